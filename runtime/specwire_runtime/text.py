@@ -1,0 +1,31 @@
+"""Text files as people save them."""
+
+import codecs
+
+
+def marked_charset(data: bytes) -> str | None:
+    """The character set that a byte-order mark, or UTF-16's zero bytes, give away."""
+    marks = {
+        codecs.BOM_UTF32_LE: "utf-32",
+        codecs.BOM_UTF32_BE: "utf-32",
+        codecs.BOM_UTF16_LE: "utf-16",
+        codecs.BOM_UTF16_BE: "utf-16",
+        codecs.BOM_UTF8: "utf-8-sig",
+    }
+    for mark, charset in marks.items():
+        if data.startswith(mark):
+            return charset
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
+
+
+def guess_charset(data: bytes, legacy: str) -> str:
+    """What a mark says; else UTF-8, if the bytes are valid as that; else the legacy code page."""
+    if marked := marked_charset(data):
+        return marked
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return legacy
+    return "utf-8"
