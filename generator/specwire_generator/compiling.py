@@ -1,0 +1,86 @@
+"""Compiles generated packages with mypyc. `setup.py` loads this file too, by its path."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+_HOT = {"messages", "lookups", "decoding", "encoding", "validation"}
+"""Enums stay plain Python, so that unknown members and raw values pass in both builds alike."""
+
+
+class CompileError(Exception):
+    pass
+
+
+def has_compiler() -> bool:
+    """Whether a C extension can be built here."""
+    script = (
+        "from setuptools import Extension, setup;"
+        "setup(name='probe', ext_modules=[Extension('probe', ['probe.c'])])"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "probe.c").write_text(
+            "#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n"
+        )
+        command = [sys.executable, "-c", script, "build_ext"]
+        return subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
+
+
+def _is_compiled(module: str) -> bool:
+    return module in _HOT or (module.startswith("_") and module != "__init__")
+
+
+def extensions(packages: Mapping[str, Path]) -> list[Any]:
+    """setuptools extensions: one shared library for each package, given by its import name."""
+    from mypyc.build import mypycify
+
+    groups: list[tuple[list[str], str | None]] = [
+        (
+            sorted(str(path) for path in folder.glob("*.py") if _is_compiled(path.stem)),
+            f"{name}._native",
+        )
+        for name, folder in packages.items()
+    ]
+    paths = [path for files, _ in groups for path in files]
+    options = ["--config-file=", "--follow-imports=silent"]
+    built: list[Any] = mypycify([*options, *paths], opt_level="2", debug_level="0", separate=groups)
+    # The largest first, so that two cores finish together.
+    return sorted(built, key=lambda extension: -sum(map(os.path.getsize, extension.sources)))
+
+
+def compile_package(name: str, files: Mapping[str, bytes], runtime: Path) -> dict[str, bytes]:
+    """The compiled modules of a package that will be imported as `name`.
+
+    `runtime` is the folder of the runtime package, which mypyc reads for its types.
+    """
+    if not has_compiler():
+        raise CompileError("no working C compiler was found; generate without --compile")
+    with tempfile.TemporaryDirectory() as root:
+        folder = Path(root)
+        (folder / runtime.name).symlink_to(runtime, target_is_directory=True)
+        for part in name.split("."):
+            folder /= part
+            folder.mkdir()
+            (folder / "__init__.py").touch()
+        for file, content in files.items():
+            (folder / file).write_bytes(content)
+        command = [sys.executable, "-P", __file__, name]
+        result = subprocess.run(command, cwd=root, capture_output=True, text=True, errors="replace")
+        if result.returncode:
+            raise CompileError(f"mypyc failed:\n{(result.stdout + result.stderr)[-4000:]}")
+        return {p.name: p.read_bytes() for p in folder.iterdir() if p.suffix in (".so", ".pyd")}
+
+
+if __name__ == "__main__":
+    from setuptools import setup  # type: ignore[import-untyped]
+
+    setup(
+        name="generated",
+        packages=[],
+        ext_modules=extensions({sys.argv[1]: Path(*sys.argv[1].split("."))}),
+        script_args=["build_ext", "--inplace", "--parallel", str(os.cpu_count() or 1)],
+    )

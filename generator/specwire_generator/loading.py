@@ -1,0 +1,123 @@
+"""From files to a checked model: parse or import, pick a revision, build, check."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from .checks import check
+from .encodings import BUILDERS
+from .importers import import_xml, looks_like_xml
+from .model import Protocol
+from .options import parse_integer
+from .parser import parse
+from .problems import Place, Problem, SpecError, UsageError, suggest
+from .revisions import known_revisions, select
+from .sources import DICTIONARIES, Source, decode_text, locate, read_bytes
+from .syntax import FORMAT, Row
+
+
+@dataclass
+class Spec:
+    """The tables of a protocol, over all its revisions."""
+
+    heading: Row
+    tables: list[Row]
+    revisions: list[str]
+    problems: list[Problem]
+
+    @property
+    def name(self) -> str:
+        return self.heading.cells[1].text
+
+    @property
+    def current(self) -> str:
+        return self.heading.cells[2].text
+
+    @property
+    def packaged(self) -> list[str]:
+        """Earlier revisions that are generated beside the current one."""
+        rows = [row for table in self.tables if table.keyword == "revisions" for row in table.rows]
+        return [row.keyword for row in rows if row.has("packaged")]
+
+    def _build(self, revision: str, problems: list[Problem]) -> Protocol:
+        tables = select(self.tables, revision, self.current, problems)
+        builder = BUILDERS[self.heading.cells[3].text](self.heading, revision, tables, problems)
+        protocol = builder.build()
+        problems += check(protocol)
+        return protocol
+
+    def faults(self) -> list[Problem]:
+        """Every fault, in every revision."""
+        problems = list(self.problems)
+        for revision in self.revisions:
+            self._build(revision, problems)
+        return sorted(set(problems))
+
+    def protocol(self, revision: str | None = None) -> Protocol:
+        if revision is not None and revision not in self.revisions:
+            known = ", ".join(self.revisions)
+            raise UsageError(f"{self.name} has no revision {revision!r}; it has {known}")
+        problems = list(self.problems)
+        protocol = self._build(revision or self.current, problems)
+        if problems:
+            raise SpecError(problems)
+        return protocol
+
+
+def _tables(data: bytes, file: str, problems: list[Problem]) -> list[Row]:
+    if looks_like_xml(data):
+        return import_xml(data, file, problems)
+    return parse(decode_text(data, file), file, problems)
+
+
+def _used_tables(table: Row, problems: list[Problem]) -> list[Row]:
+    name = table.cells[1]
+    known = {path.stem: path for path in DICTIONARIES.glob("*.spec")}
+    if name.text not in known:
+        cause = f"unknown dictionary {name.text!r}{suggest(name.text, known)}"
+        problems.append(Problem(name.place, cause))
+        return []
+    return _tables(read_bytes(known[name.text]), str(known[name.text]), problems)
+
+
+def _heading(tables: list[Row], file: str, problems: list[Problem]) -> Row:
+    headings = [table for table in tables if table.keyword == "protocol"]
+    problems += (Problem(extra.place, "a spec has one protocol line") for extra in headings[1:])
+    if not headings:
+        cause = "no valid line `protocol NAME revision REVISION encoding ENCODING`"
+        raise SpecError([*problems, Problem(Place(file), cause)])
+    format, encoding = headings[0].value("format"), headings[0].cells[3]
+    if format and parse_integer(format.text) != FORMAT:
+        cause = f"this release reads spec format {FORMAT}, not {format.text}; upgrade specwire"
+        raise SpecError([Problem(format.place, cause)])
+    if encoding.text not in BUILDERS:
+        cause = f"unknown encoding {encoding.text!r}; known: {', '.join(BUILDERS)}"
+        raise SpecError([*problems, Problem(encoding.place, cause)])
+    return headings[0]
+
+
+def parse_spec(files: Iterable[tuple[str, bytes]]) -> Spec:
+    """A spec from the names and contents of its files."""
+    problems: list[Problem] = []
+    tables: list[Row] = []
+    file = ""
+    for file, data in files:
+        tables += _tables(data, file, problems)
+    heading = _heading(tables, file, problems)
+    for table in [table for table in tables if table.keyword == "use"]:
+        tables += _used_tables(table, problems)
+    return Spec(heading, tables, known_revisions(tables, heading.cells[2].text, problems), problems)
+
+
+def _shown(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def read_spec(source: Source) -> Spec:
+    return parse_spec((_shown(path), read_bytes(path)) for path in source.files)
+
+
+def load(argument: str) -> Protocol:
+    """The model of what a PROTOCOL argument names."""
+    source = locate(argument)
+    return read_spec(source).protocol(source.revision)

@@ -1,0 +1,1 @@
+"""The Python target: decides every name and expression, then has templates print them."""
