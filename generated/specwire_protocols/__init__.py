@@ -1,0 +1,1 @@
+"""The shipped protocols, a subpackage each. `specwire generate` writes them."""
