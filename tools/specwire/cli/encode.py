@@ -1,0 +1,61 @@
+"""`encode`."""
+
+import io
+import json
+import shutil
+import tempfile
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from specwire_runtime.text import marked_charset
+
+from ..from_plain import Reader
+from ..packages import load_package, schema_of
+from .common import (
+    Findings,
+    Framing,
+    FramingOption,
+    ProtocolArgument,
+    app,
+    open_input,
+    open_output,
+    require_files,
+)
+
+
+@app.command()
+def encode(
+    protocol: ProtocolArgument,
+    file: Annotated[str, typer.Argument(metavar="FILE.jsonl", help="- is standard input.")],
+    check: Annotated[bool, typer.Option(help="Refuse what breaks the spec.")] = True,
+    out: Annotated[Path | None, typer.Option(metavar="PATH", help="Write to this file.")] = None,
+    framing: FramingOption = Framing.preamble,
+) -> None:
+    """Turn JSON lines into bytes. Nothing is written unless every line is good."""
+    require_files([file])
+    package = load_package(protocol)
+    schema = schema_of(package)
+    reader, findings = Reader(schema), Findings()
+    encoder = package.Encoder(framing=framing) if schema.encoding == "fast" else package
+    with open_input(file) as stream, tempfile.SpooledTemporaryFile(1 << 24) as held:
+        charset = marked_charset(stream.peek(4)) or "utf-8"
+        for number, line in enumerate(io.TextIOWrapper(stream, charset, "surrogateescape"), 1):
+            try:
+                if line.strip():
+                    line.encode()
+                    message = reader.message(json.loads(line, parse_float=Decimal))
+                    held.write(encoder.encode(message, check=check))
+            except UnicodeEncodeError:
+                findings.report(f"{file}:{number}", "the line is not UTF-8 text")
+            except json.JSONDecodeError as error:
+                findings.report(f"{file}:{number}:{error.colno}", f"bad JSON: {error.msg}")
+            except (ValueError, RecursionError) as error:
+                findings.report(f"{file}:{number}", error)
+        if not findings.count:
+            held.seek(0)
+            with open_output(out, [file]) as output:
+                shutil.copyfileobj(held, output)
+    findings.exit()

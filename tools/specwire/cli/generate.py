@@ -1,0 +1,51 @@
+"""`generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from specwire_generator import output
+from specwire_generator.problems import UsageError
+
+from .common import PROTOCOL_HELP, app, complain, say
+
+
+@app.command()
+def generate(
+    protocols: Annotated[
+        list[str] | None, typer.Argument(metavar="[PROTOCOL]...", help=PROTOCOL_HELP)
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write DIR/<protocol>/.")] = None,
+    name: Annotated[str | None, typer.Option(help="Another name for that folder.")] = None,
+    check: Annotated[bool, typer.Option("--check", help="Write nothing; exit 1 if stale.")] = False,
+    compile: Annotated[bool, typer.Option("--compile", help="Compile it with mypyc.")] = False,
+) -> None:
+    """Generate a package for each protocol; with none, every shipped one."""
+    from .. import generating
+
+    if compile and check:
+        raise UsageError("--compile does not go with --check")
+    if protocols:
+        chosen = generating.named_protocols(protocols, name)
+    elif name:
+        raise UsageError("--name takes one PROTOCOL")
+    elif out or generating.CHECKOUT_OUTPUT.is_dir():
+        chosen, out = generating.shipped_protocols(), out or generating.CHECKOUT_OUTPUT
+    else:
+        raise UsageError(
+            "name a PROTOCOL or give --out: this is no checkout with a generated/ folder"
+        )
+    folders = {(out or Path()) / package: protocol for package, protocol in chosen.items()}
+    tree = {
+        folder: generating.python_files(protocol, folder, compile=compile)
+        for folder, protocol in folders.items()
+    }
+    if check:
+        stale = output.stale_files(tree)
+        for path in stale:
+            complain(f"{path}: stale; run `specwire generate`")
+        raise typer.Exit(int(bool(stale)))
+    output.write(tree)
+    for folder, protocol in folders.items():
+        say(f"{folder}: {protocol.name} {protocol.revision}\n")

@@ -1,0 +1,80 @@
+"""`list`, `check` and `import`."""
+
+from typing import Annotated
+
+import typer
+
+from specwire_generator.problems import SpecError, UsageError
+from specwire_generator.sources import locate, read_bytes, shipped_names
+
+from .common import PROTOCOL_HELP, app, complain, say
+
+
+@app.command("list")
+def list_protocols() -> None:
+    """Show the shipped protocols and their revisions."""
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    from specwire_generator.loading import read_spec
+
+    table = Table(
+        *(Column(name, no_wrap=True) for name in ("protocol", "encoding", "revision")),
+        *("earlier revisions", "description"),
+        box=None,
+        pad_edge=False,
+    )
+    for name in shipped_names():
+        spec = read_spec(locate(name))
+        earlier = " ".join(spec.revisions[:-1])
+        table.add_row(
+            name, spec.heading.cells[3].text, spec.current, earlier, spec.heading.description
+        )
+    console = Console()
+    Console(width=None if console.is_terminal else 200).print(table)
+
+
+@app.command()
+def check(
+    protocols: Annotated[list[str], typer.Argument(metavar="PROTOCOL...", help=PROTOCOL_HELP)],
+) -> None:
+    """Report every fault of a spec, in each of its revisions."""
+    from specwire_generator.loading import read_spec
+
+    failed = False
+    for argument, source in [(argument, locate(argument)) for argument in protocols]:
+        try:
+            spec = read_spec(source)
+            if faults := spec.faults():
+                raise SpecError(faults)
+            count = len(spec.protocol(source.revision).messages)
+            say(f"{argument}: no faults in {count} message{'s' * (count != 1)}\n")
+        except SpecError as error:
+            failed = True
+            complain(str(error))
+    raise typer.Exit(int(failed))
+
+
+@app.command("import")
+def import_xml(
+    file: Annotated[
+        str, typer.Argument(help="FAST templates, an SBE schema or a QuickFIX dictionary.")
+    ],
+) -> None:
+    """Print an exchange's XML as spec tables."""
+    from specwire_generator.importers import looks_like_xml
+    from specwire_generator.loading import read_spec
+    from specwire_generator.printer import print_tables
+
+    source = locate(file)
+    if source.path.is_dir() or not looks_like_xml(read_bytes(source.path)):
+        raise UsageError(f"{file} is not an XML file")
+    spec = read_spec(source)
+    # Print even with faults: tables are easier to mend than XML.
+    say(
+        print_tables(
+            [table for table in spec.tables if table.place.file == spec.heading.place.file]
+        )
+    )
+    if faults := spec.faults():
+        raise SpecError(faults)
