@@ -1,0 +1,48 @@
+"""Finds the packages under the four roots, and compiles the generated ones if it can."""
+
+import os
+import runpy
+import sys
+from pathlib import Path
+
+from setuptools import find_namespace_packages, setup
+
+ROOTS = {
+    "specwire": "tools/specwire",
+    "specwire_generator": "generator/specwire_generator",
+    "specwire_generator.spec": "spec",
+    "specwire_protocols": "generated/specwire_protocols",
+    "specwire_runtime": "runtime/specwire_runtime",
+}
+
+
+def extensions():
+    # An editable install must follow the source, and metadata needs no C.
+    building = {"bdist_wheel", "build", "build_ext", "install"} & set(sys.argv)
+    if not building or os.environ.get("SPECWIRE_PURE", "0") not in ("", "0"):
+        return []
+    compiling = runpy.run_path("generator/specwire_generator/compiling.py")
+    if not compiling["has_compiler"]():
+        print("specwire: no C compiler was found; installing the pure build", file=sys.stderr)
+        return []
+    os.environ["MYPYPATH"] = os.pathsep.join(["generated", "runtime"])
+    folders = sorted(path.parent for path in Path(ROOTS["specwire_protocols"]).glob("*/schema.py"))
+    return compiling["extensions"]({f"specwire_protocols.{f.name}": f for f in folders})
+
+
+modules = extensions()
+setup(
+    package_dir=ROOTS,
+    packages=[
+        package
+        for name, root in ROOTS.items()
+        for package in (name, *(f"{name}.{p}" for p in find_namespace_packages(root)))
+    ],
+    package_data={"": ["py.typed", "*.spec", "*.j2", "*.lark"]},
+    ext_modules=modules,
+    options={
+        # Separate folders, or a pure build would pick up an earlier build's libraries.
+        "build": {"build_base": "build/compiled" if modules else "build/pure"},
+        "build_ext": {"parallel": os.cpu_count()},
+    },
+)
