@@ -1,0 +1,66 @@
+"""Puts fragmented IP packets together."""
+
+from dataclasses import dataclass, field
+
+from .containers import Packet
+from .faults import Fault, Report
+
+MAX_UNFINISHED = 256
+MAX_FRAGMENTS = 256
+_MAX_SIZE = 1 << 16
+_LIFETIME = 30 * 10**9
+
+
+@dataclass
+class _Unfinished:
+    number: int
+    offset: int
+    time: int
+    parts: dict[int, bytes] = field(default_factory=dict)
+    held: int = 0
+    size: int | None = None
+    wanted: bool = True
+
+
+class Fragments:
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._unfinished: dict[bytes, _Unfinished] = {}
+
+    def add(
+        self, key: bytes, packet: Packet, at: int, body: bytes, last: bool, wanted: bool | None
+    ) -> bytes | None:
+        """The whole content, if this part completes it. Only the first part knows `wanted`."""
+        number, offset, time = packet[0], packet[1], packet[2] or 0
+        # The 16-bit identification comes round again, and must not meet an old part.
+        if (old := self._unfinished.get(key)) and (
+            time - old.time > _LIFETIME or old.parts.get(at, body) != body
+        ):
+            self._drop(key)
+        entry = self._unfinished.setdefault(key, _Unfinished(number, offset, time))
+        entry.held += 0 if at in entry.parts else len(body)
+        entry.parts[at] = body
+        entry.wanted = entry.wanted if wanted is None else wanted
+        entry.size = at + len(body) if last else entry.size
+        if entry.held == entry.size:
+            whole = b""
+            while part := entry.parts.get(len(whole)):
+                whole += part
+            if len(whole) == entry.size:
+                del self._unfinished[key]
+                return whole
+        if entry.held > _MAX_SIZE or len(entry.parts) >= MAX_FRAGMENTS:
+            self._drop(key)
+        elif len(self._unfinished) > MAX_UNFINISHED:
+            self._drop(next(iter(self._unfinished)))
+        return None
+
+    def _drop(self, key: bytes) -> None:
+        entry = self._unfinished.pop(key)
+        if entry.wanted:
+            cause = "the other fragments of this IP packet are missing"
+            self._report(Fault(cause, entry.number, entry.offset))
+
+    def finish(self) -> None:
+        for key in list(self._unfinished):
+            self._drop(key)
