@@ -1,0 +1,39 @@
+"""What the sessions of every protocol share. The names exported here are public.
+
+    machine   Machine and Link: protocol logic with no I/O, on an injected clock
+    base      Session: a Machine that logs on, reconnects, journals and answers requests
+    driver    runs any Machine on asyncio, as a client or a server
+    client    Client: the awaitable face of a Session, which `connect(...)` returns
+    journal, inbox, pacing, requests, log, options: the parts that Session is made of
+
+A protocol subclasses Session and Client. `specwire.simulators.network` runs the same machines
+in memory, on simulated time.
+"""
+
+from .base import State
+from .errors import (
+    ConnectError,
+    JournalError,
+    LoginRefused,
+    NotSent,
+    Rejected,
+    RequestTimeout,
+    SessionClosed,
+    SessionError,
+)
+from .inbox import Delivery
+from .pacing import Reconnect
+
+__all__ = [
+    "ConnectError",
+    "Delivery",
+    "JournalError",
+    "LoginRefused",
+    "NotSent",
+    "Reconnect",
+    "Rejected",
+    "RequestTimeout",
+    "SessionClosed",
+    "SessionError",
+    "State",
+]
