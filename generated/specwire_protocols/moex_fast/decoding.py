@@ -135,10 +135,10 @@ def _read_security_definition_group_instr_attrib(
     )
 
 
-def _read_market_segment_grp_trading_session_rules_grp(
+def _read_security_definition_market_segment_grp_trading_session_rules_grp(
     reader: Reader,
-) -> messages.MarketSegmentGrp_TradingSessionRulesGrp:
-    return messages.MarketSegmentGrp_TradingSessionRulesGrp(
+) -> messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp:
+    return messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp(
         trading_session_id=reader.string(
             "MarketSegmentGrp.TradingSessionRulesGrp.TradingSessionID"
         ),
@@ -173,7 +173,7 @@ def _read_security_definition_market_segment_grp(
             )
             is None
             else [
-                _read_market_segment_grp_trading_session_rules_grp(reader)
+                _read_security_definition_market_segment_grp_trading_session_rules_grp(reader)
                 for _ in range(
                     reader.count(
                         "MarketSegmentGrp.TradingSessionRulesGrp",

@@ -141,8 +141,8 @@ def _write_security_definition_group_instr_attrib(
     out.vector(value.instr_attrib_value, True)
 
 
-def _write_market_segment_grp_trading_session_rules_grp(
-    out: Segment, value: messages.MarketSegmentGrp_TradingSessionRulesGrp
+def _write_security_definition_market_segment_grp_trading_session_rules_grp(
+    out: Segment, value: messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp
 ) -> None:
     out.string(value.trading_session_id, False)
     out.string(value.trading_session_sub_id, True)
@@ -162,7 +162,9 @@ def _write_security_definition_market_segment_grp(
         UINT32_MAX,
     )
     for trading_session_rules_grp_entry in value.trading_session_rules_grp or []:
-        _write_market_segment_grp_trading_session_rules_grp(out, trading_session_rules_grp_entry)
+        _write_security_definition_market_segment_grp_trading_session_rules_grp(
+            out, trading_session_rules_grp_entry
+        )
 
 
 def _write_security_definition(out: Segment, value: messages.SecurityDefinition) -> None:

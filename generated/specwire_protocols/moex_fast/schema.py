@@ -712,7 +712,7 @@ SCHEMA: Final = Schema(
         ),
         RecordInfo(
             "TradingSessionRulesGrp",
-            messages.MarketSegmentGrp_TradingSessionRulesGrp,
+            messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp,
             (
                 FieldInfo("TradingSessionID", "trading_session_id", "text", tag=336),
                 FieldInfo(
@@ -744,7 +744,7 @@ SCHEMA: Final = Schema(
                     "TradingSessionRulesGrp",
                     "trading_session_rules_grp",
                     "record",
-                    messages.MarketSegmentGrp_TradingSessionRulesGrp,
+                    messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp,
                     tag=1309,
                     optional=True,
                     repeated=True,

@@ -49,7 +49,7 @@ class SecurityDefinition_GroupInstrAttrib:
 @final
 @mypyc_attr(serializable=True, acyclic=True)
 @dataclass(init=False, kw_only=True, slots=True)
-class MarketSegmentGrp_TradingSessionRulesGrp:
+class SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp:
     """TradingSessionRulesGrp"""
 
     trading_session_id: str
@@ -81,13 +81,17 @@ class SecurityDefinition_MarketSegmentGrp:
 
     round_lot: Decimal | None
     """Units in a lot"""
-    trading_session_rules_grp: list[MarketSegmentGrp_TradingSessionRulesGrp] | None
+    trading_session_rules_grp: (
+        list[SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp] | None
+    )
 
     def __init__(
         self,
         *,
         round_lot: Decimal | None = None,
-        trading_session_rules_grp: list[MarketSegmentGrp_TradingSessionRulesGrp] | None = None,
+        trading_session_rules_grp: (
+            list[SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp] | None
+        ) = None,
     ) -> None:
         self.round_lot = round_lot
         self.trading_session_rules_grp = trading_session_rules_grp

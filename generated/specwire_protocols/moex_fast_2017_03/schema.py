@@ -708,7 +708,7 @@ SCHEMA: Final = Schema(
         ),
         RecordInfo(
             "TradingSessionRulesGrp",
-            messages.MarketSegmentGrp_TradingSessionRulesGrp,
+            messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp,
             (
                 FieldInfo("TradingSessionID", "trading_session_id", "text", tag=336),
                 FieldInfo(
@@ -739,7 +739,7 @@ SCHEMA: Final = Schema(
                     "TradingSessionRulesGrp",
                     "trading_session_rules_grp",
                     "record",
-                    messages.MarketSegmentGrp_TradingSessionRulesGrp,
+                    messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp,
                     tag=1309,
                     optional=True,
                     repeated=True,

@@ -68,8 +68,8 @@ def _check_security_definition_group_instr_attrib(
     check.data("instr_attrib_value", value.instr_attrib_value, 0, NO_LIMIT, optional=True)
 
 
-def _check_market_segment_grp_trading_session_rules_grp(
-    check: Checker, value: messages.MarketSegmentGrp_TradingSessionRulesGrp
+def _check_security_definition_market_segment_grp_trading_session_rules_grp(
+    check: Checker, value: messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp
 ) -> None:
     check.text("trading_session_id", value.trading_session_id, NO_LIMIT, "ascii", STOP_BIT)
     check.member(
@@ -101,8 +101,8 @@ def _check_security_definition_market_segment_grp(
         check.items(
             "trading_session_rules_grp", value.trading_session_rules_grp, 0, NO_LIMIT, optional=True
         ),
-        messages.MarketSegmentGrp_TradingSessionRulesGrp,
-        _check_market_segment_grp_trading_session_rules_grp,
+        messages.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp,
+        _check_security_definition_market_segment_grp_trading_session_rules_grp,
     )
 
 

@@ -60,7 +60,8 @@ class FixedCodec:
         null = field.null or 0
         if type.kind is Kind.TEXT:
             value = f"{value} or {chr(null)!r}" if null else value
-            yield f"write_text(out, {value}, {type.size}, {type.charset!r})"
+            yield f"write_text(out, {value}, {type.length}, {type.charset!r})"
+            yield from ["out.append(0)"] * (type.length != type.size)
         elif type.kind is Kind.BYTES:
             yield f"write_padded(out, {value}{' or bytes()' * absent}, {type.size})"
         elif field.record or type.exponent_sign:

@@ -158,6 +158,8 @@ class Package:
             return
         name = names.camel_case(record.name, "Component")
         if record.owner:
+            if record.owner.owner:
+                self._declare_part(record.owner)
             owner = self.classes.get(record.owner)
             name = f"{owner.name if owner else names.class_name(record.owner.name, 'Group')}_{name}"
         self._declare(record, name, "Component", False)

@@ -17,7 +17,7 @@ _STYLES = {
 }
 
 
-def _bounds(field: Field) -> tuple[int, int]:
+def wire_bounds(field: Field) -> tuple[int, int]:
     """The range of the wire integer, narrowed by the row's min and max, less a null at its edge."""
     low, high = field.type.low or 0, field.type.high or 0
     low, high = low + (field.null == low), high - (field.null == high)
@@ -89,7 +89,7 @@ class _Validator:
         if field.entries:
             return field.entries
         if count:
-            return 0, min(_bounds(count)[1], 1 << 32)
+            return 0, min(wire_bounds(count)[1], 1 << 32)
         return 0, 0x7FFF if self.encoding is Encoding.BINARY else "NO_LIMIT"
 
     def _value(self, field: Field, name: str, value: str, optional: str) -> Iterator[str]:
@@ -119,7 +119,7 @@ class _Validator:
             start += " or None" * field.may_be_empty
             yield f"check.member({start}, {self.package.enums[field.enum].lookup}{optional})"
         elif kind in (Kind.INTEGER, Kind.TIME):
-            low, high = _bounds(field)
+            low, high = wire_bounds(field)
             yield f"check.integer({start}, {low}, {high}{optional})"
             if field.null is not None and low <= field.null <= high:
                 yield f"check.not_null({start}, {field.null})"
@@ -146,7 +146,7 @@ class _Validator:
     def _decimal(self, field: Field, start: str, optional: str) -> Iterator[str]:
         exponent = fixed_exponent(field)
         if exponent is not None and not field.parts:
-            low, high = _bounds(field)
+            low, high = wire_bounds(field)
             yield f"check.fixed({start}, {exponent}, {low}, {high}{optional})"
             if field.null is not None and low <= field.null <= high:
                 yield f"check.not_null({start}, {literal(Decimal(f'{field.null}E{exponent}'))})"
