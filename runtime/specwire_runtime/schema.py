@@ -27,6 +27,8 @@ class FieldInfo(NamedTuple):
     """Of a FIX time: the fewest decimals sent."""
     exponent: int | None = None
     """Of a decimal, where it is fixed."""
+    unsigned: bool = False
+    """Of an integer or a time: it needs an unsigned 64-bit number."""
 
 
 class RecordInfo(NamedTuple):

@@ -29,7 +29,7 @@ SCHEMA: Final = Schema(
                 FieldInfo("ApplVerID", "appl_ver_id", "text", tag=1128),
                 FieldInfo("SenderCompID", "sender_comp_id", "text", tag=49),
                 FieldInfo("MsgSeqNum", "msg_seq_num", "integer", tag=34),
-                FieldInfo("SendingTime", "sending_time", "integer", tag=52),
+                FieldInfo("SendingTime", "sending_time", "integer", tag=52, unsigned=True),
                 FieldInfo("MessageEncoding", "message_encoding", "text", tag=347, optional=True),
                 FieldInfo(
                     "GroupMDEntries",

@@ -112,7 +112,15 @@ SCHEMA: Final = Schema(
                     tag=1300,
                     optional=True,
                 ),
-                FieldInfo("Flags", "flags", "integer", enums.OrderFlags, tag=20008, optional=True),
+                FieldInfo(
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.OrderFlags,
+                    tag=20008,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("NccRequest", "ncc_request", "boolean", tag=20035, optional=True),
                 FieldInfo(
                     "ComplianceID",
@@ -324,7 +332,15 @@ SCHEMA: Final = Schema(
                 FieldInfo("CFICode", "cfi_code", "text", enums.CFICode, tag=461, optional=True),
                 FieldInfo("Side", "side", "text", enums.Side, tag=54),
                 FieldInfo("TransactTime", "transact_time", "time", tag=60, unit="ns", digits=9),
-                FieldInfo("Flags", "flags", "integer", enums.OrderFlags, tag=20008, optional=True),
+                FieldInfo(
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.OrderFlags,
+                    tag=20008,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("NccRequest", "ncc_request", "boolean", tag=20035, optional=True),
                 FieldInfo(
                     "ComplianceID",
@@ -942,7 +958,15 @@ SCHEMA: Final = Schema(
                 FieldInfo(
                     "CopyMsgIndicator", "copy_msg_indicator", "boolean", tag=797, optional=True
                 ),
-                FieldInfo("Flags", "flags", "integer", enums.ReportFlags, tag=20008, optional=True),
+                FieldInfo(
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.ReportFlags,
+                    tag=20008,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("OrdType", "ord_type", "text", enums.OrdType, tag=40, optional=True),
                 FieldInfo("Revision", "revision", "text", tag=20018, optional=True),
                 FieldInfo(

@@ -26,7 +26,9 @@ SCHEMA: Final = Schema(
             "NewOrderSingle",
             messages.NewOrderSingle,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "ExpireDate",
                     "expire_date",
@@ -36,6 +38,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=16, size=8),
                 FieldInfo(
@@ -92,7 +95,9 @@ SCHEMA: Final = Schema(
             "NewOrderIceberg",
             messages.NewOrderIceberg,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "ExpireDate",
                     "expire_date",
@@ -102,6 +107,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=16, size=8),
                 FieldInfo(
@@ -167,7 +173,9 @@ SCHEMA: Final = Schema(
             "NewOrderIcebergX",
             messages.NewOrderIcebergX,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "ExpireDate",
                     "expire_date",
@@ -177,6 +185,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=16, size=8),
                 FieldInfo(
@@ -251,7 +260,9 @@ SCHEMA: Final = Schema(
             "OrderCancelRequest",
             messages.OrderCancelRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=8, size=8, optional=True
                 ),
@@ -278,7 +289,9 @@ SCHEMA: Final = Schema(
             "OrderIcebergCancelRequest",
             messages.OrderIcebergCancelRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=8, size=8, optional=True
                 ),
@@ -305,7 +318,9 @@ SCHEMA: Final = Schema(
             "OrderReplaceRequest",
             messages.OrderReplaceRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=8, size=8, optional=True
                 ),
@@ -355,7 +370,9 @@ SCHEMA: Final = Schema(
             "OrderIcebergReplaceRequest",
             messages.OrderIcebergReplaceRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=8, size=8, optional=True
                 ),
@@ -401,7 +418,9 @@ SCHEMA: Final = Schema(
             "OrderMassCancelRequest",
             messages.OrderMassCancelRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "ClOrdLinkID",
                     "cl_ord_link_id",
@@ -436,7 +455,9 @@ SCHEMA: Final = Schema(
             "OrderMassCancelByBFLimitRequest",
             messages.OrderMassCancelByBFLimitRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo("Account", "account", "text", tag=1, offset=8, size=7),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
@@ -448,7 +469,9 @@ SCHEMA: Final = Schema(
             "NewOrderSingleResponse",
             messages.NewOrderSingleResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -458,6 +481,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "ExpireDate",
@@ -468,15 +492,30 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=24, size=8, optional=True
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
-                    "Flags2", "flags2", "integer", enums.Flags2Set, tag=20051, offset=40, size=8
+                    "Flags2",
+                    "flags2",
+                    "integer",
+                    enums.Flags2Set,
+                    tag=20051,
+                    offset=40,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=48, size=8),
                 FieldInfo(
@@ -523,7 +562,9 @@ SCHEMA: Final = Schema(
             "NewOrderIcebergResponse",
             messages.NewOrderIcebergResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -533,6 +574,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "ExpireDate",
@@ -543,6 +585,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=24, size=8, optional=True
@@ -557,10 +600,24 @@ SCHEMA: Final = Schema(
                     optional=True,
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=40, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=40,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
-                    "Flags2", "flags2", "integer", enums.Flags2Set, tag=20051, offset=48, size=8
+                    "Flags2",
+                    "flags2",
+                    "integer",
+                    enums.Flags2Set,
+                    tag=20051,
+                    offset=48,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=56, size=8),
                 FieldInfo(
@@ -625,7 +682,9 @@ SCHEMA: Final = Schema(
             "OrderCancelResponse",
             messages.OrderCancelResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -635,15 +694,30 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=24, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=24,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
-                    "Flags2", "flags2", "integer", enums.Flags2Set, tag=20051, offset=32, size=8
+                    "Flags2",
+                    "flags2",
+                    "integer",
+                    enums.Flags2Set,
+                    tag=20051,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderQty", "order_qty", "integer", tag=38, offset=40, size=4, optional=True
@@ -676,7 +750,9 @@ SCHEMA: Final = Schema(
             "OrderReplaceResponse",
             messages.OrderReplaceResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -686,6 +762,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
@@ -700,10 +777,24 @@ SCHEMA: Final = Schema(
                     optional=True,
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
-                    "Flags2", "flags2", "integer", enums.Flags2Set, tag=20051, offset=40, size=8
+                    "Flags2",
+                    "flags2",
+                    "integer",
+                    enums.Flags2Set,
+                    tag=20051,
+                    offset=40,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=48, size=8),
                 FieldInfo(
@@ -746,7 +837,9 @@ SCHEMA: Final = Schema(
             "OrderMassCancelResponse",
             messages.OrderMassCancelResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -756,6 +849,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "TotalAffectedOrders",
@@ -776,7 +870,9 @@ SCHEMA: Final = Schema(
             "ExecutionSingleReport",
             messages.ExecutionSingleReport,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -786,6 +882,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
@@ -800,10 +897,24 @@ SCHEMA: Final = Schema(
                     optional=True,
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
-                    "Flags2", "flags2", "integer", enums.Flags2Set, tag=20051, offset=40, size=8
+                    "Flags2",
+                    "flags2",
+                    "integer",
+                    enums.Flags2Set,
+                    tag=20051,
+                    offset=40,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("LastPx", "last_px", "decimal", exponent=-5, tag=31, offset=48, size=8),
                 FieldInfo(
@@ -844,7 +955,9 @@ SCHEMA: Final = Schema(
             "ExecutionMultilegReport",
             messages.ExecutionMultilegReport,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -854,6 +967,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
@@ -868,10 +982,24 @@ SCHEMA: Final = Schema(
                     optional=True,
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
-                    "Flags2", "flags2", "integer", enums.Flags2Set, tag=20051, offset=40, size=8
+                    "Flags2",
+                    "flags2",
+                    "integer",
+                    enums.Flags2Set,
+                    tag=20051,
+                    offset=40,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("LastPx", "last_px", "decimal", exponent=-5, tag=31, offset=48, size=8),
                 FieldInfo(
@@ -916,7 +1044,14 @@ SCHEMA: Final = Schema(
             messages.EmptyBook,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "TradingSessionID",
@@ -938,7 +1073,14 @@ SCHEMA: Final = Schema(
             messages.SystemEvent,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "EventId", "event_id", "integer", tag=20220, offset=8, size=8, optional=True
@@ -972,7 +1114,14 @@ SCHEMA: Final = Schema(
             messages.Establish,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "KeepaliveInterval",
@@ -1002,6 +1151,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "KeepaliveInterval",
@@ -1019,6 +1169,7 @@ SCHEMA: Final = Schema(
                     offset=12,
                     size=8,
                     optional=True,
+                    unsigned=True,
                 ),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
@@ -1039,6 +1190,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "EstablishmentRejectCode",
@@ -1079,7 +1231,14 @@ SCHEMA: Final = Schema(
             messages.RetransmitRequest,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "FromSeqNo",
@@ -1089,6 +1248,7 @@ SCHEMA: Final = Schema(
                     offset=8,
                     size=8,
                     optional=True,
+                    unsigned=True,
                 ),
                 FieldInfo("Count", "count", "integer", tag=20212, offset=16, size=4, optional=True),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
@@ -1102,7 +1262,15 @@ SCHEMA: Final = Schema(
             "Retransmission",
             messages.Retransmission,
             (
-                FieldInfo("NextSeqNo", "next_seq_no", "integer", tag=20208, size=8, optional=True),
+                FieldInfo(
+                    "NextSeqNo",
+                    "next_seq_no",
+                    "integer",
+                    tag=20208,
+                    size=8,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo(
                     "RequestTimestamp",
                     "request_timestamp",
@@ -1112,6 +1280,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo("Count", "count", "integer", tag=20212, offset=16, size=4, optional=True),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
@@ -1125,7 +1294,15 @@ SCHEMA: Final = Schema(
             "Sequence",
             messages.Sequence,
             (
-                FieldInfo("NextSeqNo", "next_seq_no", "integer", tag=20208, size=8, optional=True),
+                FieldInfo(
+                    "NextSeqNo",
+                    "next_seq_no",
+                    "integer",
+                    tag=20208,
+                    size=8,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
             ),
@@ -1136,7 +1313,9 @@ SCHEMA: Final = Schema(
             "FloodReject",
             messages.FloodReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "QueueSize", "queue_size", "integer", tag=20213, offset=8, size=4, optional=True
                 ),
@@ -1160,7 +1339,9 @@ SCHEMA: Final = Schema(
             "SessionReject",
             messages.SessionReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "RefTagID", "ref_tag_id", "integer", tag=371, offset=8, size=4, optional=True
                 ),
@@ -1184,7 +1365,9 @@ SCHEMA: Final = Schema(
             "BusinessMessageReject",
             messages.BusinessMessageReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -1194,6 +1377,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrdRejReason",

@@ -26,7 +26,9 @@ SCHEMA: Final = Schema(
             "OrderMassCancelByBFLimitRequest",
             messages.OrderMassCancelByBFLimitRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo("Account", "account", "text", tag=1, offset=8, size=7),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
@@ -39,7 +41,14 @@ SCHEMA: Final = Schema(
             messages.EmptyBook,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "TradingSessionID",
@@ -60,7 +69,9 @@ SCHEMA: Final = Schema(
             "NewOrderSingle",
             messages.NewOrderSingle,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "ExpireDate",
                     "expire_date",
@@ -70,6 +81,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=16, size=8),
                 FieldInfo(
@@ -117,7 +129,9 @@ SCHEMA: Final = Schema(
             "NewOrderMultileg",
             messages.NewOrderMultileg,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "ExpireDate",
                     "expire_date",
@@ -127,6 +141,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=16, size=8),
                 FieldInfo(
@@ -174,7 +189,9 @@ SCHEMA: Final = Schema(
             "OrderCancelRequest",
             messages.OrderCancelRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=8, size=8, optional=True
                 ),
@@ -198,7 +215,9 @@ SCHEMA: Final = Schema(
             "OrderReplaceRequest",
             messages.OrderReplaceRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=8, size=8, optional=True
                 ),
@@ -236,7 +255,9 @@ SCHEMA: Final = Schema(
             "OrderMassCancelRequest",
             messages.OrderMassCancelRequest,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "ClOrdLinkID",
                     "cl_ord_link_id",
@@ -271,7 +292,9 @@ SCHEMA: Final = Schema(
             "NewOrderSingleResponse",
             messages.NewOrderSingleResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -281,6 +304,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "ExpireDate",
@@ -291,12 +315,20 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=24, size=8, optional=True
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=40, size=8),
                 FieldInfo(
@@ -334,7 +366,9 @@ SCHEMA: Final = Schema(
             "NewOrderMultilegResponse",
             messages.NewOrderMultilegResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -344,6 +378,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "ExpireDate",
@@ -354,12 +389,20 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=24, size=8, optional=True
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=40, size=8),
                 FieldInfo(
@@ -397,7 +440,9 @@ SCHEMA: Final = Schema(
             "NewOrderReject",
             messages.NewOrderReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -407,6 +452,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrdRejReason",
@@ -427,7 +473,9 @@ SCHEMA: Final = Schema(
             "OrderCancelResponse",
             messages.OrderCancelResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -437,12 +485,20 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=24, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=24,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderQty", "order_qty", "integer", tag=38, offset=32, size=4, optional=True
@@ -475,7 +531,9 @@ SCHEMA: Final = Schema(
             "OrderCancelReject",
             messages.OrderCancelReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -485,6 +543,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrdRejReason",
@@ -505,7 +564,9 @@ SCHEMA: Final = Schema(
             "OrderReplaceResponse",
             messages.OrderReplaceResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -515,6 +576,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
@@ -529,7 +591,14 @@ SCHEMA: Final = Schema(
                     optional=True,
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("Price", "price", "decimal", exponent=-5, tag=44, offset=40, size=8),
                 FieldInfo(
@@ -563,7 +632,9 @@ SCHEMA: Final = Schema(
             "OrderReplaceReject",
             messages.OrderReplaceReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -573,6 +644,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrdRejReason",
@@ -593,7 +665,9 @@ SCHEMA: Final = Schema(
             "OrderMassCancelResponse",
             messages.OrderMassCancelResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -603,6 +677,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "TotalAffectedOrders",
@@ -632,7 +707,9 @@ SCHEMA: Final = Schema(
             "ExecutionSingleReport",
             messages.ExecutionSingleReport,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -642,6 +719,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
@@ -656,7 +734,14 @@ SCHEMA: Final = Schema(
                     optional=True,
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("LastPx", "last_px", "decimal", exponent=-5, tag=31, offset=40, size=8),
                 FieldInfo(
@@ -697,7 +782,9 @@ SCHEMA: Final = Schema(
             "ExecutionMultilegReport",
             messages.ExecutionMultilegReport,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -707,6 +794,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "OrderID", "order_id", "integer", tag=37, offset=16, size=8, optional=True
@@ -721,7 +809,14 @@ SCHEMA: Final = Schema(
                     optional=True,
                 ),
                 FieldInfo(
-                    "Flags", "flags", "integer", enums.FlagsSet, tag=20215, offset=32, size=8
+                    "Flags",
+                    "flags",
+                    "integer",
+                    enums.FlagsSet,
+                    tag=20215,
+                    offset=32,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("LastPx", "last_px", "decimal", exponent=-5, tag=31, offset=40, size=8),
                 FieldInfo(
@@ -766,7 +861,14 @@ SCHEMA: Final = Schema(
             messages.SystemEvent,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "TradingSessionID",
@@ -796,7 +898,9 @@ SCHEMA: Final = Schema(
             "OrderMassCancelByBFLimitResponse",
             messages.OrderMassCancelByBFLimitResponse,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "Timestamp",
                     "timestamp",
@@ -806,6 +910,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "TotalAffectedOrders",
@@ -836,7 +941,14 @@ SCHEMA: Final = Schema(
             messages.Establish,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "KeepaliveInterval",
@@ -866,6 +978,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "KeepaliveInterval",
@@ -883,6 +996,7 @@ SCHEMA: Final = Schema(
                     offset=12,
                     size=8,
                     optional=True,
+                    unsigned=True,
                 ),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
@@ -903,6 +1017,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "EstablishmentRejectCode",
@@ -943,7 +1058,14 @@ SCHEMA: Final = Schema(
             messages.RetransmitRequest,
             (
                 FieldInfo(
-                    "Timestamp", "timestamp", "time", tag=20204, size=8, optional=True, unit="ns"
+                    "Timestamp",
+                    "timestamp",
+                    "time",
+                    tag=20204,
+                    size=8,
+                    optional=True,
+                    unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo(
                     "FromSeqNo",
@@ -953,6 +1075,7 @@ SCHEMA: Final = Schema(
                     offset=8,
                     size=8,
                     optional=True,
+                    unsigned=True,
                 ),
                 FieldInfo("Count", "count", "integer", tag=20212, offset=16, size=4, optional=True),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
@@ -966,7 +1089,15 @@ SCHEMA: Final = Schema(
             "Retransmission",
             messages.Retransmission,
             (
-                FieldInfo("NextSeqNo", "next_seq_no", "integer", tag=20208, size=8, optional=True),
+                FieldInfo(
+                    "NextSeqNo",
+                    "next_seq_no",
+                    "integer",
+                    tag=20208,
+                    size=8,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo(
                     "RequestTimestamp",
                     "request_timestamp",
@@ -976,6 +1107,7 @@ SCHEMA: Final = Schema(
                     size=8,
                     optional=True,
                     unit="ns",
+                    unsigned=True,
                 ),
                 FieldInfo("Count", "count", "integer", tag=20212, offset=16, size=4, optional=True),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
@@ -989,7 +1121,15 @@ SCHEMA: Final = Schema(
             "Sequence",
             messages.Sequence,
             (
-                FieldInfo("NextSeqNo", "next_seq_no", "integer", tag=20208, size=8, optional=True),
+                FieldInfo(
+                    "NextSeqNo",
+                    "next_seq_no",
+                    "integer",
+                    tag=20208,
+                    size=8,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("_version", "sender_version", "integer", role="version"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
             ),
@@ -1000,7 +1140,9 @@ SCHEMA: Final = Schema(
             "FloodReject",
             messages.FloodReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "QueueSize", "queue_size", "integer", tag=20213, offset=8, size=4, optional=True
                 ),
@@ -1024,7 +1166,9 @@ SCHEMA: Final = Schema(
             "SessionReject",
             messages.SessionReject,
             (
-                FieldInfo("ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True),
+                FieldInfo(
+                    "ClOrdID", "cl_ord_id", "integer", tag=11, size=8, optional=True, unsigned=True
+                ),
                 FieldInfo(
                     "RefTagID", "ref_tag_id", "integer", tag=371, offset=8, size=4, optional=True
                 ),

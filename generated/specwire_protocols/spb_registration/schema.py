@@ -224,7 +224,15 @@ SCHEMA: Final = Schema(
                 FieldInfo(
                     "login_type", "login_type", "text", enums.LoginType, tag=5, optional=True
                 ),
-                FieldInfo("gateways", "gateways", "integer", enums.Gateways, tag=6, optional=True),
+                FieldInfo(
+                    "gateways",
+                    "gateways",
+                    "integer",
+                    enums.Gateways,
+                    tag=6,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("addresses", "addresses", "text", tag=7, optional=True),
                 FieldInfo("reserved2", "reserved2", "text", tag=8, optional=True),
                 FieldInfo(
@@ -234,8 +242,17 @@ SCHEMA: Final = Schema(
                     enums.LoginProperties,
                     tag=9,
                     optional=True,
+                    unsigned=True,
                 ),
-                FieldInfo("rights", "rights", "integer", enums.LoginRights, tag=10, optional=True),
+                FieldInfo(
+                    "rights",
+                    "rights",
+                    "integer",
+                    enums.LoginRights,
+                    tag=10,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("software", "software", "text", tag=11, optional=True),
                 FieldInfo("reserved3", "reserved3", "text", tag=12, optional=True),
                 FieldInfo("entity", "entity", "text", tag=13, optional=True),
@@ -366,7 +383,15 @@ SCHEMA: Final = Schema(
                 FieldInfo(
                     "login_type", "login_type", "text", enums.LoginType, tag=5, optional=True
                 ),
-                FieldInfo("gateways", "gateways", "integer", enums.Gateways, tag=6, optional=True),
+                FieldInfo(
+                    "gateways",
+                    "gateways",
+                    "integer",
+                    enums.Gateways,
+                    tag=6,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("addresses", "addresses", "text", tag=7, optional=True),
                 FieldInfo("reserved2", "reserved2", "text", tag=8, optional=True),
                 FieldInfo(
@@ -376,13 +401,28 @@ SCHEMA: Final = Schema(
                     enums.LoginProperties,
                     tag=9,
                     optional=True,
+                    unsigned=True,
                 ),
-                FieldInfo("rights", "rights", "integer", enums.LoginRights, tag=10, optional=True),
+                FieldInfo(
+                    "rights",
+                    "rights",
+                    "integer",
+                    enums.LoginRights,
+                    tag=10,
+                    optional=True,
+                    unsigned=True,
+                ),
                 FieldInfo("software", "software", "text", tag=11, optional=True),
                 FieldInfo("reserved3", "reserved3", "text", tag=12, optional=True),
                 FieldInfo("entity", "entity", "text", tag=13, optional=True),
                 FieldInfo(
-                    "periods", "periods", "integer", enums.TradingPeriods, tag=14, optional=True
+                    "periods",
+                    "periods",
+                    "integer",
+                    enums.TradingPeriods,
+                    tag=14,
+                    optional=True,
+                    unsigned=True,
                 ),
             ),
         ),

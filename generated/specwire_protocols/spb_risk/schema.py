@@ -29,7 +29,9 @@ SCHEMA: Final = Schema(
                 FieldInfo("balance_id", "balance_id", "integer", offset=20, size=8),
                 FieldInfo("entity", "entity", "record", messages.AccountEntity, offset=28, size=21),
                 FieldInfo("mode", "mode", "integer", enums.LimitMode, offset=49, size=1),
-                FieldInfo("flags", "flags", "integer", enums.LimitFlags, offset=50, size=8),
+                FieldInfo(
+                    "flags", "flags", "integer", enums.LimitFlags, offset=50, size=8, unsigned=True
+                ),
                 FieldInfo("amount", "amount", "decimal", offset=58, size=9),
                 FieldInfo("seq", "seq", "integer", offset=4, role="frame"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
@@ -45,7 +47,9 @@ SCHEMA: Final = Schema(
                 FieldInfo("balance_id", "balance_id", "integer", offset=46, size=8),
                 FieldInfo("entity", "entity", "record", messages.AccountEntity, offset=54, size=21),
                 FieldInfo("mode", "mode", "integer", enums.LimitMode, offset=75, size=1),
-                FieldInfo("flags", "flags", "integer", enums.LimitFlags, offset=76, size=8),
+                FieldInfo(
+                    "flags", "flags", "integer", enums.LimitFlags, offset=76, size=8, unsigned=True
+                ),
                 FieldInfo("amount", "amount", "decimal", offset=84, size=9),
                 FieldInfo("amount_rest", "amount_rest", "decimal", offset=93, size=9),
                 FieldInfo("seq", "seq", "integer", offset=4, role="frame"),
@@ -424,7 +428,9 @@ SCHEMA: Final = Schema(
                 FieldInfo(
                     "instrument", "instrument", "record", messages.InstrumentKey, offset=74, size=6
                 ),
-                FieldInfo("flags", "flags", "integer", enums.TradeFlags, offset=80, size=8),
+                FieldInfo(
+                    "flags", "flags", "integer", enums.TradeFlags, offset=80, size=8, unsigned=True
+                ),
                 FieldInfo("price", "price", "decimal", exponent=-8, offset=88, size=8),
                 FieldInfo("price_extra", "price_extra", "decimal", exponent=-8, offset=96, size=8),
                 FieldInfo("parties", "parties", "record", messages.OTCCodes, offset=104, size=32),
@@ -627,10 +633,22 @@ SCHEMA: Final = Schema(
                     repeated=True,
                 ),
                 FieldInfo(
-                    "login_flags", "login_flags", "integer", enums.LoginFlags, offset=121, size=8
+                    "login_flags",
+                    "login_flags",
+                    "integer",
+                    enums.LoginFlags,
+                    offset=121,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo(
-                    "rights_flags", "rights_flags", "integer", enums.RightsFlags, offset=129, size=8
+                    "rights_flags",
+                    "rights_flags",
+                    "integer",
+                    enums.RightsFlags,
+                    offset=129,
+                    size=8,
+                    unsigned=True,
                 ),
                 FieldInfo("seq", "seq", "integer", offset=4, role="frame"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
@@ -849,7 +867,9 @@ SCHEMA: Final = Schema(
                 FieldInfo("base_currency_id", "base_currency_id", "integer", offset=30, size=4),
                 FieldInfo("currency_id", "currency_id", "integer", offset=34, size=4),
                 FieldInfo("rate", "rate", "decimal", exponent=-8, offset=38, size=8),
-                FieldInfo("flags", "flags", "integer", enums.RateFlags, offset=46, size=8),
+                FieldInfo(
+                    "flags", "flags", "integer", enums.RateFlags, offset=46, size=8, unsigned=True
+                ),
                 FieldInfo("seq", "seq", "integer", offset=4, role="frame"),
                 FieldInfo("_unknown", "unknown", "bytes", role="unknown"),
                 FieldInfo("_unknown_tail", "unknown_tail", "bytes", role="unknown"),
@@ -1341,7 +1361,15 @@ SCHEMA: Final = Schema(
                     offset=25,
                     size=1,
                 ),
-                FieldInfo("flags", "flags", "integer", enums.TransferFlags, offset=26, size=8),
+                FieldInfo(
+                    "flags",
+                    "flags",
+                    "integer",
+                    enums.TransferFlags,
+                    offset=26,
+                    size=8,
+                    unsigned=True,
+                ),
                 FieldInfo("amount", "amount", "decimal", offset=34, size=9),
             ),
         ),

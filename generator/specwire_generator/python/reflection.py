@@ -31,6 +31,7 @@ def _field(package: Package, field: Field, attribute: str) -> str:
         role=field.role,
         unit=field.type.unit,
         digits=field.digits,
+        unsigned=not field.type.signed and (field.type.high or 0) >= 1 << 63,
     )
 
 
