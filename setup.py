@@ -1,4 +1,4 @@
-"""Finds the packages under the four roots, and compiles the generated ones if it can."""
+"""Finds the packages under the four roots, and compiles the hot modules if it can."""
 
 import os
 import runpy
@@ -27,7 +27,10 @@ def extensions():
         return []
     os.environ["MYPYPATH"] = os.pathsep.join(["generated", "runtime"])
     folders = sorted(path.parent for path in Path(ROOTS["specwire_protocols"]).glob("*/schema.py"))
-    return compiling["extensions"]({f"specwire_protocols.{f.name}": f for f in folders})
+    packages = {f"specwire_protocols.{folder.name}": folder for folder in folders}
+    # In the same build, so that a package's calls into the feed handler are native too.
+    packages["specwire_runtime.feed"] = Path(ROOTS["specwire_runtime"], "feed")
+    return compiling["extensions"](packages)
 
 
 modules = extensions()

@@ -1,0 +1,262 @@
+"""An order-by-order book with price levels."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, Final, Literal, NamedTuple, TypeAlias, final
+
+from ..decimals import EXACT
+from ._packets import CHANGE, DELETE, NEW, Entry, time_of_day
+
+Side: TypeAlias = Literal["buy", "sell"]
+
+_ADD: Final[Any] = EXACT.add
+_SUBTRACT: Final[Any] = EXACT.subtract
+_NEGATE: Final[Any] = Decimal.copy_negate
+_BISECT: Final[Any] = bisect_left
+_ZERO: Final = Decimal(0)
+
+
+class Part:
+    """What one feed says of one instrument."""
+
+    def __init__(self) -> None:
+        self.stale = True
+        """Whether it may differ from the exchange's."""
+
+    def _takes(self, entry: Entry) -> bool:
+        """Whether the entry is of a type that belongs here."""
+        return False
+
+    def _apply(self, entry: Entry) -> bool:
+        """False if the entry makes no sense, so that this part can no longer be trusted."""
+        return True
+
+    def _clear(self) -> None:
+        pass
+
+
+class Level(NamedTuple):
+    price: Decimal
+    size: Decimal
+    orders: int
+
+
+@final
+class Order:
+    """An order as one message left it; a change makes a new one."""
+
+    def __init__(
+        self, entry: Entry, buy: bool, price: Decimal | None, size: Decimal, active: bool
+    ) -> None:
+        self.id = entry.id
+        self.price = price
+        """None for a market order in an auction."""
+        self.size = size
+        self.active = active
+        self.amount = entry.amount
+        """The money that a market order offers in place of a size."""
+        self._buy = buy
+        self._time = entry.time
+        self._microseconds = entry.microseconds
+        self._queue: _Queue | None = None
+
+    @property
+    def side(self) -> Side:
+        return "buy" if self._buy else "sell"
+
+    @property
+    def time(self) -> int:
+        """Nanoseconds since midnight UTC."""
+        return time_of_day(self._time, self._microseconds)
+
+    def __repr__(self) -> str:
+        price = "market" if self.price is None else f"{self.price:f}"
+        state = "" if self.active else ", not yet active"
+        return f"<Order {self.id}: {self.side} {self.size:f} at {price}{state}>"
+
+
+@final
+class _Queue:
+    """The orders at one price, oldest first."""
+
+    def __init__(self, key: Decimal, price: Decimal, size: Decimal) -> None:
+        self.key = key
+        self.price = price
+        self.size = size
+        self.orders: dict[str, Order] = {}
+
+    def level(self) -> Level:
+        return Level(self.price, self.size, len(self.orders))
+
+
+@final
+class _Ladder:
+    """One side. The best price is last, where a list is cheap to change.
+
+    Prices are found by bisection, because hashing one Decimal costs more than that.
+    """
+
+    def __init__(self, buy: bool) -> None:
+        self.buy = buy
+        self.keys: list[Decimal] = []
+        self.queues: list[_Queue] = []
+
+    def find(self, price: Decimal) -> _Queue | None:
+        at: int = _BISECT(self.keys, price if self.buy else _NEGATE(price))
+        return self.queues[at] if at < len(self.keys) and self.queues[at].price == price else None
+
+    def add(self, order: Order, price: Decimal) -> None:
+        key: Decimal = price if self.buy else _NEGATE(price)
+        at: int = _BISECT(self.keys, key)
+        if at < len(self.keys) and self.keys[at] == key:
+            queue = self.queues[at]
+            queue.size = _ADD(queue.size, order.size)
+        else:
+            queue = _Queue(key, price, order.size)
+            self.keys.insert(at, key)
+            self.queues.insert(at, queue)
+        queue.orders[order.id] = order
+        order._queue = queue
+
+    def remove(self, order: Order, queue: _Queue) -> None:
+        del queue.orders[order.id]
+        if len(queue.orders):
+            queue.size = _SUBTRACT(queue.size, order.size)
+        else:
+            at: int = _BISECT(self.keys, queue.key)
+            self.keys.pop(at)
+            self.queues.pop(at)
+
+    def levels(self, depth: int | None) -> list[Level]:
+        count = len(self.queues) if depth is None else min(depth, len(self.queues))
+        return [self.queues[-1 - index].level() for index in range(count)]
+
+    def best(self) -> Level | None:
+        return self.queues[-1].level() if self.queues else None
+
+
+@final
+class OrderBook(Part):
+    """Market orders and those not yet active are in `orders`, and in no level."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._orders: dict[str, Order] = {}
+        self._bids = _Ladder(True)
+        self._asks = _Ladder(False)
+
+    @property
+    def orders(self) -> Mapping[str, Order]:
+        """By MDEntryID."""
+        return self._orders
+
+    @property
+    def best_bid(self) -> Level | None:
+        return self._bids.best()
+
+    @property
+    def best_ask(self) -> Level | None:
+        return self._asks.best()
+
+    def bids(self, depth: int | None = None) -> list[Level]:
+        """The best first."""
+        return self._bids.levels(depth)
+
+    def asks(self, depth: int | None = None) -> list[Level]:
+        return self._asks.levels(depth)
+
+    def queue(self, side: Side, price: Decimal) -> list[Order]:
+        """The orders of one level, oldest first."""
+        if side not in ("buy", "sell"):
+            raise ValueError(f"side is 'buy' or 'sell', not {side!r}")
+        queue = (self._bids if side == "buy" else self._asks).find(price)
+        return [] if queue is None else list(queue.orders.values())
+
+    def __repr__(self) -> str:
+        state = ", stale" if self.stale else ""
+        return f"<OrderBook of {len(self._orders)} orders{state}>"
+
+    def _takes(self, entry: Entry) -> bool:
+        # A change or a deletion may leave out the type.
+        kind = entry.type
+        return kind == "0" or kind == "1" or kind == "f" or kind == "g" or kind == ""
+
+    def _apply(self, entry: Entry) -> bool:
+        if not entry.id:
+            return False
+        old = self._orders.get(entry.id)
+        if entry.action == DELETE:
+            if old is not None:
+                del self._orders[entry.id]
+                self._unlist(old)
+            return True
+        if entry.action == CHANGE and old is not None:
+            self._replace(old, _changed(old, entry))
+            return True
+        kind, size = entry.type, entry.size
+        market = _is_market(entry)
+        if not kind or (entry.action != NEW and entry.action != CHANGE):
+            return False
+        if not market and (entry.price is None or size is None):
+            return False
+        if old is not None:
+            self._unlist(old)
+        price = None if market else entry.price
+        buy, active = kind == "0" or kind == "f", entry.order_status != "T"
+        self._list(Order(entry, buy, price, _ZERO if size is None else size, active))
+        return True
+
+    def _replace(self, old: Order, new: Order) -> None:
+        queue = old._queue
+        if queue is not None and new.active and new._buy == old._buy and new.price == old.price:
+            # It keeps its place.
+            queue.size = _ADD(_SUBTRACT(queue.size, old.size), new.size)
+            queue.orders[new.id] = self._orders[new.id] = new
+            old._queue, new._queue = None, queue
+        else:
+            self._unlist(old)
+            self._list(new)
+
+    def _list(self, order: Order) -> None:
+        self._orders[order.id] = order
+        price = order.price
+        if price is not None and order.active:
+            (self._bids if order._buy else self._asks).add(order, price)
+
+    def _unlist(self, order: Order) -> None:
+        queue = order._queue
+        if queue is not None:
+            order._queue = None
+            (self._bids if order._buy else self._asks).remove(order, queue)
+
+    def _clear(self) -> None:
+        # Without the cycles the memory is free at once.
+        for order in self._orders.values():
+            order._queue = None
+        self._orders.clear()
+        self._bids = _Ladder(True)
+        self._asks = _Ladder(False)
+
+
+def _is_market(entry: Entry) -> bool:
+    return entry.type == "f" or entry.type == "g" or entry.order_type == "1"
+
+
+def _changed(old: Order, entry: Entry) -> Order:
+    """What the entry leaves out stays as it was."""
+    price = old.price if entry.price is None else entry.price
+    if _is_market(entry) or (not entry.type and old.price is None):
+        price = None
+    new = Order(
+        entry,
+        (entry.type == "0" or entry.type == "f") if entry.type else old._buy,
+        price,
+        old.size if entry.size is None else entry.size,
+        entry.order_status != "T" if entry.order_status else old.active,
+    )
+    if new.amount is None:
+        new.amount = old.amount
+    if not entry.time:
+        new._time, new._microseconds = old._time, old._microseconds
+    return new

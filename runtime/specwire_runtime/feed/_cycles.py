@@ -1,0 +1,147 @@
+"""The feeds that repeat: snapshots and definitions. Each cycle is numbered from 1."""
+
+from typing import Final, final
+
+from ._context import Context
+from ._entries import EntryLedger
+from ._packets import Heartbeat, Packet, Security, Snapshot, Unknown
+from ._statuses import StatusLedger
+
+_RECENT: Final = 1024
+
+
+class Source:
+    """Takes the datagrams of one feed, from A and B alike."""
+
+    def __init__(self, context: Context, feed: str) -> None:
+        self.context = context
+        self.feed = feed
+
+    def receive(self, data: bytes, number: int, now: float) -> None:
+        raise NotImplementedError
+
+
+class Cycles(Source):
+    """A number alone does not tell a copy from the next cycle, so bytes and times do."""
+
+    def __init__(self, context: Context, feed: str) -> None:
+        super().__init__(context, feed)
+        self._recent = [b""] * _RECENT
+        self._numbers: set[int] = set()
+        self._highest = 0
+        self._highest_sent = 0
+        self._closed = False
+        self.began = 0
+        """SendingTime of the cycle's first packet, or failing that an earlier one."""
+
+    def _take(self, packet: Packet) -> None:
+        raise NotImplementedError
+
+    def _ended(self, unbroken: bool, closed: bool) -> None:
+        pass
+
+    def receive(self, data: bytes, number: int, now: float) -> None:
+        if self._recent[number % _RECENT] == data:
+            self.context.counters.duplicates += 1
+            return
+        packet = self.context.decode(self.feed, data, number)
+        if packet is None or isinstance(packet, Unknown):
+            return
+        sent = packet.sent
+        repeated = number in self._numbers
+        if (number <= self._highest and sent > self._highest_sent) or (
+            repeated and number == 1 and sent == self._highest_sent
+        ):
+            self._ended(len(self._numbers) == self._highest, self._closed)
+            self.forget()
+        elif (
+            repeated or sent < self.began or (number > self._highest and sent < self._highest_sent)
+        ):
+            self.context.counters.duplicates += 1
+            return
+        self._recent[number % _RECENT] = data
+        self._numbers.add(number)
+        if number == 1:
+            self.began = sent
+        if number > self._highest:
+            self._highest, self._highest_sent = number, sent
+            self._closed = isinstance(packet, Heartbeat)
+        self._take(packet)
+
+    def forget(self) -> None:
+        """What comes next is of another cycle."""
+        self.began = self._highest_sent
+        self._numbers = set()
+        self._highest = 0
+
+
+@final
+class Definitions(Cycles):
+    def __init__(self, context: Context, ledger: StatusLedger) -> None:
+        super().__init__(context, "IDF")
+        self._ledger = ledger
+
+    def _take(self, packet: Packet) -> None:
+        if isinstance(packet, Security):
+            self._ledger.define(packet, self.began)
+
+
+@final
+class _Fragments:
+    """The pieces of one instrument's snapshot, which may come in any order."""
+
+    def __init__(self) -> None:
+        self.pieces: dict[int, Snapshot] = {}
+        self.first = 0
+        self.last = 0
+
+    def add(self, piece: Snapshot) -> Snapshot | None:
+        """The whole snapshot, once there is no hole in it."""
+        self.pieces[piece.number] = piece
+        if piece.first:
+            self.first = piece.number
+        if piece.last:
+            self.last = piece.number
+        if not 0 < self.first <= self.last or len(self.pieces) != self.last - self.first + 1:
+            return None
+        whole = self.pieces[self.first]
+        entries = list(whole.entries)
+        for number in range(self.first + 1, self.last + 1):
+            other = self.pieces.get(number)
+            if other is None:
+                return None
+            if other.rpt_seq != whole.rpt_seq or other.processed != whole.processed:
+                # A whole cycle was lost, and these are pieces of two snapshots.
+                return None
+            entries.extend(other.entries)
+        whole.entries = entries
+        return whole
+
+
+@final
+class Snapshots(Cycles):
+    def __init__(self, context: Context, feed: str, ledger: EntryLedger) -> None:
+        super().__init__(context, feed)
+        self.ledger = ledger
+        self._partial: dict[tuple[str, str], _Fragments] = {}
+
+    def _take(self, packet: Packet) -> None:
+        if not isinstance(packet, Snapshot) or not packet.symbol:
+            return
+        self.ledger.find(packet.symbol, packet.board).listed = True
+        key = packet.symbol, packet.board
+        fragments = self._partial.get(key)
+        if fragments is None:
+            fragments = self._partial[key] = _Fragments()
+        whole = fragments.add(packet)
+        if whole is not None:
+            del self._partial[key]
+            whole.taken_after = self.began
+            self.ledger.offer(whole)
+
+    def _ended(self, unbroken: bool, closed: bool) -> None:
+        self.ledger.lap(self.began, unbroken, closed)
+
+    def forget(self) -> None:
+        super().forget()
+        self._partial = {}
