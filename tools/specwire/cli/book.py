@@ -1,0 +1,116 @@
+"""`book`."""
+
+import json
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from specwire_generator.problems import UsageError
+
+from .common import Findings, ProtocolArgument, app, complain, open_input, require_files, say
+
+if TYPE_CHECKING:
+    from specwire_runtime.feed import FeedClient
+
+_LIVE_DEPTH = 10
+
+
+class Format(StrEnum):
+    table = "table"
+    jsonl = "jsonl"
+
+
+@app.command()
+def book(
+    protocol: ProtocolArgument,
+    file: Annotated[
+        str | None,
+        typer.Argument(metavar="[FILE]", help="A capture or a file of messages; - is stdin."),
+    ] = None,
+    format: Format = Format.table,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="XML", help="The exchange's feed addresses. With no FILE, listen."),
+    ] = None,
+    market: Annotated[str | None, typer.Option(help="Such as FOND or CURR.")] = None,
+    symbol: Annotated[
+        list[str] | None, typer.Option(help="Only this SYMBOL or SYMBOL@BOARD; may be repeated.")
+    ] = None,
+    depth: Annotated[int | None, typer.Option(min=1, help="Levels a side.")] = None,
+    interface: Annotated[str, typer.Option(help="The address to join groups on.")] = "0.0.0.0",
+    duration: Annotated[
+        float | None, typer.Option(min=0, metavar="SECONDS", help="Stop listening after this.")
+    ] = None,
+) -> None:
+    """Print the order books at the end of a capture, or follow them live."""
+    from specwire_runtime.feed import ConfigError, FeedHandler, read_config
+
+    from ..feed import captures, ladder, templates
+    from ..packages import load_package
+
+    if file is None and config is None:
+        raise UsageError("give a FILE, or --config to listen")
+    if file is not None and duration is not None:
+        raise UsageError("--duration is for listening, not for a FILE")
+    require_files([str(name) for name in (file, config) if name is not None])
+    package = load_package(protocol)
+    if not templates.has_feed(package):
+        raise UsageError(f"{protocol} has no order books: it is no ASTS market data feed")
+    findings, symbols = Findings(), symbol or []
+
+    def lines(handler: FeedHandler) -> list[str]:
+        found = ladder.chosen(handler.instruments.values(), symbols)
+        if symbols and not found:
+            findings.report("specwire", f"nothing was seen of {', '.join(symbols)}")
+        if format is Format.table:
+            return ["\n".join(ladder.as_text(each, depth) for each in found)]
+        plain = (ladder.as_json(each, depth) for each in found)
+        return [json.dumps(line, ensure_ascii=False) + "\n" for line in plain]
+
+    try:
+        addresses = read_config(config, market) if config else None
+        client = None if file else package.listen(addresses, interface=interface)
+    except ConfigError as error:
+        findings.report("specwire", error)
+        raise typer.Exit(1) from None
+    if client is not None:
+        live = format is Format.table and sys.stdout.isatty()
+        say("".join(_listen(client, lines, duration, live, symbols, depth or _LIVE_DEPTH)))
+        if not client.counters.packets:
+            findings.report("specwire", "no packet came: check --interface and the addresses")
+    elif file is not None:
+        with open_input(file) as stream:
+            report = partial(findings.report, file)
+            handler, note = captures.play(package, stream, report, addresses, market)
+        say("".join(lines(handler)))
+        if note:
+            complain(f"{file}: {note}")
+    findings.exit()
+
+
+def _listen(
+    client: "FeedClient",
+    lines: Callable[..., list[str]],
+    duration: float | None,
+    live: bool,
+    symbols: list[str],
+    depth: int,
+) -> list[str]:
+    import asyncio
+
+    from ..feed import ladder
+
+    async def run() -> list[str]:
+        async with client:
+            with suppress(TimeoutError, asyncio.CancelledError):  # Ctrl-C cancels.
+                async with asyncio.timeout(duration):
+                    await (ladder.watch(client, symbols, depth) if live else ladder.wait(client))
+            return lines(client.handler)
+
+    return asyncio.run(run())

@@ -1,0 +1,1 @@
+"""What `book` and the feed simulator need beyond the runtime's handler."""
