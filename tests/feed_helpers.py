@@ -1,4 +1,4 @@
-"""Packets written out field by field, and a model of the market that shares no code with the handler."""
+"""Packets written field by field, and a model of the market that shares no code with ours."""
 
 import itertools
 from decimal import Decimal
