@@ -59,6 +59,7 @@ class Order(Generic[K]):
     reason: str = ""
     """Why it ended, or why the last request about it was refused."""
     _end: OrderState | None = field(default=None, repr=False)
+    _traded: int = field(default=0, repr=False)
     _requests: dict[K, OrderState] = field(default_factory=dict, repr=False)
 
     @property
@@ -125,12 +126,19 @@ class OrderTracker(Orders[K]):
     def adopt(self, order: Order[K]) -> Order[K]:
         """Follow an order first seen in a report. Then apply that report to it."""
         self._all.append(order)
-        self._name(order, order.cl_ord_id)
+        if order.cl_ord_id is not None:
+            holder = self._by_cl_ord_id.get(order.cl_ord_id)
+            if holder is None or holder.done:
+                self._by_cl_ord_id[order.cl_ord_id] = order
         return order
 
     def sent_new(self, order: Order[K]) -> None:
-        """An order went out. One with a ClOrdID in use is left out: the exchange refuses it."""
-        if order.cl_ord_id is not None and order.cl_ord_id not in self._by_cl_ord_id:
+        """An order went out. One with a ClOrdID in use is left out: the exchange refuses it.
+
+        The ClOrdID of an order that never entered the book may be tried again.
+        """
+        holder = self.find(cl_ord_id=order.cl_ord_id)
+        if order.cl_ord_id is not None and (not holder or (holder.done and not holder.order_id)):
             self.adopt(order)._requests[order.cl_ord_id] = OrderState.PENDING_NEW
 
     def sent_cancel(self, order: Order[K] | None, request: K) -> None:
@@ -143,10 +151,10 @@ class OrderTracker(Orders[K]):
 
     def accepted(self, order: Order[K], order_id: int, leaves: int | None = None) -> None:
         """The order is in the book. Also for a multi-day order listed again under a new id."""
-        if order_id in self._by_order_id:
+        if self._knows(order, order_id):
             return
         self._identify(order, order_id)
-        order._end = None
+        order._end, order.reason = None, ""
         if leaves is not None:
             order.quantity = order.filled + leaves
 
@@ -157,7 +165,8 @@ class OrderTracker(Orders[K]):
         self._trades.add((order, fill.trade_id))
         self._identify(order, order_id)
         order.fills.append(fill)
-        order.filled += fill.quantity
+        order._traded += fill.quantity
+        order.filled = max(order.filled, order._traded)
         change = fill.quantity if order.buy else -fill.quantity
         self._positions[order.instrument] = self._positions.get(order.instrument, 0) + change
         if leaves is not None and not order.done:
@@ -170,7 +179,7 @@ class OrderTracker(Orders[K]):
 
         `request` is the replace's ClOrdID, or None when somebody else replaced the order.
         """
-        if order.done or (order_id != order.order_id and order_id in self._by_order_id):
+        if order.done or (order_id != order.order_id and self._knows(order, order_id)):
             return
         if order_id == order.order_id and leaves and request == order.cl_ord_id:
             return
@@ -178,9 +187,18 @@ class OrderTracker(Orders[K]):
         if request is not None:
             order._requests.pop(request, None)
             order.cl_ord_id = request
-            self._name(order, request)
+            self._by_cl_ord_id.setdefault(request, order)
         order.price = order.price if price is None else price
         self._resize(order, leaves)
+
+    def restate(
+        self, order: Order[K], price: Decimal | None, filled: int, leaves: int | None
+    ) -> None:
+        """The exchange's own totals, which may count trades that were never reported."""
+        order.filled = max(order.filled, filled)
+        if not order.done:
+            order.price = price or order.price
+            order.quantity = order.filled + leaves if leaves else order.quantity
 
     def ended(self, order: Order[K], state: OrderState, reason: str = "") -> None:
         """The order is CANCELED, EXPIRED, FILLED or REJECTED, whoever caused it."""
@@ -201,16 +219,16 @@ class OrderTracker(Orders[K]):
 
     def _sent(self, order: Order[K] | None, request: K, pending: OrderState) -> None:
         if order is not None and request not in self._by_cl_ord_id:
-            self._name(order, request)
+            self._by_cl_ord_id.setdefault(request, order)
             if not order.done:
                 order._requests[request] = pending
 
-    def _name(self, order: Order[K], cl_ord_id: K | None) -> None:
-        if cl_ord_id is not None:
-            self._by_cl_ord_id.setdefault(cl_ord_id, order)
+    def _knows(self, order: Order[K], order_id: int) -> bool:
+        return self._by_order_id.get(order_id) is order
 
     def _identify(self, order: Order[K], order_id: int) -> None:
-        if order_id not in self._by_order_id:
+        # A restarted test system gives its ids out again, so the latest holder wins.
+        if not self._knows(order, order_id):
             if order.order_id is None and order.cl_ord_id is not None:
                 order._requests.pop(order.cl_ord_id, None)
             self._by_order_id[order_id] = order

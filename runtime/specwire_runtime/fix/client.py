@@ -1,0 +1,57 @@
+"""What `connect` and `accept` return."""
+
+import ssl
+from typing import Any, Self, TypeVar
+
+from ..orders import Orders
+from ..session.client import Client
+from ..session.driver import Driver
+from ..session.machine import Address
+from .acceptor import Acceptor
+from .initiator import Initiator
+from .trading import REQUESTS
+
+M = TypeVar("M")
+
+
+class SessionClient(Client[M]):
+    """`send` fills in the header of the message that it is given."""
+
+    _session: Initiator
+
+    async def reset_sequence(self) -> None:
+        """Start both sides' numbering again at 1, without leaving the session."""
+        await self._outcome(self._now(self._session.reset_sequence))
+
+
+class GateClient(SessionClient[M]):
+    @property
+    def orders(self) -> Orders[str]:
+        """Up to date with all that has arrived, whether or not it has been taken by `receive`."""
+        assert self._session.trading
+        return self._session.trading.orders
+
+    async def _ask(self, message: Any) -> Any:
+        if self._session.dialect.kinds.get(type(message)) not in REQUESTS:
+            raise TypeError(f"{type(message).__name__} is not a request that the gate answers")
+        return await self._request(message)
+
+
+class FixServer(Client[M]):
+    """Entering it starts to listen. `send` waits, up to the time-out, for the peer to log on."""
+
+    def __init__(self, session: Acceptor, address: Address, tls: ssl.SSLContext | None) -> None:
+        super().__init__(session)
+        self._host, self.port = address
+        """Once it listens, the port that was bound."""
+        self._tls = tls
+
+    async def __aenter__(self) -> Self:
+        if self._running is None:
+            self._running = Driver(self._session)
+            try:
+                _, self.port = await self._running.listen(self._host, self.port, tls=self._tls)
+            except BaseException:
+                await self._close(handled=False)
+                raise
+        return self

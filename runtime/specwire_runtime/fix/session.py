@@ -1,0 +1,415 @@
+"""Numbering, gaps, resending and heartbeats: what both sides of a FIX session do."""
+
+import datetime
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from ..errors import DecodeError, FixError
+from ..session.base import Session
+from ..session.machine import NEVER, Address, Clock, Link
+from ..session.options import Options
+from . import wire
+from .dialect import (
+    HEARTBEAT,
+    INCORRECT,
+    INVALID_TYPE,
+    LOGON,
+    LOGOUT,
+    NEVER_RESENT,
+    REJECT,
+    RESEND_REQUEST,
+    SEQUENCE_RESET,
+    TEST_REQUEST,
+    WRONG_PARTY,
+    WRONG_TIME,
+    Dialect,
+    Fault,
+    Header,
+    Inbound,
+)
+
+MOSCOW_MIDNIGHT = datetime.time(21, tzinfo=datetime.UTC)
+MAX_SEQ = 2**31 - 1
+_DAY = 86400 * 10**9
+_PATIENCE = 1.2
+"""Heartbeat intervals of silence before a TestRequest."""
+_GAP_TRIES = 3
+
+
+def too_low(expected: int, received: int) -> str:
+    return f"MsgSeqNum too low, expecting {expected} but received {received}"
+
+
+class FixSession(Session):
+    """With `resend`, a ResendRequest gets the stored bytes; without, only a gap fill."""
+
+    strict = False
+    """Whether a message that breaks the spec in any way is rejected."""
+    max_skew: int | None = None
+    """Nanoseconds by which a SendingTime may differ from our clock."""
+    asks_to_end = False
+    """Whether a ResendRequest has EndSeqNo=0, or ends where the gap does."""
+    _highest: int
+    """The highest number seen beyond a gap; 0 with no gap."""
+
+    def __init__(
+        self,
+        dialect: Dialect,
+        address: Address | None,
+        options: Options,
+        clock: Clock | None,
+        *,
+        sender: str,
+        target: str,
+        resend: bool,
+        new_day: datetime.time | None,
+    ) -> None:
+        self.dialect = dialect
+        self.sender, self.target = sender, target
+        self.resend = resend
+        self._day_offset = None if new_day is None else _since_midnight(new_day)
+        # A CompID that cannot be sent is refused before any file is opened.
+        dialect.package.encode(self._stamp(dialect.make(HEARTBEAT), 1, 1))
+        super().__init__(dialect.package, f"FIX {sender}->{target}", address, options, clock)
+        self.next_in: int = self.journal.get("next_in", 1)
+        self.next_out: int = self.journal.get("next_out", 1)
+        self.disconnected("")
+
+    def disconnected(self, reason: str) -> None:
+        self.established = False
+        """Whether Logons have been exchanged on the link."""
+        self._leaving = False
+        self._tested_at = NEVER
+        self._probe_seq = 0
+        self._after_probe: list[Callable[[], object]] = []
+        self._forget_gap()
+
+    # What each side provides
+
+    def first_message(self, link: Link, item: Inbound) -> None:
+        """Act on a message that comes before the session is established."""
+        raise NotImplementedError
+
+    def reset_asked(self, link: Link, item: Inbound) -> None:
+        """A Logon with ResetSeqNumFlag came in mid-session."""
+        self.renumber()
+        self.expect_from(1)
+        self.post(self.logon(reset=True))
+
+    def logon(self, reset: bool) -> Any:
+        return self.dialect.make(
+            LOGON,
+            encrypt_method=0,
+            heart_bt_int=int(self.heartbeat),
+            reset_seq_num_flag=reset or None,
+        )
+
+    def application(self, item: Inbound) -> None:
+        """An application message or a Reject, in its turn."""
+        self.deliver(item.message, item.header.msg_seq_num, item.frame)
+
+    def wrong_party(self, link: Link, item: Inbound) -> None:
+        self._reject_and_leave(link, item, Fault(WRONG_PARTY, "CompID problem"))
+
+    def asked_again(self, first: int, last: int) -> None:
+        """The peer lacks our messages with these numbers."""
+
+    # Sending
+
+    def _stamp(self, message: Any, seq: int, now: int) -> Any:
+        message.sender_comp_id, message.target_comp_id = self.sender, self.target
+        message.msg_seq_num, message.sending_time = seq, now - now % 10**6 or now
+        message.poss_dup_flag = message.orig_sending_time = None
+        return message
+
+    def post(self, message: Any) -> int:
+        """Number, store and send a message. Before the logon it is only stored, to be asked for."""
+        seq, kind = self.next_out, self.dialect.kinds[type(message)]
+        self._stamp(message, seq, self.clock.time_ns())
+        # A Reject quotes what was wrong, and gives reasons that a dictionary may lack.
+        frame = self.package.encode(message, check=kind != REJECT)
+        self.number_from(seq + 1)
+        if kind not in NEVER_RESENT and not wire.has_secret(frame):
+            self.journal.add(True, seq, frame)
+        if self.link and (self.established or kind in NEVER_RESENT):
+            self.write(self.link, message, frame)
+        return seq
+
+    def transmit(self, message: Any) -> Hashable:
+        if self.dialect.kinds.get(type(message), LOGON) in NEVER_RESENT:
+            raise ValueError(f"{type(message).__name__} is not an application message to send")
+        return self.post(message)
+
+    def probe(self, then: Callable[[], object] | None = None) -> None:
+        """Send a TestRequest. Once it is answered, each side has all that the other had sent."""
+        self._after_probe += [then] if then else []
+        self._probe_seq = self.next_out
+        self.post(self.dialect.make(TEST_REQUEST, test_req_id=f"SYNC{self._probe_seq}"))
+
+    def reject(self, item: Inbound, fault: Fault) -> None:
+        self.post(self.dialect.reject(item, fault))
+
+    def leave(self, link: Link, text: str) -> None:
+        """Log out and hang up, because of a fault."""
+        self.post(self.dialect.make(LOGOUT, text=text))
+        link.close(text)
+
+    def log_off(self, link: Link) -> None:
+        self.probe(self._log_out)
+
+    def _log_out(self) -> None:
+        self._leaving = True
+        self.post(self.dialect.make(LOGOUT))
+
+    def _reject_and_leave(self, link: Link, item: Inbound, fault: Fault) -> None:
+        self.reject(item, fault)
+        self._count(item)
+        self.leave(link, fault.text)
+
+    def _send_again(self, link: Link, first: int, last: int) -> None:
+        first, last = max(first, 1), min(last or MAX_SEQ, self.next_out - 1)
+        at, now = first, self.clock.time_ns()
+        for entry in self.journal.sent(first, last) if self.resend else ():
+            self._fill_gap(link, at, entry.seq)
+            frame = wire.as_resent(entry.frame, now)
+            self.write(link, self.dialect.decode(frame), frame)
+            at = entry.seq + 1
+        self._fill_gap(link, at, last + 1)
+        self.asked_again(first, last)
+        if self._after_probe and first <= self._probe_seq <= last:
+            self.probe()
+
+    def _fill_gap(self, link: Link, first: int, following: int) -> None:
+        if first < following:
+            fill = self.dialect.make(SEQUENCE_RESET, gap_fill_flag=True, new_seq_no=following)
+            self._stamp(fill, first, self.clock.time_ns())
+            fill.poss_dup_flag, fill.orig_sending_time = True, fill.sending_time
+            self.write(link, fill)
+
+    # Numbers
+
+    def number_from(self, seq: int) -> None:
+        self.next_out = seq
+        self.journal.set("next_out", seq)
+
+    def renumber(self) -> None:
+        """Our own numbers start again at 1."""
+        self.journal.renumber()
+        self.number_from(1)
+
+    def expect_from(self, seq: int) -> None:
+        """The peer's numbers start again."""
+        self._expect(seq)
+        self._forget_gap()
+
+    def _expect(self, seq: int) -> None:
+        self.next_in = seq
+        self.journal.set("next_in", seq)
+
+    def _count(self, item: Inbound) -> None:
+        if item.header.msg_seq_num == self.next_in:
+            self._expect(self.next_in + 1)
+
+    def start_day(self) -> bool:
+        """Start both numberings again if they are of an earlier day, and say whether it did."""
+        if self._day_offset is None:
+            return False
+        today = (self.clock.time_ns() - self._day_offset) // _DAY
+        known = self.journal.get("day")
+        if known is None or known < today:
+            self.journal.set("day", today)
+            if known is not None:
+                self.renumber()
+                self.expect_from(1)
+                return True
+        return False
+
+    # Receiving
+
+    def describe(self, message: Any, frame: bytes) -> str:
+        # A password may also come as a tag that the spec lacks, and so does not mask.
+        return wire.masked(frame) if wire.has_secret(frame) else repr(message)
+
+    def decode_stored(self, frame: bytes) -> Any:
+        return self.dialect.decode(frame)
+
+    def handle(self, link: Link, message: Any, frame: bytes) -> None:
+        if kind := self.dialect.kinds.get(type(message)):
+            fault = self.dialect.check(message, frame) if self.strict else None
+            self._arrived(link, Inbound(kind, message, message, frame, fault))
+        else:
+            header = Header(frame)
+            fault = Fault(INVALID_TYPE, "Invalid MsgType") if self.strict else None
+            self._arrived(link, Inbound(header.kind, header, message, frame, fault))
+
+    def handle_garbled(self, link: Link, error: DecodeError, frame: bytes) -> None:
+        """FIX ignores a garbled message: the gap that it leaves brings it back."""
+        if isinstance(error, FixError) and not (header := Header(frame)).garbled:
+            message, fault = self.dialect.decode(frame), self.dialect.unreadable(error, frame)
+            self._record("in", message, frame)
+            self._arrived(link, Inbound(header.kind, header, message, frame, fault))
+        elif not self.established:
+            link.close(f"unreadable message: {error}")
+
+    def from_peer(self, header: Any) -> bool:
+        return bool(header.sender_comp_id == self.target and header.target_comp_id == self.sender)
+
+    def timely(self, header: Any) -> bool:
+        sent = header.sending_time
+        if self.max_skew is not None and abs(sent - self.clock.time_ns()) > self.max_skew:
+            return False
+        return not (header.poss_dup_flag and header.orig_sending_time > sent)
+
+    def _arrived(self, link: Link, item: Inbound) -> None:
+        kind, header, message, frame, fault = item
+        self._tested_at = NEVER
+        if not self.established:
+            return self.first_message(link, item)
+        if not frame.startswith(self.dialect.start):
+            return self.leave(link, "Incorrect BeginString")
+        seq = header.msg_seq_num
+        if seq is None or not 0 <= seq < MAX_SEQ:
+            return self.leave(link, "MsgSeqNum is missing or out of range")
+        if not fault:
+            if not self.from_peer(header):
+                return self.wrong_party(link, item)
+            if self.strict and not self.timely(header):
+                late = Fault(WRONG_TIME, "SendingTime accuracy problem")
+                return self._reject_and_leave(link, item, late)
+            if kind in NEVER_RESENT and self._out_of_turn(link, item):
+                return
+        if seq >= self.next_in:
+            self.sequence(link, item)
+        elif not header.poss_dup_flag:
+            self.leave(link, too_low(self.next_in, seq))
+        elif fault and self.strict:
+            self.reject(item, fault)
+
+    def _out_of_turn(self, link: Link, item: Inbound) -> bool:
+        """Act on a session message that cannot wait for a gap. True if that is all for it."""
+        kind, message = item.kind, item.message
+        if kind == LOGOUT:
+            self._count(item)
+            if not self._leaving:
+                self.post(self.dialect.make(LOGOUT))
+            link.close(f"the peer logged out: {message.text or 'no reason given'}")
+            return True
+        if kind == SEQUENCE_RESET and not message.gap_fill_flag:
+            self._skip(link, item)
+            self._catch_up(link)
+            return True
+        if kind == RESEND_REQUEST:
+            # Were it held behind a gap, two sides that each lack something would wait for ever.
+            seen = message.msg_seq_num < self.next_in
+            if not (seen and message.poss_dup_flag):
+                self._send_again(link, message.begin_seq_no, message.end_seq_no)
+            return bool(seen)
+        if kind == LOGON and message.reset_seq_num_flag:
+            self.reset_asked(link, item)
+        return False
+
+    def sequence(self, link: Link, item: Inbound) -> None:
+        """Take a message whose number is not below the one expected."""
+        seq = item.header.msg_seq_num
+        if seq == self.next_in:
+            self._process(link, item)
+        else:
+            self._highest = max(self._highest, seq)
+            if len(self._held) < self.queue_size:
+                self._held.setdefault(seq, item)
+        if self._highest:
+            self._catch_up(link)
+
+    def _process(self, link: Link, item: Inbound) -> None:
+        kind, header, message, _, fault = item
+        self._expect(header.msg_seq_num + 1)
+        if fault:
+            if kind != REJECT:
+                self.reject(item, fault)
+            if not self.strict and kind not in NEVER_RESENT:
+                self.application(item)
+        elif kind not in NEVER_RESENT:
+            self.application(item)
+        elif kind == TEST_REQUEST:
+            self.post(self.dialect.make(HEARTBEAT, test_req_id=message.test_req_id or None))
+        elif kind == SEQUENCE_RESET:
+            self._skip(link, item)
+        elif kind == HEARTBEAT and message.test_req_id == f"SYNC{self._probe_seq}":
+            waiting, self._after_probe = self._after_probe, []
+            for then in waiting:
+                then()
+
+    def _skip(self, link: Link, item: Inbound) -> None:
+        lowest, following = self.next_in, item.message.new_seq_no
+        if not lowest <= following < MAX_SEQ:
+            return self.reject(item, Fault(INCORRECT, f"NewSeqNo must be at least {lowest}"))
+        # The peer may skip messages that did reach us, and those are not thrown away.
+        for seq in sorted(seq for seq in self._held if seq < following):
+            held = self._held.pop(seq, None)
+            if held and held.kind != SEQUENCE_RESET:
+                self._process(link, held)
+        self._expect(following)
+
+    # Gaps
+
+    def _forget_gap(self) -> None:
+        self._held: dict[int, Inbound] = {}
+        self._highest = self._asked_to = self._stuck_on = self._tries = 0
+        self._stuck_since = NEVER
+
+    @property
+    def has_gap(self) -> bool:
+        return self._highest > 0
+
+    def _catch_up(self, link: Link) -> None:
+        while item := self._held.pop(self.next_in, None):
+            self._process(link, item)
+        if self.next_in > self._highest:
+            return self._forget_gap()
+        if self.next_in != self._stuck_on:
+            self._stuck_on, self._stuck_since, self._tries = self.next_in, self.now(), 0
+        if self.next_in > self._asked_to:
+            self._ask()
+
+    def _ask(self) -> None:
+        self._asked_to = min(self._held, default=self._highest + 1) - 1
+        self._stuck_since, self._tries = self.now(), self._tries + 1
+        self.note(f"messages {self.next_in} to {self._asked_to} are missing")
+        last = 0 if self.asks_to_end else self._asked_to
+        self.post(self.dialect.make(RESEND_REQUEST, begin_seq_no=self.next_in, end_seq_no=last))
+
+    # Time
+
+    def poll(self, now: float) -> float:
+        link, interval = self.link, self.heartbeat
+        if link is None or not self.established:
+            return NEVER
+        if self.paused:
+            self._tested_at = NEVER
+            self._stuck_since = now if self._highest else NEVER
+        if now >= self._stuck_since + self.timeout:
+            if self._tries >= _GAP_TRIES:
+                self.leave(link, f"message {self.next_in} was asked for and never resent")
+                return NEVER
+            self._ask()
+        if not interval:
+            return self._stuck_since + self.timeout
+        if now >= self._tested_at + interval:
+            link.close(f"no answer to a TestRequest in {interval:g} s")
+            return NEVER
+        silent_at = link.last_received + interval * _PATIENCE
+        if self._tested_at == NEVER and now >= silent_at:
+            self._tested_at = now
+            self.post(self.dialect.make(TEST_REQUEST, test_req_id="TEST"))
+        elif now >= link.last_sent + interval:
+            self.post(self.dialect.make(HEARTBEAT))
+        worry_at = silent_at if self._tested_at == NEVER else self._tested_at + interval
+        return min(link.last_sent + interval, worry_at, self._stuck_since + self.timeout)
+
+
+def _since_midnight(moment: datetime.time) -> int:
+    offset = moment.utcoffset()
+    if offset is None:
+        raise ValueError(f"new_day needs a time zone with a fixed offset, and {moment} has none")
+    seconds = moment.hour * 3600 + moment.minute * 60 + moment.second - offset.total_seconds()
+    return int(seconds) * 10**9

@@ -1,0 +1,50 @@
+"""Whole FIX frames as bytes, for what a codec cannot or must not do."""
+
+import re
+from collections.abc import Iterator
+
+from ..fix_values import DATA_TAGS
+from ..times import to_datetime
+
+_TRAILER = len(b"10=000\x01")
+_SECRET = re.compile(rb"(\x01(?:554|925)=)[^\x01]*")  # Password and NewPassword.
+
+
+def fields(frame: bytes) -> Iterator[tuple[int | None, bytes]]:
+    """Each tag and value of a sound frame, however bad. None stands for a tag that is no number."""
+    at, data_tag, length = 0, None, 0
+    while at < len(frame):
+        end = frame.index(1, at)
+        name, equals, value = frame[at:end].partition(b"=")
+        tag = number(name) if equals else None
+        if tag is not None and tag == data_tag:
+            start = at + len(name) + 1
+            if frame[start + length : start + length + 1] == b"\x01":
+                end = start + length
+                value = frame[start:end]
+        data_tag, length = DATA_TAGS.get(tag or 0), max(number(value) or 0, 0)
+        yield tag, value
+        at = end + 1
+
+
+def number(text: bytes) -> int | None:
+    return int(text) if len(text) < 19 and text.removeprefix(b"-").isdigit() else None
+
+
+def as_resent(frame: bytes, now: int) -> bytes:
+    """A frame of our own with PossDupFlag and a new SendingTime. No other byte of it changes."""
+    start = frame.index(b"\x0135=") + 1
+    before, _, after = frame[start:-_TRAILER].partition(b"\x0152=")
+    moment = to_datetime(now)
+    time = f"{moment:%Y%m%d-%H:%M:%S}.{moment.microsecond // 1000:03}".encode()
+    body = b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after)
+    head = b"%b\x019=%d\x01%b" % (frame[: frame.index(1)], len(body), body)
+    return b"%b10=%03d\x01" % (head, sum(head) & 0xFF)
+
+
+def has_secret(frame: bytes) -> bool:
+    return _SECRET.search(frame) is not None
+
+
+def masked(frame: bytes) -> str:
+    return _SECRET.sub(rb"\1***", frame).replace(b"\x01", b"|").decode("latin-1")

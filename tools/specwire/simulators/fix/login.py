@@ -1,0 +1,65 @@
+"""The gate's side of one login's session."""
+
+import logging
+from collections.abc import Callable
+
+from specwire_runtime.fix.acceptor import Acceptor
+from specwire_runtime.fix.dialect import REJECT, Dialect, Inbound
+from specwire_runtime.fix.session import MAX_SEQ, too_low
+from specwire_runtime.session.machine import NEVER, Clock, Link
+
+from ..base import logger
+
+COMP_ID = "FG"
+_VIOLATION = "FIX protocol violation"
+
+
+class Login(Acceptor):
+    max_skew = None  # The document names no tolerance.
+
+    def __init__(
+        self,
+        dialect: Dialect,
+        name: str,
+        clock: Clock,
+        on_request: Callable[["Login", Inbound], object],
+        refuse_low_logon: bool,
+    ) -> None:
+        super().__init__(dialect, {}, clock, sender=COMP_ID, target=name, new_day=None)
+        self.name = name
+        self.last_attempt = -NEVER
+        self._on_request = on_request
+        self._refuse_low_logon = refuse_low_logon
+
+    def note(self, text: str, level: int = logging.INFO) -> None:
+        logger.info("%s: %s", self.target, text)
+
+    def application(self, item: Inbound) -> None:
+        if item.kind != REJECT:
+            self._on_request(self, item)
+
+    def stranger(self, link: Link) -> None:
+        self.leave(link, _VIOLATION)
+
+    def wrong_party(self, link: Link, item: Inbound) -> None:
+        self.leave(link, _VIOLATION)
+
+    def admit_low(self, link: Link, seq: int) -> bool:
+        """Section 3.2.1 has the gate adjust its counter, and 3.2.5 has it name the right number."""
+        if self._refuse_low_logon:
+            answer = self.logon(reset=False)
+            answer.text = too_low(self.next_in, seq)
+            self.post(answer)
+            return False
+        self.expect_from(seq)
+        return True
+
+    def start_again(self, *, keep_reports: bool) -> None:
+        """Both numberings start at 1. A backup server has the reports, numbered without gaps."""
+        stored = list(self.journal.sent(1, MAX_SEQ)) if keep_reports else []
+        self.renumber()
+        self.expect_from(1)
+        for entry in stored:
+            message = self.package.decode(entry.frame)
+            if self.dialect.kinds[type(message)] != REJECT:
+                self.post(message)
