@@ -1,75 +1,195 @@
-"""Raw files and logs to messages, each with where it came from."""
+"""Any kind of input to messages, each with where it came from."""
 
 import io
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from types import ModuleType
 from typing import Any
 
+from specwire_generator.problems import suggest
 from specwire_runtime import DecodeError
-from specwire_runtime.text import marked_charset
+from specwire_runtime.schema import Schema
 
 from . import fixlog
-from .packages import schema_of
+from .capture import Fault, Report, is_capture, unpacked
+from .capture.compression import CHUNK
+from .capture.containers import packets
+from .capture.network import segments
+from .codec import Codec
+from .hextext import hex_lines, is_hex
+from .items import Item, Options, Row, fault_at, item_of
+from .streams import Found, StreamReader
+from .traffic import Datagrams, Duplicates, traffic_rows
 
-_CHUNK = 1 << 16
 MAX_TEXT_FILE = 64 << 20
 
-Report = Callable[[str], None]
+
+def _row(message: Any, raw: bytes, line: int | None = None, offset: int | None = None) -> Row:
+    return message, line, None, offset, None, None, None, None, raw
 
 
-@dataclass(frozen=True, slots=True)
-class Item:
-    message: Any
-    origin: dict[str, Any]
+def _chunks(stream: io.BufferedReader) -> Iterator[bytes]:
+    return iter(partial(stream.read1, CHUNK), b"")
 
 
-def _stream(decoder: Any, stream: io.BufferedReader) -> Iterator[Item]:
-    while True:
-        chunk = stream.read1(_CHUNK)
-        decoder.push(chunk)
-        if not chunk:
-            decoder.close()
-        while (message := decoder.pull()) is not None:
-            yield Item(message, {"offset": decoder.offset})
-        if not chunk:
-            return
+def _raw(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Row]:
+    reader: StreamReader[None] = StreamReader(
+        codec, lambda cause, _: report(Fault(cause)), "message"
+    )
+
+    def found() -> Iterator[Found[None]]:
+        for chunk in _chunks(stream):
+            yield from reader.feed(chunk, None)
+        yield from reader.interrupt()
+
+    for message, raw, offset, _ in found():
+        yield message, None, None, offset, None, None, None, None, raw
 
 
-def _fix_log(package: ModuleType, stream: io.BufferedReader, report: Report) -> Iterator[Item]:
-    lines: Iterator[bytes] = stream
-    charset = marked_charset(stream.peek(4))
-    if charset:
-        lines = (line.encode() for line in io.TextIOWrapper(stream, charset, errors="replace"))
-    found = False
-    empty = not stream.peek(1)
-    for line, frame in fixlog.frames(lines, schema_of(package).charset):
-        found = True
+def _hex(
+    codec: Codec, stream: io.BufferedReader, options: Options, report: Report
+) -> Iterator[Row]:
+    def skipped(cause: str, line: int) -> None:
+        report(Fault(cause, line=line))
+
+    reader, datagrams = StreamReader(codec, skipped, "message"), Datagrams(codec, options.header)
+    started = False
+    for line, data in hex_lines(stream):
+        found: Iterable[Found[int]] = ()
+        if isinstance(data, ValueError):
+            skipped(str(data), line)
+            found = reader.interrupt() if started else ()
+        elif options.header is None:
+            found, started = reader.feed(data, line), True
+        else:
+            for message, sequence, raw in datagrams.read(data):
+                yield message, line, None, None, None, None, None, sequence, raw
+        yield from (_row(message, raw, place) for message, raw, _, place in found)
+    yield from (_row(message, raw, place) for message, raw, _, place in reader.interrupt())
+
+
+def _log(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Row]:
+    lacking = bool(stream.peek().strip())
+    for line, frame in fixlog.frames(_chunks(stream), codec.schema.charset):
+        lacking = False
         try:
-            yield Item(package.decode(frame), {"line": line})
+            message = codec.decode(frame)
         except DecodeError as error:
-            report(f"line {line}: {error}")
-    if not found and not empty:
-        report("no FIX message was found")
+            message = error
+        yield _row(message, frame, line)
+    if lacking:
+        report(Fault("no FIX message was found"))
+
+
+def _whole_file(
+    codec: Codec, stream: io.BufferedReader, report: Report, keep_bad: bool
+) -> Iterator[Row]:
+    data = stream.read(MAX_TEXT_FILE + 1)
+    if len(data) > MAX_TEXT_FILE:
+        report(Fault(f"the file is larger than {MAX_TEXT_FILE >> 20} MiB"))
+        return
+    try:
+        message = codec.decode(data)
+    except DecodeError as error:
+        for fault in codec.package.check_file(data, form=False) or [error]:
+            report(Fault(str(fault)))
+        if not keep_bad:
+            return
+        message = error
+    yield _row(message, data, offset=0)
+
+
+def _kind(codec: Codec, head: bytes, asked: str) -> str:
+    if asked != "auto":
+        return asked
+    if is_capture(head):
+        return "capture"
+    if codec.encoding != "fix":
+        return "hex" if is_hex(head) else "raw"
+    # A log's timestamps look like hex, so FIX in hex must show its "8=F" as digits.
+    if re.search(rb"(?i)38\W*(0?x)?3d\W*(0?x)?46", head.replace(b"\0", b"")) and is_hex(head):
+        if not fixlog.has_entry(head):
+            return "hex"
+    return "log" if fixlog.is_log(head) else "raw"
+
+
+def message_types(schema: Schema, names: Iterable[str]) -> set[type]:
+    """The classes of messages given by their name in the spec, or in Python."""
+    known = {info.type.__name__: info.type for info in schema.messages.values()}
+    known |= {name: info.type for name, info in schema.messages.items()}
+    for name in names:
+        if name not in known:
+            raise ValueError(f"there is no message {name!r}{suggest(name, known)}")
+    return {known[name] for name in names}
+
+
+def check_options(codec: Codec, options: Options) -> None:
+    """Raises ValueError for a choice that does not go with the protocol."""
+    message_types(codec.schema, options.messages)
+    if options.input == "log" and codec.encoding != "fix":
+        raise ValueError("only FIX is read from logs")
+    if options.input == "hex" and codec.encoding == "delimited":
+        raise ValueError("tab-separated files are not read from hex")
+
+
+def _decode_fault(row: Row) -> Fault:
+    error, line, packet, offset = row[:4]
+    if line is None and packet is None:
+        # In a raw file, the byte that an error names is counted from the start of the file.
+        moved = DecodeError(error.cause, error.field, error.offset + offset, error.message)
+        return Fault(str(moved))
+    return fault_at(row, error)
+
+
+def read_rows(
+    codec: Codec,
+    file: io.BufferedIOBase,
+    report: Report,
+    options: Options,
+    *,
+    keep_bad: bool = False,
+) -> Iterator[Row]:
+    """Every message that can be read. Each fault goes to `report`.
+
+    With `keep_bad`, bytes that do not decode are a row too, with the DecodeError as its message.
+    """
+    stream = unpacked(file, report)
+    kind = _kind(codec, stream.peek(), options.input)
+    wanted = message_types(codec.schema, options.messages)
+    whole = codec.encoding == "delimited"
+    if (options.ports and kind != "capture") or (options.header and kind in ("raw", "log")):
+        report(Fault("this is not a capture, so it has no ports or packet headers to go by"))
+        return
+    if whole:
+        rows = _whole_file(codec, stream, report, keep_bad)
+    elif kind == "capture":
+        found = segments(packets(stream, report), report, options.ports)
+        rows = traffic_rows(codec, found, options, report)
+    elif kind == "hex":
+        rows = _hex(codec, stream, options, report)
+    else:
+        rows = (_log if kind == "log" else _raw)(codec, stream, report)
+    if options.dedupe and kind != "capture" and codec.has_preamble:
+        # A dump does not say which feed sent a message, but its preamble makes each one unique.
+        duplicates = Duplicates()
+        rows = (row for row in rows if not duplicates.is_copy(row[-1], object()))
+    for row in rows:
+        if isinstance(row[0], DecodeError):
+            if not whole:
+                report(_decode_fault(row))
+            if keep_bad and row[-1]:
+                yield row
+        elif not wanted or type(row[0]) in wanted:
+            yield row
 
 
 def read_items(
-    package: ModuleType, stream: io.BufferedReader, report: Report, framing: str = "preamble"
-) -> Iterator[Item]:
-    """Every message that can be read. Each fault goes to `report`."""
-    encoding = schema_of(package).encoding
-    if encoding == "fix" and fixlog.is_log(stream.peek(_CHUNK)):
-        yield from _fix_log(package, stream, report)
-    elif encoding == "delimited":
-        data = stream.read(MAX_TEXT_FILE + 1)
-        try:
-            if len(data) > MAX_TEXT_FILE:
-                raise DecodeError(f"the file is larger than {MAX_TEXT_FILE >> 20} MiB")
-            yield Item(package.decode(data), {"offset": 0})
-        except DecodeError as error:
-            for fault in package.check_file(data[:MAX_TEXT_FILE], form=False) or [error]:
-                report(str(fault))
-    else:
-        options = {"framing": framing} if encoding == "fast" else {}
-        decoder = package.Decoder(on_error=lambda error: report(str(error)), **options)
-        yield from _stream(decoder, stream)
+    package: ModuleType,
+    stream: io.BufferedIOBase,
+    report: Callable[[str], object],
+    framing: str = "preamble",
+) -> Iterator[Item[Any]]:
+    """Every message that can be read. Each fault goes to `report`, as text."""
+    codec, options = Codec(package, framing), Options(framing)
+    return map(item_of, read_rows(codec, stream, lambda fault: report(str(fault)), options))

@@ -1,12 +1,14 @@
-"""Messages for a person to read: a block each, with a line for every group entry."""
+"""Messages as text: JSON lines, or for a person a block each, with a line for a group entry."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterable, Iterator
 from types import ModuleType
-from typing import Any
+from typing import Any, BinaryIO
 
+from .items import Row, item_of
+from .layout import CAPTURE_TIME
 from .packages import schema_of
 from .plain import Printer
-from .reading import Item
 
 
 def printable(text: str) -> str:
@@ -18,16 +20,16 @@ def printable(text: str) -> str:
     )
 
 
-def _inline(value: Any) -> str:
+def inline(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + _pairs(value) + "}"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_inline, value)) + "]"
+        return "[" + ", ".join(map(inline, value)) + "]"
     return printable(str(value)) or '""'
 
 
 def _pairs(fields: dict[str, Any]) -> str:
-    return "  ".join(f"{printable(name)}={_inline(value)}" for name, value in fields.items())
+    return "  ".join(f"{printable(name)}={inline(value)}" for name, value in fields.items())
 
 
 def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -35,7 +37,41 @@ def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, str]]:
         if isinstance(value, list) and value and isinstance(value[0], dict):
             yield from ((f"{name}[{index}]", _pairs(entry)) for index, entry in enumerate(value))
         else:
-            yield name, _pairs(value) if isinstance(value, dict) else _inline(value)
+            yield name, _pairs(value) if isinstance(value, dict) else inline(value)
+
+
+def _origin(printer: Printer, file: str, row: Row) -> dict[str, Any]:
+    origin = {"file": file} | item_of(row).origin
+    if "time" in origin and not printer.raw:
+        origin["time"] = printer.value(CAPTURE_TIME, origin["time"])
+    return origin
+
+
+def heading(printer: Printer, name: str, file: str, row: Row) -> str:
+    return f"{printable(name)}  ({_pairs(_origin(printer, file, row))})\n"
+
+
+def write_text(
+    show: Callable[[str, Row], str],
+    file: str,
+    rows: Iterable[Row],
+    output: BinaryIO,
+    *,
+    live: bool = False,
+) -> None:
+    for row in rows:
+        output.write(show(file, row).encode(errors="backslashreplace"))
+        if live:
+            output.flush()
+
+
+class JsonFormat:
+    def __init__(self, package: ModuleType, *, raw: bool) -> None:
+        self._printer = Printer(schema_of(package), raw=raw)
+
+    def __call__(self, file: str, row: Row) -> str:
+        line = self._printer.message(row[0]) | _origin(self._printer, file, row)
+        return json.dumps(line, ensure_ascii=False) + "\n"
 
 
 class TableFormat:
@@ -57,11 +93,11 @@ class TableFormat:
                             row.pop(field.name, None)
                     row["results"] = [f"{code}: {text}".strip(": ") for code, text in results]
 
-    def __call__(self, item: Item) -> str:
-        line = self._printer.message(item.message)
+    def __call__(self, file: str, row: Row) -> str:
+        line = self._printer.message(row[0])
         if self._printer.schema.encoding == "delimited":
-            self._add_results(item.message, line["fields"])
+            self._add_results(row[0], line["fields"])
         rows = list(_rows(line["fields"]))
         width = max((len(name) for name, _ in rows), default=0)
         body = "".join(f"  {printable(name):{width}}  {value}\n" for name, value in rows)
-        return f"{printable(line['message'])}  ({_pairs(item.origin)})\n{body}"
+        return heading(self._printer, line["message"], file, row) + body

@@ -61,7 +61,9 @@ def _guarded(
 
 def unpacked(stream: io.BufferedIOBase, report: Report) -> io.BufferedReader:
     """The stream's content, decompressed if need be. Closing it leaves `stream` open."""
-    plain: io.BufferedReader = io.BufferedReader(_Chunks(stream.read1), CHUNK)
+    plain: io.BufferedReader = io.BufferedReader(
+        _Chunks(getattr(stream, "read1", None) or stream.read), CHUNK
+    )
     head = plain.peek()
     if head.startswith(b"\x1f\x8b\x08"):
         return _guarded(gzip.GzipFile(fileobj=plain), "gzip", zlib.error, report)

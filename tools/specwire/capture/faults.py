@@ -13,6 +13,7 @@ class Fault:
     offset: int | None = None
     """Of the packet's record, in the uncompressed file."""
     line: int | None = None
+    file: str = ""
 
     def __str__(self) -> str:
         places = (("line", self.line), ("packet", self.packet), ("offset", self.offset))

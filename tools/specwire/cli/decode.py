@@ -1,32 +1,133 @@
 """`decode`."""
 
-import json
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..packages import load_package, schema_of
-from ..plain import Printer
-from ..reading import Item, read_items
-from ..table import TableFormat
+from specwire_generator.problems import UsageError
+from specwire_generator.sources import locate
+
+from ..codec import Codec
+from ..items import DEFAULT_SCALE, Options, Row
+from ..packages import load_package
+from ..reading import check_options, read_rows
+from ..table import JsonFormat, TableFormat, printable, write_text
 from .common import (
     Findings,
     Framing,
     FramingOption,
     ProtocolArgument,
     app,
+    complain,
     open_input,
     open_output,
     require_files,
 )
 
+if TYPE_CHECKING:
+    from ..batch import Job
+
 
 class Format(StrEnum):
     table = "table"
     jsonl = "jsonl"
+    csv = "csv"
+    parquet = "parquet"
+
+
+class Input(StrEnum):
+    auto = "auto"
+    raw = "raw"
+    hex = "hex"
+    log = "log"
+
+
+Advance = Callable[[int], object]
+
+
+class _Watched(io.BufferedIOBase):
+    def __init__(self, advance: Advance, stream: io.BufferedIOBase) -> None:
+        self._advance, self._stream = advance, stream
+
+    def read1(self, size: int = -1, /) -> bytes:
+        data = self._stream.read1(size)
+        self._advance(len(data))
+        return data
+
+
+@contextmanager
+def _progress(files: list[str], to_terminal: bool) -> Iterator[Advance]:
+    """A bar of the bytes read, unless it would mix with the messages."""
+    if to_terminal or not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import DownloadColumn, Progress
+
+    total = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
+    columns = (*Progress.get_default_columns(), DownloadColumn())
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        yield partial(bar.advance, bar.add_task("decoding", total=total))
+
+
+def _is_folder(out: str, format: Format, parallel: bool) -> bool:
+    if os.path.exists(out):
+        return os.path.isdir(out)
+    tables = format in (Format.csv, Format.parquet) and not out.lower().endswith(".csv")
+    return tables or parallel or out.endswith(("/", os.sep))
+
+
+def _absolute(protocol: str) -> str:
+    source = locate(protocol)
+    revision = f"@{source.revision}" if source.revision else ""
+    return protocol if source.shipped else f"{source.path.resolve()}{revision}"
+
+
+def _into_folder(
+    work: "list[Job]", jobs: int, scheduler: str | None, advance: Advance, findings: Findings
+) -> None:
+    from .. import batch
+
+    if work[0].format == "parquet":
+        try:
+            from .. import arrow  # noqa: F401
+        except ImportError as error:
+            raise UsageError(str(error)) from None
+    # An input that is named twice is converted once.
+    work = list({job.stem: job for job in work}.values())
+    here = scheduler is None and min(jobs, len(work)) == 1
+    if here:
+        outcomes = batch.run_here(work, partial(_Watched, advance))
+    elif not all(job.path and job.path.is_file() for job in work):
+        raise UsageError("--jobs and --scheduler read files, not standard input or a pipe")
+    elif scheduler is None:
+        outcomes = batch.run_in_processes(work, jobs)
+    else:
+        outcomes = batch.run_on_cluster(work, scheduler)
+    for job, outcome in outcomes:
+        if isinstance(outcome, Exception):
+            findings.report(job.name, f"not converted: {outcome}")
+            continue
+        if not outcome:
+            complain(f"{job.name}: skipped, converted already")
+        if job.path and not (here and outcome):
+            advance(job.path.stat().st_size)
+        with job.faults.open(encoding="utf-8") as faults:
+            for fault in faults:
+                findings.report(job.name, printable(fault.rstrip("\n")))
+
+
+def _option(help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help, **more)
 
 
 @app.command()
@@ -34,24 +135,78 @@ def decode(
     protocol: ProtocolArgument,
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="- is standard input.")],
     format: Format = Format.table,
-    raw: Annotated[bool, typer.Option("--raw", help="Enums, flags and times as sent.")] = False,
-    out: Annotated[Path | None, typer.Option(metavar="PATH", help="Write to this file.")] = None,
+    raw: Annotated[bool, _option("Enums, flags and times as sent.", "--raw")] = False,
+    out: Annotated[str | None, _option("Write to this file or folder.", metavar="PATH")] = None,
     framing: FramingOption = Framing.preamble,
+    input: Annotated[Input, _option("What the files are, if the guess is wrong.")] = Input.auto,
+    port: Annotated[list[int] | None, _option("Only to or from this port; repeatable.")] = None,
+    message: Annotated[
+        list[str] | None, _option("Only this type; repeatable.", metavar="NAME")
+    ] = None,
+    dedupe: Annotated[bool, _option("Drop the other feed's copies.", "--dedupe")] = False,
+    header: Annotated[
+        str | None, _option("What precedes the messages in a datagram.", metavar="simba|BYTES")
+    ] = None,
+    annotate: Annotated[bool, _option("Show each field beside its bytes.", "--annotate")] = False,
+    scale: Annotated[
+        int, _option("Parquet: decimal places where the spec fixes none.", min=0, max=38)
+    ] = DEFAULT_SCALE,
+    jobs: Annotated[int, _option("Convert this many files at once.", min=1)] = 1,
+    scheduler: Annotated[
+        str | None, _option("Convert on this Dask cluster.", metavar="ADDRESS")
+    ] = None,
 ) -> None:
-    """Turn bytes into messages."""
+    """Turn captures, raw dumps, hex text and logs into messages."""
     require_files(files)
-    package = load_package(protocol)
-    printer = Printer(schema_of(package), raw=raw)
-
-    def json_line(item: Item) -> str:
-        return json.dumps(printer.message(item.message) | item.origin, ensure_ascii=False) + "\n"
-
-    show = TableFormat(package, raw=raw) if format is Format.table else json_line
+    codec = Codec(load_package(protocol), framing)
+    try:
+        skip: Any = int(header) if header and header.isdecimal() else header
+        chosen = (tuple(port or ()), tuple(message or ()))
+        options = Options(framing.value, input.value, *chosen, dedupe, skip)
+        check_options(codec, options)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    parallel = jobs > 1 or scheduler is not None
+    folder = Path(out).resolve() if out and _is_folder(out, format, parallel) else None
+    if annotate and (folder or format is not Format.table):
+        raise UsageError("--annotate prints text: it takes no --format and no folder")
+    if not folder and (parallel or format is Format.parquet):
+        raise UsageError("--format parquet, --jobs and --scheduler need --out FOLDER")
     findings = Findings()
-    with open_output(out, files) as output:
+
+    def inputs() -> Iterator[tuple[str, Iterator[Row]]]:
         for name in files:
+
+            def report(fault: object, name: str = name) -> None:
+                findings.report(name, printable(str(fault)))
+
             with open_input(name) as stream:
-                for item in read_items(package, stream, partial(findings.report, name), framing):
-                    text = show(Item(item.message, {"file": name} | item.origin))
-                    output.write(text.encode(errors="backslashreplace"))
+                watched = _Watched(advance, stream)
+                yield name, read_rows(codec, watched, report, options, keep_bad=annotate)
+
+    with _progress(files, not out and sys.stdout.isatty()) as advance:
+        if folder:
+            from ..batch import Job
+
+            paths = {name: None if name == "-" else Path(name).resolve() for name in files}
+            settings = (folder, format.value, options, raw, scale)
+            work = [Job(_absolute(protocol), name, path, *settings) for name, path in paths.items()]
+            _into_folder(work, jobs, scheduler, advance, findings)
+            findings.exit()
+        with open_output(Path(out) if out else None, files) as output:
+            if format is Format.csv:
+                from ..csv_tables import write_joined
+
+                write_joined(codec.schema, inputs(), output, raw=raw)
+            else:
+                show: Callable[[str, Row], str]
+                if annotate:
+                    from ..annotate import Annotator
+
+                    show = Annotator(protocol, codec, raw=raw)
+                else:
+                    kind = TableFormat if format is Format.table else JsonFormat
+                    show = kind(codec.package, raw=raw)
+                for name, rows in inputs():
+                    write_text(show, name, rows, output, live=not os.path.isfile(name))
     findings.exit()

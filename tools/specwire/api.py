@@ -1,0 +1,155 @@
+"""`specwire.read` and `specwire.to_arrow`."""
+
+import io
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from types import ModuleType
+from typing import IO, TYPE_CHECKING, Any, Literal, Protocol, TypedDict, TypeVar, Unpack, overload
+
+from specwire_generator.problems import UsageError
+
+from .capture import Fault, Report
+from .codec import Codec
+from .items import DEFAULT_SCALE, Item, Options, Row, item_of
+from .packages import load_package
+from .reading import check_options, read_rows
+
+if TYPE_CHECKING:
+    import pyarrow
+
+__all__ = ["Fault", "Item", "ReadError", "read", "to_arrow"]
+
+M = TypeVar("M")
+M_co = TypeVar("M_co", covariant=True)
+
+Name = str | os.PathLike[str]
+Source = Name | bytes | bytearray | memoryview | IO[bytes] | io.BufferedIOBase
+
+
+class ReadError(ValueError):
+    """The first fault in an input, where no `on_error` takes it."""
+
+    def __init__(self, fault: Fault) -> None:
+        super().__init__(fault)
+        self.fault = fault
+
+    def __str__(self) -> str:
+        return f"{self.fault.file}: {self.fault}" if self.fault.file else str(self.fault)
+
+
+class _Package(Protocol[M_co]):
+    def decode(self, data: bytes, /) -> M_co: ...
+
+
+class _Choices(TypedDict, total=False):
+    framing: Literal["preamble", "none"]
+    input: Literal["auto", "raw", "hex", "log"]
+    ports: Collection[int]
+    messages: Collection[str]
+    dedupe: bool
+    header: int | Literal["simba"] | None
+
+
+def _prepare(protocol: object, choices: _Choices) -> tuple[Codec, Options]:
+    if isinstance(choices.get("messages"), str):
+        raise TypeError("messages is a list of names, not one name")
+    if isinstance(protocol, str | os.PathLike):
+        try:
+            protocol = load_package(os.fspath(protocol))
+        except UsageError as error:
+            raise ValueError(str(error)) from None
+    if not isinstance(protocol, ModuleType):
+        raise TypeError("the protocol is a generated package, its name, or the path of a spec")
+    options = Options(**choices)
+    codec = Codec(protocol, options.framing)
+    check_options(codec, options)
+    return codec, options
+
+
+def _name(source: Source) -> str:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else ""
+
+
+def _reporter(source: Source, on_error: Report | None) -> Report:
+    def report(fault: Fault) -> None:
+        fault = replace(fault, file=_name(source))
+        if on_error is None:
+            raise ReadError(fault)
+        on_error(fault)
+
+    return report
+
+
+def _rows(codec: Codec, source: Source, report: Report, options: Options) -> Iterator[Row]:
+    with ExitStack() as stack:
+        stream: Any = source
+        if isinstance(source, str | os.PathLike):
+            stream = stack.enter_context(open(source, "rb"))
+        elif isinstance(source, bytes | bytearray | memoryview):
+            stream = io.BytesIO(source)
+        elif isinstance(stream, io.TextIOBase):
+            raise TypeError("the file must be opened in binary mode")
+        yield from read_rows(codec, stream, report, options)
+
+
+@overload
+def read(
+    protocol: Name,
+    source: Source,
+    *,
+    on_error: Callable[[Fault], object] | None = None,
+    **choices: Unpack[_Choices],
+) -> Iterator[Item[Any]]: ...
+@overload
+def read(
+    protocol: _Package[M],
+    source: Source,
+    *,
+    on_error: Callable[[Fault], object] | None = None,
+    **choices: Unpack[_Choices],
+) -> Iterator[Item[M]]: ...
+def read(
+    protocol: Name | _Package[Any],
+    source: Source,
+    *,
+    on_error: Callable[[Fault], object] | None = None,
+    **choices: Unpack[_Choices],
+) -> Iterator[Item[Any]]:
+    """The messages of a capture, a raw dump, hex text or a log, as they are read.
+
+    A fault raises ReadError; with `on_error` it goes there, and reading goes on.
+    """
+    codec, options = _prepare(protocol, choices)
+    return map(item_of, _rows(codec, source, _reporter(source, on_error), options))
+
+
+def to_arrow(
+    protocol: Name | _Package[Any],
+    source: Source | Iterable[Name],
+    *,
+    raw: bool = False,
+    scale: int = DEFAULT_SCALE,
+    on_error: Callable[[Fault], object] | None = None,
+    **choices: Unpack[_Choices],
+) -> "dict[str, pyarrow.Table]":
+    """A table for each type of message that occurs, by its name in the spec.
+
+    `scale` is the decimal places of a column whose spec fixes none.
+    """
+    from .arrow import join, tables
+
+    if not 0 <= scale <= 38:
+        raise ValueError(f"scale is from 0 to 38, not {scale}")
+    codec, options = _prepare(protocol, choices)
+    given: Any = source
+    one = isinstance(source, str | os.PathLike | bytes | bytearray | memoryview)
+    pieces: dict[str, list[pyarrow.Table]] = {}
+    for each in [given] if one or hasattr(source, "read") else given:
+        report = _reporter(each, on_error)
+        rows = _rows(codec, each, report, options)
+        for name, table in tables(codec.schema, _name(each), rows, report, raw=raw, scale=scale):
+            pieces.setdefault(name, []).append(table)
+    return {name: join(parts) for name, parts in pieces.items()}
