@@ -27,7 +27,7 @@ def feed_handler(
     *,
     options: FeedOptions | None = None,
     replay: ReplayOptions | None = None,
-    wall_clock: Callable[[], float] | None = None
+    wall_clock: Callable[[], float] | None = None,
 ) -> FeedHandler:
     """A handler with no I/O. With `replay`, the caller must run the sessions that it asks for."""
     return FeedHandler(_DIALECT, feeds, options, replay, wall_clock)
@@ -41,7 +41,7 @@ def listen(
     feeds: Iterable[str] | None = None,
     options: FeedOptions | None = None,
     replay: ReplayOptions | bool = True,
-    on_event: Callable[[Event], object] | None = None
+    on_event: Callable[[Event], object] | None = None,
 ) -> "FeedClient":
     """A client for one market of the exchange's configuration file; use it in `async with`."""
     from specwire_runtime.feed.client import FeedClient
