@@ -14,6 +14,7 @@ import pytest
 
 from specwire.packages import load_package, schema_of
 from specwire.plain import Printer
+from specwire_generator.loading import parse_spec
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("SPECWIRE_SHARED", ROOT.parent / "shared"))
@@ -85,3 +86,7 @@ def feed_in_pieces(decoder, data, size):
 def paths(package, message):
     """Where a message breaks its spec."""
     return [violation.path for violation in package.validate(message)]
+
+
+def model_of(text):
+    return parse_spec([("sample.spec", text.encode())]).protocol()

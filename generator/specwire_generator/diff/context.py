@@ -1,0 +1,59 @@
+"""The state of one comparison."""
+
+from dataclasses import dataclass, field
+
+from ..model import Encoding, Enum, Record
+from ..problems import Place
+from .changes import Change
+from .fields import Finding
+from .usage import Reach, Usage
+
+Key = tuple[str, str]
+
+
+@dataclass
+class Context:
+    old: Usage
+    new: Usage
+    changes: dict[tuple[object, ...], Change] = field(default_factory=dict)
+    enums: dict[tuple[Enum, Enum], None] = field(default_factory=dict)
+    """Pairs that some field joins."""
+    resizes: dict[tuple[Record, Record], list[Change]] = field(default_factory=dict)
+    """Each pair of records compared so far, with the changes that gave it another size."""
+    keys: list[tuple[Key, Key, str, str, Place, Reach]] = field(default_factory=list)
+    """FAST dictionary keys of paired fields: old, new, and where."""
+
+    @property
+    def encoding(self) -> Encoding:
+        return self.new.protocol.encoding
+
+    def reach(self, old: Record | Enum, new: Record | Enum) -> Reach:
+        before, after = Reach.of(self.old.reach(old)), Reach.of(self.new.reach(new))
+        # An exchange's XML states no directions: the tables that it is held against then count.
+        sides = [r for r, u in ((before, self.old), (after, self.new)) if u.states_direction]
+        sides = sides or [before, after]
+        return Reach(after.messages, any(r.sent for r in sides), any(r.read for r in sides))
+
+    def add(
+        self, finding: Finding, holder: str, name: str, place: Place, reach: Reach | None = None
+    ) -> Change:
+        """Record a change. The same one, met again through another message, is merged."""
+        change = self.changes.setdefault(
+            (finding.rule, holder, name, finding.old, finding.new),
+            Change(
+                finding.rule,
+                finding.level,
+                holder,
+                name,
+                finding.old,
+                finding.new,
+                finding.text,
+                place,
+            ),
+        )
+        if finding.level > change.level:
+            change.level, change.text = finding.level, finding.text
+        change.messages = list(
+            dict.fromkeys([*change.messages, *(reach.messages if reach else ())])
+        )
+        return change
