@@ -41,7 +41,7 @@ setup(
         for name, root in ROOTS.items()
         for package in (name, *(f"{name}.{p}" for p in find_namespace_packages(root)))
     ],
-    package_data={"": ["py.typed", "*.spec", "*.j2", "*.lark"]},
+    package_data={"": ["py.typed", "*.spec", "*.j2", "*.lark", "*.lua"]},
     ext_modules=modules,
     options={
         # Separate folders, or a pure build would pick up an earlier build's libraries.

@@ -4,12 +4,13 @@ from collections import Counter
 from pathlib import Path
 
 import specwire_runtime
-from specwire_generator import compiling
+from specwire_generator import compiling, wireshark
 from specwire_generator.loading import read_spec
 from specwire_generator.model import Protocol
 from specwire_generator.problems import Problem, SpecError, UsageError
 from specwire_generator.python.names import package_name
 from specwire_generator.python.render import render
+from specwire_generator.reference import page
 from specwire_generator.sources import SHIPPED, locate, shipped_names
 
 from .packages import revision_suffix
@@ -18,7 +19,7 @@ CHECKOUT_OUTPUT = SHIPPED.parent / "generated" / "specwire_protocols"
 """Where the shipped packages lie, if this is a checkout."""
 
 
-def shipped_protocols() -> dict[str, Protocol]:
+def shipped_protocols(target: str) -> dict[str, Protocol]:
     """By package name: each current revision, and the earlier ones marked `packaged`."""
     protocols = {}
     for name in shipped_names():
@@ -26,6 +27,8 @@ def shipped_protocols() -> dict[str, Protocol]:
         protocols[name] = spec.protocol()
         for revision in spec.packaged:
             protocols[name + revision_suffix(revision)] = spec.protocol(revision)
+    if target == "wireshark":
+        return {name: p for name, p in protocols.items() if p.encoding in wireshark.ENCODINGS}
     return protocols
 
 
@@ -61,8 +64,14 @@ def _import_name(folder: Path) -> str:
     return ".".join(parts)
 
 
-def python_files(protocol: Protocol, folder: Path, *, compile: bool) -> dict[str, bytes]:
-    files = {name: text.encode() for name, text in render(protocol).items()}
+def target_files(
+    protocol: Protocol, folder: Path, target: str, *, compile: bool
+) -> dict[str, bytes]:
+    if target == "wireshark":
+        texts = wireshark.render(protocol, folder.name)
+    else:
+        texts = page.render(protocol) if target == "docs" else render(protocol)
+    files = {name: text.encode() for name, text in texts.items()}
     if compile:
         runtime = Path(specwire_runtime.__file__).parent
         files |= compiling.compile_package(_import_name(folder), files, runtime)

@@ -1,11 +1,9 @@
 """The files of a generated package."""
 
-from functools import cache
 from pathlib import Path
 
-import jinja2
-
 from ..model import Encoding, Protocol
+from ..templating import environment
 from .binary import BinaryCodec
 from .bindings import plan_bindings
 from .fast import FastCodec
@@ -27,19 +25,6 @@ _CODECS: dict[Encoding, type[BinaryCodec | SbeCodec | FastCodec | FixCodec]] = {
     Encoding.FIX: FixCodec,
 }
 _COMMON_SUPPORT = ("_values", "_checker", "_stream")
-
-
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters.update(docstring=docstring, literal=literal)
-    return environment
 
 
 def _format(source: str) -> str:
@@ -68,9 +53,12 @@ def render(protocol: Protocol, *, formatted: bool = True) -> dict[str, str]:
     modules += [f"{protocol.encoding}/{module}" for module in ("decoding", "encoding")]
     jobs = [(Path(module).name, f"{module}.py.j2", context) for module in modules]
     jobs += [(binding.module, binding.template, context | binding.context) for binding in bindings]
+    templates = environment(
+        Path(__file__).with_name("templates"), docstring=docstring, literal=literal
+    )
     files = {"py.typed": ""}
     for module, template, variables in jobs:
-        source = _environment().get_template(template).render(variables)
+        source = templates.get_template(template).render(variables)
         source = NOTICE + add_imports(source, support)
         files[f"{module}.py"] = _format(source) if formatted else source
     for module in support:

@@ -1,5 +1,6 @@
 """`generate`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,12 @@ from specwire_generator.problems import UsageError
 from .common import PROTOCOL_HELP, app, complain, say
 
 
+class Target(StrEnum):
+    python = "python"
+    docs = "docs"
+    wireshark = "wireshark"
+
+
 @app.command()
 def generate(
     protocols: Annotated[
@@ -20,25 +27,24 @@ def generate(
     name: Annotated[str | None, typer.Option(help="Another name for that folder.")] = None,
     check: Annotated[bool, typer.Option("--check", help="Write nothing; exit 1 if stale.")] = False,
     compile: Annotated[bool, typer.Option("--compile", help="Compile it with mypyc.")] = False,
+    target: Target = Target.python,
 ) -> None:
     """Generate a package for each protocol; with none, every shipped one."""
     from .. import generating
 
-    if compile and check:
-        raise UsageError("--compile does not go with --check")
+    if compile and (check or target is not Target.python):
+        raise UsageError("--compile goes with neither --check nor another --target")
     if protocols:
         chosen = generating.named_protocols(protocols, name)
     elif name:
         raise UsageError("--name takes one PROTOCOL")
-    elif out or generating.CHECKOUT_OUTPUT.is_dir():
-        chosen, out = generating.shipped_protocols(), out or generating.CHECKOUT_OUTPUT
+    elif out or (target is Target.python and generating.CHECKOUT_OUTPUT.is_dir()):
+        chosen, out = generating.shipped_protocols(target), out or generating.CHECKOUT_OUTPUT
     else:
-        raise UsageError(
-            "name a PROTOCOL or give --out: this is no checkout with a generated/ folder"
-        )
+        raise UsageError("name a PROTOCOL, or give --out DIR for every shipped one")
     folders = {(out or Path()) / package: protocol for package, protocol in chosen.items()}
     tree = {
-        folder: generating.python_files(protocol, folder, compile=compile)
+        folder: generating.target_files(protocol, folder, target, compile=compile)
         for folder, protocol in folders.items()
     }
     if check:

@@ -1,5 +1,6 @@
-"""`list`, `check` and `import`."""
+"""`list`, `check`, `copy` and `import`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -53,6 +54,23 @@ def check(
             failed = True
             complain(str(error))
     raise typer.Exit(int(failed))
+
+
+@app.command()
+def copy(
+    name: Annotated[str, typer.Argument(help="A shipped protocol.")],
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
+) -> None:
+    """Copy a shipped spec, to edit it."""
+    source = locate(name)
+    if not source.shipped or source.revision:
+        raise UsageError(f"{name!r} is not a shipped name; a spec holds all its revisions")
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise UsageError(f"{folder} exists, and is not an empty folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in source.files:
+        (folder / file.name).write_bytes(file.read_bytes())
+        say(f"{folder / file.name}\n")
 
 
 @app.command("import")

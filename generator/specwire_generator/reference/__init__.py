@@ -1,0 +1,1 @@
+"""A protocol's reference: as a Markdown page, or one entry at a time."""
