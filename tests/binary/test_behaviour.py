@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
-from helpers import package_from, paths
 
+from helpers import package_from, paths
 from specwire_protocols import spb_risk
 from specwire_protocols.spb_risk import DecodeError, ValidationError
 

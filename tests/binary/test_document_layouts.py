@@ -14,8 +14,8 @@ from decimal import Decimal
 from itertools import count
 
 import pytest
-from helpers import shared
 
+from helpers import shared
 from specwire_protocols import spb_risk
 
 # fmt: off

@@ -2,8 +2,8 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
-from helpers import paths, run
 
+from helpers import paths, run
 from specwire_protocols import spb_registration as reg
 from specwire_runtime import DecodeError, ValidationError
 

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 import pytest
-from helpers import package_from, paths
 
+from helpers import package_from, paths
 from specwire_protocols import kase_fast
 from specwire_runtime import DecodeError, ValidationError
 

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 import simplefix
-from helpers import feed_in_pieces, package_from, paths, shared
 
+from helpers import feed_in_pieces, package_from, paths, shared
 from specwire_protocols import moex_fix as fix
 from specwire_runtime import DecodeError, ValidationError
 
@@ -132,7 +132,8 @@ def test_values_as_the_gate_writes_them(fields, attribute, value):
 
 def test_a_drop_copy_trade_in_any_tag_order():
     legs = "555=2|600=SiZ6|624=1|637=1.5|600=SiH7|623=1"
-    body = f"35=8|797=Y|{legs}|37=DC:F:7|136=1|137=0.5|139=4|{HEAD}|150=F|39=2|17=E|55=S|54=2|151=0|14=0|32=1|31=2"
+    body = f"35=8|797=Y|{legs}|37=DC:F:7|136=1|137=0.5|139=4|{HEAD}"
+    body += "|150=F|39=2|17=E|55=S|54=2|151=0|14=0|32=1|31=2"
     report = fix.decode(frame(body))
     assert (report.order_id, report.avg_px, report.copy_msg_indicator) == ("DC:F:7", None, True)
     assert [(leg.leg_symbol, leg.leg_ratio_qty) for leg in report.legs] == [
@@ -237,7 +238,8 @@ def test_no_value_smuggles_in_a_soh(change, check):
 
 def test_a_data_field_follows_its_length():
     package = package_from(
-        "protocol p revision 1 encoding fix\nmessage M msgid=B\n 5001 Blob data length=5000\n 58 Text String"
+        "protocol p revision 1 encoding fix\n"
+        "message M msgid=B\n 5001 Blob data length=5000\n 58 Text String"
     )
     data = frame("35=B|5000=7|5001=|10=00||58=x")
     message = package.M(blob=b"\x0110=00\x01", text="x")

@@ -11,11 +11,11 @@ import tracemalloc
 from functools import cache
 
 import pytest
-from arbitrary import Arbitrary
-from helpers import ROOT, feed_in_pieces
 from hypothesis import given
 from hypothesis import strategies as st
 
+from arbitrary import Arbitrary
+from helpers import ROOT, feed_in_pieces
 from specwire.from_plain import Reader
 from specwire.packages import load_package, schema_of
 from specwire.plain import Printer

@@ -3,8 +3,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pytest
-from helpers import ROOT, paths
 
+from helpers import ROOT, paths
 from specwire.packages import load_package
 from specwire_protocols import moex_twime, moex_twime_2
 from specwire_runtime import DecodeError, ValidationError
