@@ -46,3 +46,21 @@ def best_times(*jobs: Callable[[], object], rounds: int = 15) -> list[float]:
             job()
             best[index] = min(best[index], time.process_time() - start)
     return best
+
+
+def each(function: Callable[..., object], items: list) -> Callable[[], None]:
+    """A job that calls the function on every item."""
+
+    def job() -> None:
+        for item in items:
+            function(item)
+
+    return job
+
+
+def speedup(name, ours, peer, count, floor=None, goal=None) -> Result:
+    """How many times faster our job is than the peer's. Each handles `count` messages."""
+    our_time, peer_time = (time / count * 1e6 for time in best_times(ours, peer))
+    return Result(
+        name, peer_time / our_time, f"{our_time:.2f} us against {peer_time:.1f} us", floor, goal
+    )
