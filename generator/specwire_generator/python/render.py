@@ -30,7 +30,8 @@ _COMMON_SUPPORT = ("_values", "_checker", "_stream")
 def _format(source: str) -> str:
     import black  # Slow to import, and a cached package goes without it.
 
-    return black.format_str(source, mode=black.Mode(line_length=LINE_LENGTH))
+    mode = black.Mode(target_versions={black.TargetVersion.PY311}, line_length=LINE_LENGTH)
+    return black.format_str(source, mode=mode)
 
 
 def render(protocol: Protocol, *, formatted: bool = True) -> dict[str, str]:
