@@ -1,5 +1,6 @@
 """The part of a session that is the same in every protocol."""
 
+import importlib
 import logging
 from collections.abc import Callable, Hashable
 from contextlib import ExitStack
@@ -7,6 +8,7 @@ from enum import Enum
 from typing import Any
 
 from ..errors import DecodeError
+from ..schema import Schema
 from .errors import ConnectError, JournalError, NotSent, SessionClosed
 from .inbox import Delivery, Inbox
 from .journal import Journal
@@ -58,6 +60,7 @@ class Session(Machine):
         super().__init__(clock)
         check_options(options)
         self.package = package
+        self.schema: Schema = importlib.import_module(f"{package.__name__}.schema").SCHEMA
         self.owner = owner
         addresses = [address, *options.get("backups", ())] if address else []
         self.addresses = [check_address(address) for address in addresses]
@@ -129,6 +132,9 @@ class Session(Machine):
     def disconnected(self, reason: str) -> None:
         """`self.link` is gone: forget what belonged to it."""
 
+    def ended(self) -> None:
+        """The session has closed for good: settle whatever still waits."""
+
     def describe(self, message: Any, frame: bytes) -> str:
         """The message for the log, with its secrets masked."""
         return repr(message)
@@ -141,9 +147,9 @@ class Session(Machine):
         self._record("out", message, frame)
         link.send(frame)
 
-    def deliver(self, message: Any, seq: int, frame: bytes) -> None:
-        """Journal an inbound application message, and queue it for the user."""
-        self.inbox.put(message, seq, frame)
+    def deliver(self, message: Any, seq: int, frame: bytes, repeated: bool = False) -> None:
+        """Journal an inbound message and queue it for the user; `repeated` marks a redelivery."""
+        self.inbox.put(message, seq, frame, repeated)
 
     def logged_on(self) -> None:
         """The user may send from now on."""
@@ -382,3 +388,4 @@ class Session(Machine):
         for link in list(self.links):
             link.close(reason)
         self.requests.fail_all(self.error or SessionClosed("the session closed before the answer"))
+        self.ended()

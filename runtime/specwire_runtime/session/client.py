@@ -15,6 +15,14 @@ M = TypeVar("M")
 T = TypeVar("T")
 
 
+def _holds_or_raises(condition: Callable[[], object]) -> object:
+    """The user's exception belongs in the user's task, which tests the condition again."""
+    try:
+        return condition()
+    except Exception:
+        return True
+
+
 class Client(Generic[M]):
     """Use it with `async with`; or await it, and `close` it later. M is the package's Message."""
 
@@ -42,12 +50,16 @@ class Client(Generic[M]):
                 await self._running.until(lambda: session.logons or session.closed)
                 if not session.logons:
                     session.check_open()
+                await self._settle_in()
             except BaseException:
                 await self._close(handled=False)
                 raise
         else:
             session.check_open()
         return self
+
+    async def _settle_in(self) -> None:
+        """What a protocol waits for after the first logon, before the user gets the session."""
 
     def __await__(self) -> Generator[Any, None, Self]:
         return self.__aenter__().__await__()
@@ -86,6 +98,13 @@ class Client(Generic[M]):
         if session.paused and not session.inbox.full:
             driver.pump()
         return delivery
+
+    async def wait_for(self, condition: Callable[[], object]) -> None:
+        """Wait until something about the session's tables, orders or state is true."""
+        session = self._session
+        await self._driver.until(lambda: session.closed or _holds_or_raises(condition))
+        if not condition():
+            session.check_open()
 
     def __aiter__(self) -> AsyncIterator[Delivery[M]]:
         return self

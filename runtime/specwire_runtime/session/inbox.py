@@ -15,7 +15,7 @@ class Delivery(NamedTuple, Generic[M]):
     seq: int
     """Its number in the session; 0 if it has none."""
     redelivered: bool
-    """An earlier process may have handled it already."""
+    """It may have been handed over before, to this process or an earlier one."""
 
 
 class Inbox(Generic[M]):
@@ -45,18 +45,19 @@ class Inbox(Generic[M]):
     def full(self) -> bool:
         return len(self._queue) >= self._size and not self._journal.durable
 
-    def put(self, message: M, seq: int, frame: bytes) -> None:
+    def put(self, message: M, seq: int, frame: bytes, repeated: bool) -> None:
         number = 0
         if self._journal.durable:
-            number = self._journal.add(False, seq, frame)
+            number = self._journal.add(False, seq, frame, repeated)
             self._spilled = self._spilled or len(self._queue) >= self._size
         if not self._spilled:
-            self._queue.append((number, Delivery(message, seq, False)))
+            self._queue.append((number, Delivery(message, seq, repeated)))
             self._loaded = number
 
     def _load(self) -> None:
         for entry in islice(self._journal.received(self._loaded), self._size):
-            delivery = Delivery(self._decode(entry.frame), entry.seq, entry.id <= self._seen)
+            again = entry.repeated or entry.id <= self._seen
+            delivery = Delivery(self._decode(entry.frame), entry.seq, again)
             self._queue.append((entry.id, delivery))
             self._loaded = entry.id
         self._spilled = len(self._queue) == self._size

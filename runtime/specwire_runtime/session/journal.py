@@ -18,7 +18,7 @@ APPLICATION_ID = 0x53504A4C
 _TABLES = (
     "CREATE TABLE state (key TEXT PRIMARY KEY, value) WITHOUT ROWID",
     "CREATE TABLE messages (id INTEGER PRIMARY KEY, outbound INTEGER NOT NULL,"
-    " seq INTEGER NOT NULL, frame BLOB NOT NULL)",
+    " seq INTEGER NOT NULL, frame BLOB NOT NULL, repeated INTEGER NOT NULL)",
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT}",
 )
@@ -32,6 +32,7 @@ class Entry(NamedTuple):
     outbound: bool
     seq: int
     frame: bytes
+    repeated: bool
 
 
 class Journal:
@@ -42,7 +43,7 @@ class Journal:
     ) -> None:
         self.durable = path is not None
         self._name = ":memory:" if path is None else os.path.abspath(path)
-        self._rows: list[tuple[int, bool, int, bytes]] = []
+        self._rows: list[tuple[int, bool, int, bytes, bool]] = []
         self._unsaved: dict[str, Value] = {}
         self._state: dict[str, Value] = {}
         self.dirty = False
@@ -113,10 +114,10 @@ class Journal:
             self._unsaved[key] = value
             self.dirty = self.dirty or not lazily
 
-    def add(self, outbound: bool, seq: int, frame: bytes) -> int:
+    def add(self, outbound: bool, seq: int, frame: bytes, repeated: bool = False) -> int:
         """Store an application message, and return its id. Never store one with a password."""
         self.last_id += 1
-        self._rows.append((self.last_id, outbound, seq, frame))
+        self._rows.append((self.last_id, outbound, seq, frame, repeated))
         self.dirty = self.durable or len(self._rows) >= _PAGE
         return self.last_id
 
@@ -127,7 +128,7 @@ class Journal:
         try:
             db.execute("BEGIN")
             if self._rows:
-                db.executemany("INSERT INTO messages VALUES (?, ?, ?, ?)", self._rows)
+                db.executemany("INSERT INTO messages VALUES (?, ?, ?, ?, ?)", self._rows)
             if self._unsaved:
                 db.executemany("REPLACE INTO state VALUES (?, ?)", self._unsaved.items())
             db.execute("COMMIT")
@@ -143,7 +144,7 @@ class Journal:
         while True:
             with self._explained("read"):
                 rows = self._db.execute(query, (after, *values)).fetchall()
-            yield from (Entry(row[0], bool(row[1]), row[2], row[3]) for row in rows)
+            yield from (Entry(row[0], bool(row[1]), row[2], row[3], bool(row[4])) for row in rows)
             if len(rows) < _PAGE:
                 return
             after = rows[-1][0]

@@ -1,0 +1,1 @@
+"""The TWIME session. A generated package's `connect` is the way in."""
