@@ -4,7 +4,7 @@
     address = network.serve(SomeSimulator(package, clock=network.clock))
     session = network.add(SomeSession(package, address, clock=network.clock))
     network.run_until(lambda: session.state is State.ACTIVE)
-    answer = network.wait(session.request(message))
+    answer = network.request(session, message)
     network.cut_within(500)     # the connection dies at a random byte among the next 500
     network.run(60)
 
@@ -98,6 +98,14 @@ class Network:
         """Run until a request is settled, and return its answer or raise its error."""
         self.run_until(lambda: pending.done)
         return pending.result()
+
+    def request(self, session: Session, message: Any) -> Any:
+        """Wait for the connection and the rate limit, send, and `wait` for the answer."""
+        while (ready := session.ready_at()) > self.clock.now:
+            self.run_until(lambda: session.ready_at() < NEVER or session.closed)
+            session.check_open()
+            self.run(ready - self.clock.now + 1e-9 if ready < NEVER else 0)
+        return self.wait(session.request(message))
 
     def _run(self, condition: Callable[[], object], end: float) -> bool:
         idle = 0
