@@ -190,11 +190,12 @@ def test_the_simulator_outlives_damaged_messages(pair, seed):
     pair.ask(pair.message())
     if isinstance(pair, Spb):
         pair.subscribe("Trades")
+    samples = list(frames)
     for service in pair.simulator.services:
         Raw(pair, service).send(dice.randbytes(100))
     for number in range(100):
         pair.until_active()
-        frame = bytearray(dice.choice(frames[:2]))
+        frame = bytearray(dice.choice(samples))
         if isinstance(pair, Twime):
             frame[8] = number
         elif frame[4]:

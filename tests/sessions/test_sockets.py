@@ -9,6 +9,7 @@ import ssl
 import subprocess
 import sys
 import time
+import typing
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
@@ -263,25 +264,22 @@ def test_an_example_runs_against_the_command_after_a_bad_client(protocol, exampl
 
 
 @pytest.mark.once
-def test_a_package_generated_elsewhere_under_another_name_has_a_typed_session(tmp_path):
+def test_a_package_generated_elsewhere_under_another_name_has_the_session(tmp_path):
     assert run("generate", "spb_risk@1.15.0", "--out", tmp_path, "--name", "mine").status == 0
     source = (ROOT / "examples/spb_limits.py").read_text()
     source = source.replace("from specwire_protocols import spb_risk", "import mine as spb_risk")
     (tmp_path / "program.py").write_text(source)
     with simulate("spb_risk@1.15.0", "--login", "RISK01:secret") as port:
         assert "the limit is now" in python("program.py", "127.0.0.1", port, cwd=tmp_path)
-    source = source.replace("print(row.", "reveal_type(row), print(row.")
-    (tmp_path / "program.py").write_text(source)
-    shown = python(
-        "-m",
-        "mypy",
-        "--strict",
-        "--disable-error-code",
-        "func-returns-value",
-        "program.py",
-        cwd=tmp_path,
-    )
-    assert 'Revealed type is "mine.messages.PositionUpdate"' in shown
+
+
+def test_each_topic_has_its_own_row_type():
+    rows = {}
+    for overload in typing.get_overloads(spb_risk.Gateway.subscribe)[:-1]:
+        hints = typing.get_type_hints(overload)
+        (row,) = typing.get_args(hints["return"])
+        rows[typing.get_args(hints["topic"])[0]] = typing.get_args(row) or (row,)
+    assert rows == {name: topic.messages for name, topic in spb_risk.TOPICS.items()}
 
 
 @pytest.mark.once

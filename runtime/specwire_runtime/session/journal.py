@@ -1,7 +1,8 @@
 """What a session must remember across a crash: its counters, and its application messages.
 
 Changes gather in memory, and `commit` stores them all or none. Session commits before any byte
-goes out and before any message is handed over. docs/sessions.md describes the format.
+goes out and before any message is handed over. Reading messages back commits too, so read
+before changing anything. docs/sessions.md describes the format.
 """
 
 import os
@@ -133,6 +134,8 @@ class Journal:
                 db.executemany("REPLACE INTO state VALUES (?, ?)", self._unsaved.items())
             db.execute("COMMIT")
         except sqlite3.Error as error:
+            with suppress(sqlite3.Error):
+                db.rollback()
             raise self._failure("written", error) from error
         self._rows.clear()
         self._unsaved.clear()

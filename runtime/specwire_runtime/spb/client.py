@@ -35,7 +35,7 @@ class SpbClient(Client[M]):
 
     async def reset_sequence(self, next_seq: int) -> None:
         """Send SequenceReset: the next request gets this number."""
-        await self._in_turn(self._session.reset_sequence, next_seq)
+        self._now(self._session.reset_sequence, next_seq)
 
     async def receive(self) -> Delivery[M]:
         self._session.queues_messages = True

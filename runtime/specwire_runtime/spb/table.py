@@ -19,7 +19,7 @@ def row_key(topic: Topic, row: Any) -> Hashable:
     names = topic.keys.get(type(row))
     if names and topic.updates != "append":
         return _key(type(row), (getattr(row, name) for name in names))
-    return type(row), row.header.topic_seq, row.header.system_time
+    return type(row).__name__, row.header.topic_seq, row.header.system_time
 
 
 class Table(Generic[R]):
