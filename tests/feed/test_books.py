@@ -96,6 +96,7 @@ def test_levels_always_agree_with_the_orders(steps):
         resting = [o for o in book.orders.values() if o.side == side and o.active and o.price]
         queues = [[o for o in resting if o.price == p] for p in sorted({o.price for o in resting})]
         assert levels == [(q[0].price, sum(o.size for o in q), len(q)) for q in queues]
+        assert [set(book.queue(side, level.price)) for level in levels] == list(map(set, queues))
     assert not book.stale
 
 
@@ -184,7 +185,7 @@ def test_statistics_keep_the_previous_day_apart():
 
 
 def definition(number, status, on=SBER):
-    rule = m.MarketSegmentGrp_TradingSessionRulesGrp(
+    rule = m.SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp(
         trading_session_id=on[1], security_trading_status=m.SecurityTradingStatus(status)
     )
     segment = m.SecurityDefinition_MarketSegmentGrp(

@@ -105,6 +105,14 @@ def test_a_quiet_feed_recovers_although_tag_369_counts_no_heartbeats():
     assert rig.state() == ([7], False)
 
 
+def test_a_snapshot_that_comes_while_a_gap_is_open_is_kept_for_it():
+    rig = Rig()
+    rig.send(update(1, bid(1)), heartbeat(3))
+    rig.snapshots(snapshot(1, [1], 1, 1))
+    rig.wait()
+    assert rig.counters.gaps == 1 and rig.state() == ([1], False)
+
+
 def test_instruments_recover_independently_and_the_next_rpt_seq_is_enough():
     rig = Rig()
     rig.send(update(1, bid(1), bid(1, on=GAZP), bid(1, on=LKOH)))
@@ -151,6 +159,13 @@ def test_a_missed_restart_is_learnt_from_the_snapshots_once():
         rig.snapshots(snapshot(1, [], 0, 9, status=103))
     assert len(rig.of(Reset)) == 1
     assert rig.state() == ([], False) and rig.state(GAZP) == ([], True)
+
+
+def test_an_empty_snapshot_of_the_whole_market_drops_the_data_once():
+    rig = late_join()
+    for _ in range(2):
+        rig.snapshots(snapshot(1, [], 0, 101, on=("", None)))
+    assert rig.state() == ([], True) and len(rig.of(Reset)) == 1
 
 
 def test_an_instrument_that_two_whole_cycles_leave_out_is_empty():

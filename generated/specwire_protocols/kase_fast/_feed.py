@@ -51,8 +51,9 @@ def listen(
 
 def _read(data: bytes) -> packets.Packet:
     message = decode(data)
-    if isinstance(message, messages.IncrementalRefresh):
+    if type(message) is messages.IncrementalRefresh:
         return _from_incremental_refresh(message)
+    assert isinstance(message, messages.UnknownMessage)
     return packets.Unknown(message.sequence, message.msgid)
 
 

@@ -92,6 +92,7 @@ class Arbiter(Source):
             self.context.counters.reordered += 1
             self._held[number] = packet
             self._arrivals[number] = now
+            self.ledger.horizon = max(self.ledger.horizon, number)
         self._heard = now
         if len(self._held) or self._silent:
             self._silent = self._silent and number >= self.next
@@ -122,7 +123,7 @@ class Arbiter(Source):
 
     def rewind(self) -> None:
         """Take the next packet as the first, whatever its number."""
-        self.next = self._wanted_last = self.ledger.position = 0
+        self.next = self._wanted_last = self.ledger.position = self.ledger.horizon = 0
         self._held, self._arrivals = {}, {}
         self.ledger.interrupt(self._silent)
 

@@ -60,6 +60,8 @@ class Order:
         self._time = entry.time
         self._microseconds = entry.microseconds
         self._queue: _Queue | None = None
+        self._before: Order | None = None
+        self._after: Order | None = None
 
     @property
     def side(self) -> Side:
@@ -78,16 +80,52 @@ class Order:
 
 @final
 class _Queue:
-    """The orders at one price, oldest first."""
+    """The orders at one price, as a linked list: a deletion then needs no look-up."""
 
     def __init__(self, key: Decimal, price: Decimal, size: Decimal) -> None:
         self.key = key
         self.price = price
         self.size = size
-        self.orders: dict[str, Order] = {}
+        self.count = 0
+        self.newest: Order | None = None
 
     def level(self) -> Level:
-        return Level(self.price, self.size, len(self.orders))
+        return Level(self.price, self.size, self.count)
+
+    def link(self, order: Order, before: Order | None, after: Order | None) -> None:
+        # One Decimal for the whole level keeps a deep book small.
+        order.price = self.price
+        order._queue = self
+        order._before = before
+        order._after = after
+        self.count += 1
+        if before is not None:
+            before._after = order
+        if after is None:
+            self.newest = order
+        else:
+            after._before = order
+
+    def unlink(self, order: Order) -> None:
+        before, after = order._before, order._after
+        order._queue = None
+        order._before = order._after = None
+        self.count -= 1
+        if before is not None:
+            before._after = after
+        if after is None:
+            self.newest = before
+        else:
+            after._before = before
+
+    def orders(self) -> list[Order]:
+        found: list[Order] = []
+        order = self.newest
+        while order is not None:
+            found.append(order)
+            order = order._before
+        found.reverse()
+        return found
 
 
 @final
@@ -116,12 +154,11 @@ class _Ladder:
             queue = _Queue(key, price, order.size)
             self.keys.insert(at, key)
             self.queues.insert(at, queue)
-        queue.orders[order.id] = order
-        order._queue = queue
+        queue.link(order, queue.newest, None)
 
     def remove(self, order: Order, queue: _Queue) -> None:
-        del queue.orders[order.id]
-        if len(queue.orders):
+        queue.unlink(order)
+        if queue.count:
             queue.size = _SUBTRACT(queue.size, order.size)
         else:
             at: int = _BISECT(self.keys, queue.key)
@@ -171,7 +208,7 @@ class OrderBook(Part):
         if side not in ("buy", "sell"):
             raise ValueError(f"side is 'buy' or 'sell', not {side!r}")
         queue = (self._bids if side == "buy" else self._asks).find(price)
-        return [] if queue is None else list(queue.orders.values())
+        return [] if queue is None else queue.orders()
 
     def __repr__(self) -> str:
         state = ", stale" if self.stale else ""
@@ -212,8 +249,10 @@ class OrderBook(Part):
         if queue is not None and new.active and new._buy == old._buy and new.price == old.price:
             # It keeps its place.
             queue.size = _ADD(_SUBTRACT(queue.size, old.size), new.size)
-            queue.orders[new.id] = self._orders[new.id] = new
-            old._queue, new._queue = None, queue
+            before, after = old._before, old._after
+            queue.unlink(old)
+            queue.link(new, before, after)
+            self._orders[new.id] = new
         else:
             self._unlist(old)
             self._list(new)
@@ -227,13 +266,13 @@ class OrderBook(Part):
     def _unlist(self, order: Order) -> None:
         queue = order._queue
         if queue is not None:
-            order._queue = None
             (self._bids if order._buy else self._asks).remove(order, queue)
 
     def _clear(self) -> None:
         # Without the cycles the memory is free at once.
         for order in self._orders.values():
             order._queue = None
+            order._before = order._after = None
         self._orders.clear()
         self._bids = _Ladder(True)
         self._asks = _Ladder(False)

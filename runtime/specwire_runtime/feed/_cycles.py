@@ -3,8 +3,8 @@
 from typing import Final, final
 
 from ._context import Context
-from ._entries import EntryLedger
-from ._packets import Heartbeat, Packet, Security, Snapshot, Unknown
+from ._entries import MARKET_EMPTIED, EntryLedger
+from ._packets import EMPTY_BOOK, Heartbeat, Packet, Security, Snapshot, Unknown
 from ._statuses import StatusLedger
 
 _RECENT: Final = 1024
@@ -27,6 +27,7 @@ class Cycles(Source):
     def __init__(self, context: Context, feed: str) -> None:
         super().__init__(context, feed)
         self._recent = [b""] * _RECENT
+        self._opening = b""
         self._numbers: set[int] = set()
         self._highest = 0
         self._highest_sent = 0
@@ -41,7 +42,7 @@ class Cycles(Source):
         pass
 
     def receive(self, data: bytes, number: int, now: float) -> None:
-        if self._recent[number % _RECENT] == data:
+        if data == (self._opening if number == 1 else self._recent[number % _RECENT]):
             self.context.counters.duplicates += 1
             return
         packet = self.context.decode(self.feed, data, number)
@@ -50,7 +51,7 @@ class Cycles(Source):
         sent = packet.sent
         repeated = number in self._numbers
         if (number <= self._highest and sent > self._highest_sent) or (
-            repeated and number == 1 and sent == self._highest_sent
+            repeated and number == 1 and sent >= self.began
         ):
             self._ended(len(self._numbers) == self._highest, self._closed)
             self.forget()
@@ -62,7 +63,7 @@ class Cycles(Source):
         self._recent[number % _RECENT] = data
         self._numbers.add(number)
         if number == 1:
-            self.began = sent
+            self.began, self._opening = sent, data
         if number > self._highest:
             self._highest, self._highest_sent = number, sent
             self._closed = isinstance(packet, Heartbeat)
@@ -123,11 +124,19 @@ class Snapshots(Cycles):
     def __init__(self, context: Context, feed: str, ledger: EntryLedger) -> None:
         super().__init__(context, feed)
         self.ledger = ledger
+        self._emptied = False
         self._partial: dict[tuple[str, str], _Fragments] = {}
 
     def _take(self, packet: Packet) -> None:
-        if not isinstance(packet, Snapshot) or not packet.symbol:
+        if not isinstance(packet, Snapshot):
             return
+        if not packet.symbol:
+            # Every cycle repeats it for as long as the market is empty.
+            if not self._emptied and any([entry.type == EMPTY_BOOK for entry in packet.entries]):
+                self._emptied = True
+                self.ledger.reset_market(MARKET_EMPTIED, packet.sent)
+            return
+        self._emptied = False
         self.ledger.find(packet.symbol, packet.board).listed = True
         key = packet.symbol, packet.board
         fragments = self._partial.get(key)

@@ -8,6 +8,7 @@ from ._ledger import Ledger, Track
 from ._packets import EMPTY_BOOK, LINK_DOWN, Entry, Packet, Snapshot, Update
 from .events import BookChanged, StatisticsChanged, Traded
 
+MARKET_EMPTIED: Final = "the exchange emptied the market"
 _ANY: Final = -1
 """The RptSeq of a part that is known to be empty, though not since which update."""
 _NEVER: Final = 1 << 40
@@ -103,7 +104,7 @@ class EntryLedger(Ledger):
 
     def _empty_book(self, entry: Entry) -> None:
         if not entry.symbol:
-            self.reset_market("the exchange emptied the market", self.sent)
+            self.reset_market(MARKET_EMPTIED, self.sent)
         elif entry.board:
             self._known_empty(self.find(entry.symbol, entry.board), entry.rpt_seq or _ANY)
         else:
@@ -137,27 +138,30 @@ class EntryLedger(Ledger):
         if snapshot.sent < self.not_before:
             return
         track = self.find(snapshot.symbol, snapshot.board)
-        if self.started and snapshot.processed <= self.position:
+        if track.synced:
+            # It will be needed if a gap that is still open cannot be closed.
+            snapshot.due = max(snapshot.processed, self.horizon)
+        if self.started and snapshot.due <= self.position:
             self._restore(track, snapshot)
             return
         if not track.early:
             self._waiting.append(track)
         # The oldest is due first, and the newest is the likeliest to be of use.
         track.early = [*track.early[:1], snapshot]
-        self._due = min(self._due, snapshot.processed)
+        self._due = min(self._due, snapshot.due)
 
     def release(self, position: int) -> None:
         """Apply the early snapshots that go no further than this message."""
         waiting, self._waiting, self._due = self._waiting, [], _NEVER
         for track in waiting:
-            ready = [early for early in track.early if early.processed <= position]
-            track.early = [early for early in track.early if early.processed > position]
+            ready = [early for early in track.early if early.due <= position]
+            track.early = [early for early in track.early if early.due > position]
             for snapshot in reversed(ready):
                 if snapshot.sent >= self.not_before:
                     self._restore(track, snapshot)
             if track.early:
                 self._waiting.append(track)
-                self._due = min(self._due, min([early.processed for early in track.early]))
+                self._due = min(self._due, min([early.due for early in track.early]))
 
     def finish(self) -> None:
         """No more updates will come, so the latest snapshots are the best that is known."""

@@ -46,6 +46,8 @@ class Ledger(Listener):
         self.position = 0
         """MsgSeqNum of the last message that was applied or given up."""
         self.sent = 0
+        self.horizon = 0
+        """The highest MsgSeqNum that has come out of turn."""
         self.floor = 0
         """The last message that was missed."""
         self.floor_sent = 0

@@ -79,6 +79,7 @@ def decimal(value: int | None) -> Decimal | None:
     return None if value is None else Decimal(value)
 
 
+@mypyc_attr(acyclic=True)
 class Packet:
     """A message that only takes up a number. `sent` is SendingTime, which only grows."""
 
@@ -120,6 +121,7 @@ class Link(Packet):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Update(Packet):
     def __init__(self, number: int, sent: int, entries: list[Entry]) -> None:
         super().__init__(number, sent)
@@ -154,6 +156,8 @@ class Snapshot(Packet):
         self.link = link
         self.taken_after = 0
         """A SendingTime from before its cycle began."""
+        self.due = processed
+        """The update after which it is to be applied."""
 
 
 @final

@@ -23,7 +23,7 @@ __all__ = ["command", "offers"]
 _PCAP_PORT = 16001
 _PCAP_DURATION = 10.0
 _QUIET_END = 5.0
-"""A capture goes on this long after the trading, so that its last snapshots are in it."""
+"""A capture goes on this long after the trading, with no faults, so that all can recover."""
 
 
 def _chance(help: str) -> typer.models.OptionInfo:
@@ -104,6 +104,7 @@ def _record(
 
     from ..network import SimulatedClock
     from .outlets import PcapOutlet, config_xml, plan_lines
+    from .wire import Faults
 
     publisher, clock = simulator.publisher, simulator.clock
     assert isinstance(clock, SimulatedClock)
@@ -111,6 +112,8 @@ def _record(
     with open_output(pcap, []) as file:
         simulator.subscribers.append(PcapOutlet(config, host, file, clock))
         while clock.now <= simulator.closes + _QUIET_END:
+            if clock.now >= simulator.closes:
+                simulator.wire.faults = Faults()
             clock.now = max(clock.now, simulator.step())
         if xml:
             with open_output(xml, []) as output:
