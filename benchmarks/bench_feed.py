@@ -1,0 +1,229 @@
+"""The feed handler: its cost over decoding, on deep books, over time, and on sockets."""
+
+import asyncio
+import gc
+import json
+import multiprocessing
+import random
+import socket
+import sys
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+
+from harness import Result, Skip, best_times, shared
+from specwire.simulators.feed.outlets import free_ports
+from specwire_protocols import moex_fast, moex_fast_2017_03
+from specwire_runtime.feed import FeedHandler, Line, MarketConfig
+
+CERTIFICATION_RATE = 100_000
+_FLOW = 20_000
+
+
+def _order(action: int, number: int, id: int, ticks: int, rpt_seq: int | None) -> bytes:
+    """One entry to a message, which is the handler's worst case against decoding."""
+    row = moex_fast.X_OLR_FOND_GroupMDEntries(
+        md_update_action=moex_fast.MDUpdateAction(action),
+        md_entry_type=moex_fast.MDEntryType("0" if ticks < 0 else "1"),
+        md_entry_id=str(id),
+        symbol="SBER",
+        rpt_seq=rpt_seq,
+        md_entry_px=Decimal(30000 + ticks).scaleb(-2),
+        md_entry_size=None if action else Decimal(1 + id % 200),
+        md_entry_time=101331000,
+        orig_time=378674,
+        order_status=None if action else moex_fast.OrderStatus.Active,
+        trading_session_id="TQBR",
+        trading_session_sub_id=moex_fast.TradingSessionSubID.NormalTrading,
+    )
+    message = moex_fast.X_OLR_FOND(
+        msg_seq_num=number, sending_time=261001090000000000 + number, group_md_entries=[row]
+    )
+    return moex_fast.encode(message)
+
+
+def _order_log(resting: int, flow: int) -> tuple[list[bytes], list[bytes]]:
+    """Packets that fill a book, 20 orders to a level, and packets that keep it at that size.
+
+    A random order goes and a new one comes at a random price: no part of the book stays warm.
+    """
+    luck, levels = random.Random(1), resting // 40
+    orders: list[tuple[int, int]] = []
+    packets = []
+    for number in range(1, resting + flow + 1):
+        if number > resting and number % 2:
+            at = luck.randrange(len(orders))
+            orders[at], orders[-1] = orders[-1], orders[at]
+            packets.append(_order(2, number, *orders.pop(), number))
+        else:
+            orders.append((number, luck.randrange(-levels, levels)))
+            packets.append(_order(0, number, *orders[-1], number))
+    return packets[:resting], packets[resting:]
+
+
+def _play(handler: FeedHandler, packets: list[bytes], feed: str = "OLR") -> FeedHandler:
+    receive = handler.receive
+    for packet in packets:
+        receive(feed, packet, 0.0)
+    return handler
+
+
+def _decode(package: object, packets: list[bytes]) -> None:
+    decode = package.decode
+    for packet in packets:
+        decode(packet)
+
+
+def _rounds(resting: int, rounds: int) -> tuple[FeedHandler, list[list[bytes]]]:
+    fill, flow = _order_log(resting, rounds * _FLOW)
+    parts = [flow[at : at + _FLOW] for at in range(0, len(flow), _FLOW)]
+    return _play(moex_fast.feed_handler(["OLR"]), fill), parts
+
+
+def _books() -> Iterator[Result]:
+    (small, flows), (large, large_flows) = _rounds(1000, 7), _rounds(100_000, 7)
+    sample = flows[0]
+    decoding, shallow, deep = best_times(
+        lambda: _decode(moex_fast, sample),
+        lambda: _play(small, flows.pop(0)),
+        lambda: _play(large, large_flows.pop(0)),
+        rounds=7,
+    )
+    for handler, resting in ((small, 1000), (large, 100_000)):
+        book = handler.instruments["SBER", "TQBR"].book
+        assert len(book.orders) == resting and not book.stale
+    rates = f"{_FLOW / shallow:,.0f} against {_FLOW / decoding:,.0f} messages/s"
+    yield Result("packets to books, against decoding alone", decoding / shallow, rates, floor=0.5)
+    costs = f"{deep / _FLOW * 1e9:.0f} against {shallow / _FLOW * 1e9:.0f} ns a packet"
+    name = "an update among 100,000 resting orders, against 1,000"
+    yield Result(name, deep / shallow, costs, floor=2, goal=1.5, lower_is_better=True)
+
+
+def _real_orders() -> Result:
+    lines = shared("fast/asts-packets/packets.jsonl").read_text(encoding="utf-8").splitlines()
+    packets = [bytes.fromhex(json.loads(line)["hex"]) for line in lines[:311]]
+    decoding, books = best_times(
+        lambda: [_decode(moex_fast_2017_03, packets) for _ in range(20)],
+        lambda: [_play(moex_fast_2017_03.feed_handler(["OLR"]), packets) for _ in range(20)],
+    )
+    detail = f"{20 * len(packets) / books:,.0f} messages/s, making 24 instruments and queueing"
+    return Result("311 real packets to books, against decoding", decoding / books, detail, goal=0.5)
+
+
+def _endless_log() -> Iterator[bytes]:
+    """Encoding is slower than the handler, so new numbers are written into ready packets."""
+
+    def field(value: int) -> bytes:
+        # Every value here takes four bytes: it is at least 2**21 and below 2**27.
+        return bytes((value >> 21, value >> 14 & 127, value >> 7 & 127, value & 127 | 128))
+
+    marks = 70_000_001, 70_000_002, 77_777_777
+    forms = {}
+    for action in (0, 2):
+        for ticks in range(-500, 500):
+            data = _order(action, marks[0], marks[2], ticks, marks[1])[4:].replace(b"%", b"%%")
+            data = data.replace(field(marks[0]), b"%(n)s").replace(field(marks[1] + 1), b"%(r)s")
+            forms[action, ticks] = data.replace(b"7777777\xb7", b"%(i)d\xb0")
+    number, luck, resting = 1 << 22, random.Random(1), deque[tuple[int, int]]()
+    while True:
+        number += 1
+        if len(resting) < 10_000:
+            resting.append((number, luck.randrange(-500, 500)))
+            action, (id, ticks) = 0, resting[-1]
+        else:
+            action, (id, ticks) = 2, resting.popleft()
+        values = {b"n": field(number), b"r": field(number + 1), b"i": id}
+        yield number.to_bytes(4, "little") + forms[action, ticks] % values
+
+
+def _resident() -> int:
+    gc.collect()
+    return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
+
+
+def _live_long(count: int, results: "multiprocessing.Queue[tuple[int, int]]") -> None:
+    """A late join that never gets a snapshot, so the recovery queue is in use all the time."""
+    handler, log = moex_fast.feed_handler(["OLR"]), _endless_log()
+    peaks = [0, 0]
+    for part in range(100):
+        for _ in range(count // 100):
+            handler.receive("OLR", next(log), 0.0)
+        peaks[part >= 10] = max(peaks[part >= 10], _resident())
+    counters, book = handler.counters, handler.instruments["SBER", "TQBR"].book
+    sound = not counters.bad_packets and not counters.reordered and len(book.orders) >= 9999
+    results.put((peaks[0], peaks[1]) if sound else (0, 0))
+
+
+def _memory() -> Result:
+    count = 10_000_000 if moex_fast.COMPILED else 1_000_000
+    context = multiprocessing.get_context("spawn")
+    results = context.Queue()
+    process = context.Process(target=_live_long, args=(count, results))
+    process.start()
+    process.join()
+    early, late = results.get(timeout=5)
+    name = f"peak memory over {count:,} messages, against the first tenth"
+    detail = f"{late / 2**20:.0f} against {early / 2**20:.0f} MiB"
+    return Result(name, late / early, detail, floor=1.1, lower_is_better=True)
+
+
+def _send(packets: list[bytes], ports: list[int], rate: float) -> None:
+    with socket.socket(type=socket.SOCK_DGRAM) as sock:
+        addresses, start = [("127.0.0.1", port) for port in ports], time.perf_counter()
+        for at in range(0, len(packets), 100):
+            while time.perf_counter() < start + at / rate:
+                pass
+            for packet in packets[at : at + 100]:
+                for address in addresses:
+                    sock.sendto(packet, address)
+
+
+async def _received_rate(packets: list[bytes], lines: int, rate: float) -> float:
+    """Messages a second from another process into the book; 0 if any was lost."""
+    first = free_ports("127.0.0.1")
+    ports = list(range(first, first + lines))
+    config = MarketConfig("FOND", {"OLR": tuple(Line("A", "127.0.0.1", port) for port in ports)})
+    sender = multiprocessing.get_context("fork").Process(target=_send, args=(packets, ports, rate))
+    async with moex_fast.listen(config) as client:
+        sender.start()
+        start = time.perf_counter()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(4 * len(packets) / rate + 1):
+                while client.handler.position("OLR") < len(packets) and not client.counters.gaps:
+                    await asyncio.sleep(0.002)
+        elapsed = time.perf_counter() - start
+        whole = client.handler.position("OLR") == len(packets) and not client.counters.gaps
+    sender.join()
+    return len(packets) / elapsed if whole else 0
+
+
+def _loopback() -> Iterator[Result]:
+    fill, flow = _order_log(1000, 500_000 if moex_fast.COMPILED else 50_000)
+    packets = fill + flow
+    for lines, name in ((1, "one line"), (2, "A and B")):
+        best = 0.0
+        for share in (0.25, 0.5, 1.05, 1.5, 2, 3, 4)[2 * moex_fast.COMPILED :]:
+            rate = share * CERTIFICATION_RATE
+            reached = asyncio.run(_received_rate(packets, lines, rate))
+            best = max(best, reached)
+            if reached < 0.9 * rate:
+                break
+        yield Result(
+            f"loopback with no loss, {name}, against the certification's 100,000 messages/s",
+            best / CERTIFICATION_RATE,
+            f"{best:,.0f} messages/s over {len(packets):,}; the sender shares the machine",
+            goal=1,
+        )
+
+
+def run() -> Iterator[Result]:
+    yield from _books()
+    with suppress(Skip):
+        yield _real_orders()
+    if sys.platform != "linux":
+        raise Skip("memory and loopback are measured on Linux only")
+    yield _memory()
+    yield from _loopback()
