@@ -181,7 +181,7 @@ class OrderTracker(Orders[K]):
         """
         if order.done or (order_id != order.order_id and self._knows(order, order_id)):
             return
-        if order_id == order.order_id and leaves and request == order.cl_ord_id:
+        if order_id == order.order_id and leaves and request in (None, order.cl_ord_id):
             return
         self._identify(order, order_id)
         if request is not None:

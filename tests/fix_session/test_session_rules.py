@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from fix_session_helpers import Peer, World, fields_of, framed, order, status, taken
+from fix_session_helpers import Peer, World, cancel, fields_of, framed, order, status, taken
 from helpers import shared
 from specwire.packages import load_package
 from specwire.simulators.network import Network, SimulatedClock
@@ -254,6 +254,35 @@ def test_a_reset_at_logon_loses_reports_and_a_status_request_makes_up_for_them(t
     assert (found.filled, client.next_in) == (0, 2)
     world.ask(client, status("a"))
     assert (found.filled, found.leaves) == (2, 3)
+
+
+def test_a_status_request_ends_the_doubt_about_earlier_requests_only():
+    world = World()
+    client = world.connect()
+    world.ask(client, order("a"))
+    world.network.cut_after(0)
+    client.send(cancel("c", "a"))
+    client.send(order("b"))
+    world.run(1)
+    world.gate.fail_over()
+    orders = world.active(client).trading.orders
+    assert [o.state for o in orders] == [OrderState.PENDING_CANCEL, OrderState.PENDING_NEW]
+    for name in "abd":
+        client.send(status(name))
+    world.ask(client, order("d"))
+    assert [o.state for o in orders] == [OrderState.NEW, OrderState.REJECTED, OrderState.NEW]
+
+
+def test_the_backups_copy_of_a_brokers_replace_changes_nothing():
+    world = World()
+    client = world.connect()
+    world.ask(client, order("a"))
+    world.gate.engine.replace(world.gate.engine.open_orders()[0], price=Decimal(89996), leaves=9)
+    world.gate.hit("SiZ6", False, Decimal(89996), 4)
+    world.run(1)
+    world.gate.fail_over()
+    found = world.active(client).trading.orders["a"]
+    assert (found.filled, found.leaves) == (4, 5)
 
 
 def test_a_wrong_target_is_refused_for_good():

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..session.machine import Clock, Link
 from ..session.options import Options
-from .dialect import LOGON, Dialect, Inbound
-from .session import MAX_SEQ, MOSCOW_MIDNIGHT, FixSession, too_low
+from .dialect import LOGON, MAX_SEQ, Dialect, Inbound
+from .session import MOSCOW_MIDNIGHT, FixSession, too_low
 
 _MAX_HEARTBEAT = 86400
 

@@ -38,7 +38,7 @@ class GateClient(SessionClient[M]):
 
 
 class FixServer(Client[M]):
-    """Entering it starts to listen. `send` waits, up to the time-out, for the peer to log on."""
+    """Entering it starts to listen, and does not wait for the peer."""
 
     def __init__(self, session: Acceptor, address: Address, tls: ssl.SSLContext | None) -> None:
         super().__init__(session)

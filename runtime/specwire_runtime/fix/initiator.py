@@ -14,8 +14,8 @@ from ..session.inbox import Delivery
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
 from ..session.requests import Pending
-from .dialect import LOGON, LOGOUT, REJECT, SEQUENCE_RESET, Dialect, Inbound
-from .session import MAX_SEQ, MOSCOW_MIDNIGHT, FixSession
+from .dialect import LOGON, LOGOUT, MAX_SEQ, REJECT, SEQUENCE_RESET, Dialect, Inbound
+from .session import MOSCOW_MIDNIGHT, FixSession
 from .trading import Trading
 
 GATE_RATE = 30
@@ -231,6 +231,7 @@ class Initiator(FixSession):
         return delivery
 
     def asked_again(self, first: int, last: int) -> None:
+        super().asked_again(first, last)
         if first <= self.journal.get("confirmed", 0):
             # The peer has forgotten what it had, so its asking proves nothing about our orders.
             # A backup server does this, and its own numbers may just happen to reach ours.

@@ -1,20 +1,19 @@
-"""Numbering, gaps, resending and heartbeats: what both sides of a FIX session do."""
+"""Gaps, heartbeats and logging out: what both sides of a FIX session do."""
 
 import datetime
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import DecodeError, FixError
-from ..session.base import Session
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
-from . import wire
 from .dialect import (
     HEARTBEAT,
     INCORRECT,
     INVALID_TYPE,
     LOGON,
     LOGOUT,
+    MAX_SEQ,
     NEVER_RESENT,
     REJECT,
     RESEND_REQUEST,
@@ -27,9 +26,9 @@ from .dialect import (
     Header,
     Inbound,
 )
+from .sender import Sender
 
 MOSCOW_MIDNIGHT = datetime.time(21, tzinfo=datetime.UTC)
-MAX_SEQ = 2**31 - 1
 _DAY = 86400 * 10**9
 _PATIENCE = 1.2
 """Heartbeat intervals of silence before a TestRequest."""
@@ -40,9 +39,7 @@ def too_low(expected: int, received: int) -> str:
     return f"MsgSeqNum too low, expecting {expected} but received {received}"
 
 
-class FixSession(Session):
-    """With `resend`, a ResendRequest gets the stored bytes; without, only a gap fill."""
-
+class FixSession(Sender):
     strict = False
     """Whether a message that breaks the spec in any way is rejected."""
     max_skew: int | None = None
@@ -64,20 +61,15 @@ class FixSession(Session):
         resend: bool,
         new_day: datetime.time | None,
     ) -> None:
-        self.dialect = dialect
-        self.sender, self.target = sender, target
-        self.resend = resend
         self._day_offset = None if new_day is None else _since_midnight(new_day)
-        # A CompID that cannot be sent is refused before any file is opened.
-        dialect.package.encode(self._stamp(dialect.make(HEARTBEAT), 1, 1))
-        super().__init__(dialect.package, f"FIX {sender}->{target}", address, options, clock)
+        super().__init__(
+            dialect, address, options, clock, sender=sender, target=target, resend=resend
+        )
         self.next_in: int = self.journal.get("next_in", 1)
-        self.next_out: int = self.journal.get("next_out", 1)
         self.disconnected("")
 
     def disconnected(self, reason: str) -> None:
         self.established = False
-        """Whether Logons have been exchanged on the link."""
         self._leaving = False
         self._tested_at = NEVER
         self._probe_seq = 0
@@ -111,40 +103,17 @@ class FixSession(Session):
     def wrong_party(self, link: Link, item: Inbound) -> None:
         self._reject_and_leave(link, item, Fault(WRONG_PARTY, "CompID problem"))
 
-    def asked_again(self, first: int, last: int) -> None:
-        """The peer lacks our messages with these numbers."""
-
     # Sending
-
-    def _stamp(self, message: Any, seq: int, now: int) -> Any:
-        message.sender_comp_id, message.target_comp_id = self.sender, self.target
-        message.msg_seq_num, message.sending_time = seq, now - now % 10**6 or now
-        message.poss_dup_flag = message.orig_sending_time = None
-        return message
-
-    def post(self, message: Any) -> int:
-        """Number, store and send a message. Before the logon it is only stored, to be asked for."""
-        seq, kind = self.next_out, self.dialect.kinds[type(message)]
-        self._stamp(message, seq, self.clock.time_ns())
-        # A Reject quotes what was wrong, and gives reasons that a dictionary may lack.
-        frame = self.package.encode(message, check=kind != REJECT)
-        self.number_from(seq + 1)
-        if kind not in NEVER_RESENT and not wire.has_secret(frame):
-            self.journal.add(True, seq, frame)
-        if self.link and (self.established or kind in NEVER_RESENT):
-            self.write(self.link, message, frame)
-        return seq
-
-    def transmit(self, message: Any) -> Hashable:
-        if self.dialect.kinds.get(type(message), LOGON) in NEVER_RESENT:
-            raise ValueError(f"{type(message).__name__} is not an application message to send")
-        return self.post(message)
 
     def probe(self, then: Callable[[], object] | None = None) -> None:
         """Send a TestRequest. Once it is answered, each side has all that the other had sent."""
         self._after_probe += [then] if then else []
         self._probe_seq = self.next_out
         self.post(self.dialect.make(TEST_REQUEST, test_req_id=f"SYNC{self._probe_seq}"))
+
+    def asked_again(self, first: int, last: int) -> None:
+        if self._after_probe and first <= self._probe_seq <= last:
+            self.probe()
 
     def reject(self, item: Inbound, fault: Fault) -> None:
         self.post(self.dialect.reject(item, fault))
@@ -166,36 +135,7 @@ class FixSession(Session):
         self._count(item)
         self.leave(link, fault.text)
 
-    def _send_again(self, link: Link, first: int, last: int) -> None:
-        first, last = max(first, 1), min(last or MAX_SEQ, self.next_out - 1)
-        at, now = first, self.clock.time_ns()
-        for entry in self.journal.sent(first, last) if self.resend else ():
-            self._fill_gap(link, at, entry.seq)
-            frame = wire.as_resent(entry.frame, now)
-            self.write(link, self.dialect.decode(frame), frame)
-            at = entry.seq + 1
-        self._fill_gap(link, at, last + 1)
-        self.asked_again(first, last)
-        if self._after_probe and first <= self._probe_seq <= last:
-            self.probe()
-
-    def _fill_gap(self, link: Link, first: int, following: int) -> None:
-        if first < following:
-            fill = self.dialect.make(SEQUENCE_RESET, gap_fill_flag=True, new_seq_no=following)
-            self._stamp(fill, first, self.clock.time_ns())
-            fill.poss_dup_flag, fill.orig_sending_time = True, fill.sending_time
-            self.write(link, fill)
-
     # Numbers
-
-    def number_from(self, seq: int) -> None:
-        self.next_out = seq
-        self.journal.set("next_out", seq)
-
-    def renumber(self) -> None:
-        """Our own numbers start again at 1."""
-        self.journal.renumber()
-        self.number_from(1)
 
     def expect_from(self, seq: int) -> None:
         """The peer's numbers start again."""
@@ -225,13 +165,6 @@ class FixSession(Session):
         return False
 
     # Receiving
-
-    def describe(self, message: Any, frame: bytes) -> str:
-        # A password may also come as a tag that the spec lacks, and so does not mask.
-        return wire.masked(frame) if wire.has_secret(frame) else repr(message)
-
-    def decode_stored(self, frame: bytes) -> Any:
-        return self.dialect.decode(frame)
 
     def handle(self, link: Link, message: Any, frame: bytes) -> None:
         if kind := self.dialect.kinds.get(type(message)):

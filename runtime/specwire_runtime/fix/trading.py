@@ -32,6 +32,8 @@ class _Ticket:
     kind: str
     name: str
     seq: int
+    turn: int
+    """Unlike `seq`, it never starts again."""
     subject: str | None = None
     """The ClOrdID that a status request asks about."""
 
@@ -54,7 +56,7 @@ class Trading:
         self._requests = requests
         self._by_name: dict[str, list[_Ticket]] = {}
         self._by_seq: dict[int, _Ticket] = {}
-        self._last_status = 0
+        self._last_status = self._turn = 0
 
     def replay(self, outbound: bool, message: Any) -> None:
         """Take a journal's entry. A SequenceReset of ours there marks a message as lost."""
@@ -76,10 +78,11 @@ class Trading:
         if kind not in REQUESTS:
             return None
         name = message.cl_ord_id
+        self._turn += 1
         if kind == STATUS:
-            ticket = _Ticket(kind, message.ord_status_req_id, message.msg_seq_num, name)
+            ticket = _Ticket(kind, message.ord_status_req_id, message.msg_seq_num, self._turn, name)
         else:
-            ticket = _Ticket(kind, name, message.msg_seq_num)
+            ticket = _Ticket(kind, name, message.msg_seq_num, self._turn)
         if kind == NEW:
             buy, size = message.side == "1", message.order_qty
             orders.sent_new(Order(name, message.symbol, buy, message.price, size, message.account))
@@ -156,7 +159,8 @@ class Trading:
     def _status(self, report: Any) -> tuple[_Ticket | None, int | None]:
         ticket = self._ticket(report.ord_status_req_id, STATUS)
         if report.ord_rej_reason == _UNKNOWN_ORDER:
-            if ticket and ticket.subject and (lost := self._ticket(ticket.subject, NEW)):
+            lost = self._ticket(ticket.subject, NEW) if ticket else None
+            if ticket and lost and lost.turn < ticket.turn:
                 self._refuse(lost, NotSent(f"{lost} was not carried out: {_LOST}"), _LOST)
             return ticket, _UNKNOWN_ORDER
         # This is how a client learns what reports that were lost for good would have said.
@@ -166,7 +170,16 @@ class Trading:
             self.orders.restate(order, report.price, report.cum_qty, report.leaves_qty)
             if end := _ENDS.get(report.ord_status):
                 self.orders.ended(order, end)
+            if ticket and report.ord_status not in ("6", "E"):
+                self._give_up(order, ticket.turn)
         return ticket, None
+
+    def _give_up(self, order: Order[str], before: int) -> None:
+        """Nothing is pending on the order, so earlier requests about it will get no answer."""
+        for ticket in [ticket for tickets in self._by_name.values() for ticket in tickets]:
+            if ticket.turn < before and self.orders.find(cl_ord_id=ticket.name) is order:
+                self._close(ticket)
+                self.orders.refused(ticket.name, order.reason)
 
     def _find(self, report: Any) -> Order[str] | None:
         find = self.orders.find
@@ -202,10 +215,14 @@ class Trading:
             trade_id = report.secondary_exec_id or report.trd_match_id or report.exec_id
             fill = Fill(trade_id, report.last_qty or 0, report.last_px)
             # Where Drop Copy sends trades alone, all their sizes but LastQty are 0.
-            known = report.leaves_qty or report.ord_status == "2"
+            current = report.leaves_qty and report.cum_qty >= order.filled
+            known = current or report.ord_status == "2"
             orders.traded(order, order_id, fill, report.leaves_qty if known else None)
         elif change == "5":
             orders.replaced(order, order_id, name, report.price, report.leaves_qty)
+            if not report.poss_dup_flag:
+                # The tracker takes an unsolicited replace that keeps its OrderID for a repeat.
+                orders.restate(order, report.price, 0, report.leaves_qty)
         else:
             if order.order_id is None:
                 orders.accepted(order, order_id)

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Callable
 
 from specwire_runtime.fix.acceptor import Acceptor
-from specwire_runtime.fix.dialect import REJECT, Dialect, Inbound
-from specwire_runtime.fix.session import MAX_SEQ, too_low
+from specwire_runtime.fix.dialect import MAX_SEQ, REJECT, Dialect, Inbound
+from specwire_runtime.fix.session import too_low
 from specwire_runtime.session.machine import NEVER, Clock, Link
 
 from ..base import logger
