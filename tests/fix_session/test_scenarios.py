@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from fix_session_helpers import SELL, World, cancel, mass_cancel, order, replace, status, taken
-from specwire.simulators.matching import Cause
+from specwire.simulators.matching import Cause, Engine, Order
 from specwire_protocols import moex_fix as fix
 from specwire_runtime.orders import OrderState as S
 from specwire_runtime.session import Rejected
@@ -291,6 +291,15 @@ def test_4_5_cancel_on_disconnect_spares_multi_day_orders():
     t.active(t.client)
     assert (t.steps(), t.messages[0].exec_restatement_reason) == (["4/4"], 100)
     assert (t.orders["a"].reason, t.state("b")[0]) == ("cancel on disconnect", S.NEW)
+
+
+def test_5_drop_copy_shows_the_orders_of_other_gateways():
+    t = Table(engine=Engine())
+    copy = t.connect("DROPCOPY1")
+    future = t.engine.instrument(1001)
+    t.engine.submit(Order("TWIME1", 2**64 - 2, "A000001", future, False, Decimal(89990), 3))
+    assert t.steps() == []
+    assert copy.trading.orders[str(2**64 - 2)].filled == 3
 
 
 def test_5_drop_copy_in_both_modes():

@@ -123,7 +123,7 @@ def test_real_messages_of_the_gate_close_a_gap():
     peer.link.send(logon)
     assert peer.hear()[0][16] == "4"
     peer.link.send(fill + heartbeat)
-    assert (peer.hear(), client.next_in, client.has_gap) == ([], 7, False)
+    assert (peer.hear(), client.next_in, client.inbound.behind) == ([], 7, False)
 
 
 def test_a_test_request_comes_before_the_logout():
@@ -229,6 +229,16 @@ def test_the_numbers_start_again_at_night():
     assert world.got(fix.ResendRequest) == world.got(fix.ResendRequest, "out") == []
     world.ask(client, order("a"))
     assert [each.state for each in client.trading.orders] == [OrderState.FILLED, OrderState.NEW]
+
+
+def test_a_night_that_the_client_did_not_expect():
+    world = World()
+    client = world.connect()
+    world.ask(client, order("a"))
+    world.gate.next_day()
+    assert world.ask(world.active(client), order("b")).cl_ord_id == "b"
+    assert [logon.msg_seq_num for logon in world.got(fix.Logon, "out")] == [1, 1]
+    assert [(d.message.cl_ord_id, d.redelivered) for d in taken(client)] == [("a", 0), ("b", 0)]
 
 
 def test_a_reset_in_mid_session():

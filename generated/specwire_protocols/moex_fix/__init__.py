@@ -151,17 +151,17 @@ __all__ = [
     "OrderCancelReject",
     "OrderMassCancelReport",
     "BusinessMessageReject",
-    "FixClient",
+    "Gateway",
     "accept",
     "connect",
 ]
 
 if TYPE_CHECKING:
-    from .session import FixClient, accept, connect
+    from .session import Gateway, accept, connect
 else:
     # A program that only decodes should not pay for importing asyncio and the sessions.
     _LAZY = {
-        "FixClient": ".session",
+        "Gateway": ".session",
         "accept": ".session",
         "connect": ".session",
     }

@@ -43,7 +43,7 @@ DIALECT: Final = Dialect(
 )
 
 
-class FixClient(GateClient[messages.Message]):
+class Gateway(GateClient[messages.Message]):
     """A session with the FIX Gate or Drop Copy."""
 
     @overload
@@ -82,7 +82,7 @@ def connect(
     new_day: datetime.time | None = MOSCOW_MIDNIGHT,
     logon: messages.Logon | None = None,
     **options: Unpack[Options],
-) -> FixClient:
+) -> Gateway:
     """An initiator, for `async with`. The defaults are the rules of Moscow Exchange's FIX Gate.
 
     `reset` asks for both numberings to start again at the first logon. `resend` answers a
@@ -101,7 +101,7 @@ def connect(
         new_day=new_day,
         logon=logon,
     )
-    return FixClient(session)
+    return Gateway(session)
 
 
 def accept(

@@ -67,7 +67,7 @@ class Acceptor(FixSession):
             return
         self.established = True
         self.post(self.logon(bool(logon.reset_seq_num_flag)))
-        self.sequence(link, item)
+        self.sequence(item)
         self.logged_on()
 
     def stranger(self, link: Link) -> None:

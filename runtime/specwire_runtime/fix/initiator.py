@@ -10,7 +10,6 @@ from typing import Any
 from ..fix_values import FloodControl, parse_reject
 from ..session.base import State
 from ..session.errors import LoginRefused, NotSent, SessionError
-from ..session.inbox import Delivery
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
 from ..session.requests import Pending
@@ -131,8 +130,8 @@ class Initiator(FixSession):
         if self.journal.get("replayed") == MAX_SEQ:
             self.journal.set("replayed", seq)
         self.established = True
-        self.sequence(link, item)
-        if self._logon_seq > 1 or self.has_gap:
+        self.sequence(item)
+        if self._logon_seq > 1 or self.inbound.behind:
             self.probe(self._synchronised)
         else:
             self._synchronised()
@@ -156,11 +155,11 @@ class Initiator(FixSession):
         self.journal.set("confirmed", self._logon_seq)
         self.logged_on()
 
-    def sequence(self, link: Link, item: Inbound) -> None:
+    def sequence(self, item: Inbound) -> None:
         before = self.next_in
         if self.state is State.CONNECTING and self.journal.get("replayed") == MAX_SEQ:
             self.journal.set("replayed", item.header.msg_seq_num)
-        super().sequence(link, item)
+        super().sequence(item)
         if self.state is State.CONNECTING and self.next_in > before and item.header.poss_dup_flag:
             # A long recovery is no silence.
             self._due = self.now() + self.timeout
@@ -213,8 +212,9 @@ class Initiator(FixSession):
         return self.trading.sent(message)
 
     def application(self, item: Inbound) -> None:
-        message = item.message
-        self.deliver(message, item.header.msg_seq_num, item.frame)
+        message, seq = item.message, item.header.msg_seq_num
+        repeated = bool(item.header.poss_dup_flag) and seq <= self.journal.get("replayed", 0)
+        self.deliver(message, seq, item.frame, repeated)
         if item.kind == REJECT and not item.fault:
             details = parse_reject(message.session_reject_reason, message.text)
             if isinstance(details, FloodControl):
@@ -222,13 +222,6 @@ class Initiator(FixSession):
         if self.trading and (answered := self.trading.received(message)):
             if self.journal.get("confirmed", 0) < answered < self.next_out:
                 self.journal.set("confirmed", answered)
-
-    def take(self) -> Delivery[Any] | None:
-        delivery = self.inbox.take()
-        if delivery and delivery.seq <= self.journal.get("replayed", 0):
-            if getattr(delivery.message, "poss_dup_flag", True):
-                return delivery._replace(redelivered=True)
-        return delivery
 
     def asked_again(self, first: int, last: int) -> None:
         super().asked_again(first, last)

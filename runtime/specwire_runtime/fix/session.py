@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import DecodeError, FixError
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
+from ..session.sequencer import Sequencer
 from .dialect import (
     HEARTBEAT,
     INCORRECT,
@@ -44,10 +45,10 @@ class FixSession(Sender):
     """Whether a message that breaks the spec in any way is rejected."""
     max_skew: int | None = None
     """Nanoseconds by which a SendingTime may differ from our clock."""
+    _skip_to: int
+    _asked_to: int
     asks_to_end = False
     """Whether a ResendRequest has EndSeqNo=0, or ends where the gap does."""
-    _highest: int
-    """The highest number seen beyond a gap; 0 with no gap."""
 
     def __init__(
         self,
@@ -65,7 +66,7 @@ class FixSession(Sender):
         super().__init__(
             dialect, address, options, clock, sender=sender, target=target, resend=resend
         )
-        self.next_in: int = self.journal.get("next_in", 1)
+        self.inbound = Sequencer(self.journal, self.queue_size, self._process)
         self.disconnected("")
 
     def disconnected(self, reason: str) -> None:
@@ -74,7 +75,7 @@ class FixSession(Sender):
         self._tested_at = NEVER
         self._probe_seq = 0
         self._after_probe: list[Callable[[], object]] = []
-        self._forget_gap()
+        self.expect_from(self.next_in or 1)
 
     # What each side provides
 
@@ -132,23 +133,23 @@ class FixSession(Sender):
 
     def _reject_and_leave(self, link: Link, item: Inbound, fault: Fault) -> None:
         self.reject(item, fault)
-        self._count(item)
+        self._count_last(item)
         self.leave(link, fault.text)
 
     # Numbers
 
+    @property
+    def next_in(self) -> int:
+        return self.inbound.expected
+
     def expect_from(self, seq: int) -> None:
-        """The peer's numbers start again."""
-        self._expect(seq)
+        """Forget any gap, and what was held behind it."""
+        self.inbound.restart(0, seq)
         self._forget_gap()
 
-    def _expect(self, seq: int) -> None:
-        self.next_in = seq
-        self.journal.set("next_in", seq)
-
-    def _count(self, item: Inbound) -> None:
+    def _count_last(self, item: Inbound) -> None:
         if item.header.msg_seq_num == self.next_in:
-            self._expect(self.next_in + 1)
+            self.expect_from(self.next_in + 1)
 
     def start_day(self) -> bool:
         """Start both numberings again if they are of an earlier day, and say whether it did."""
@@ -212,7 +213,7 @@ class FixSession(Sender):
             if kind in NEVER_RESENT and self._out_of_turn(link, item):
                 return
         if seq >= self.next_in:
-            self.sequence(link, item)
+            self.sequence(item)
         elif not header.poss_dup_flag:
             self.leave(link, too_low(self.next_in, seq))
         elif fault and self.strict:
@@ -222,14 +223,14 @@ class FixSession(Sender):
         """Act on a session message that cannot wait for a gap. True if that is all for it."""
         kind, message = item.kind, item.message
         if kind == LOGOUT:
-            self._count(item)
+            self._count_last(item)
             if not self._leaving:
                 self.post(self.dialect.make(LOGOUT))
             link.close(f"the peer logged out: {message.text or 'no reason given'}")
             return True
         if kind == SEQUENCE_RESET and not message.gap_fill_flag:
-            self._skip(link, item)
-            self._catch_up(link)
+            self._skip(item, self.next_in)
+            self._catch_up()
             return True
         if kind == RESEND_REQUEST:
             # Were it held behind a gap, two sides that each lack something would wait for ever.
@@ -241,21 +242,14 @@ class FixSession(Sender):
             self.reset_asked(link, item)
         return False
 
-    def sequence(self, link: Link, item: Inbound) -> None:
+    def sequence(self, item: Inbound) -> None:
         """Take a message whose number is not below the one expected."""
-        seq = item.header.msg_seq_num
-        if seq == self.next_in:
-            self._process(link, item)
-        else:
-            self._highest = max(self._highest, seq)
-            if len(self._held) < self.queue_size:
-                self._held.setdefault(seq, item)
-        if self._highest:
-            self._catch_up(link)
+        self.inbound.accept(item, item.header.msg_seq_num, item.frame)
+        if self._skip_to or self._asked_to or self.inbound.behind:
+            self._catch_up()
 
-    def _process(self, link: Link, item: Inbound) -> None:
-        kind, header, message, _, fault = item
-        self._expect(header.msg_seq_num + 1)
+    def _process(self, item: Inbound, seq: int, frame: bytes) -> None:
+        kind, _, message, _, fault = item
         if fault:
             if kind != REJECT:
                 self.reject(item, fault)
@@ -266,38 +260,30 @@ class FixSession(Sender):
         elif kind == TEST_REQUEST:
             self.post(self.dialect.make(HEARTBEAT, test_req_id=message.test_req_id or None))
         elif kind == SEQUENCE_RESET:
-            self._skip(link, item)
+            self._skip(item, seq + 1)
         elif kind == HEARTBEAT and message.test_req_id == f"SYNC{self._probe_seq}":
             waiting, self._after_probe = self._after_probe, []
             for then in waiting:
                 then()
 
-    def _skip(self, link: Link, item: Inbound) -> None:
-        lowest, following = self.next_in, item.message.new_seq_no
-        if not lowest <= following < MAX_SEQ:
-            return self.reject(item, Fault(INCORRECT, f"NewSeqNo must be at least {lowest}"))
-        # The peer may skip messages that did reach us, and those are not thrown away.
-        for seq in sorted(seq for seq in self._held if seq < following):
-            held = self._held.pop(seq, None)
-            if held and held.kind != SEQUENCE_RESET:
-                self._process(link, held)
-        self._expect(following)
+    def _skip(self, item: Inbound, lowest: int) -> None:
+        if lowest <= item.message.new_seq_no < MAX_SEQ:
+            self._skip_to = max(self._skip_to, item.message.new_seq_no)
+        else:
+            self.reject(item, Fault(INCORRECT, f"NewSeqNo must be at least {lowest}"))
 
     # Gaps
 
     def _forget_gap(self) -> None:
-        self._held: dict[int, Inbound] = {}
-        self._highest = self._asked_to = self._stuck_on = self._tries = 0
+        self._skip_to = self._asked_to = self._stuck_on = self._tries = 0
         self._stuck_since = NEVER
 
-    @property
-    def has_gap(self) -> bool:
-        return self._highest > 0
-
-    def _catch_up(self, link: Link) -> None:
-        while item := self._held.pop(self.next_in, None):
-            self._process(link, item)
-        if self.next_in > self._highest:
+    def _catch_up(self) -> None:
+        while following := self._skip_to:
+            # This releases held messages, and another gap fill may be among them.
+            self._skip_to = 0
+            self.inbound.skip_to(following)
+        if not self.inbound.behind:
             return self._forget_gap()
         if self.next_in != self._stuck_on:
             self._stuck_on, self._stuck_since, self._tries = self.next_in, self.now(), 0
@@ -305,7 +291,7 @@ class FixSession(Sender):
             self._ask()
 
     def _ask(self) -> None:
-        self._asked_to = min(self._held, default=self._highest + 1) - 1
+        self._asked_to = self.inbound.missing()[1]
         self._stuck_since, self._tries = self.now(), self._tries + 1
         self.note(f"messages {self.next_in} to {self._asked_to} are missing")
         last = 0 if self.asks_to_end else self._asked_to
@@ -319,7 +305,7 @@ class FixSession(Sender):
             return NEVER
         if self.paused:
             self._tested_at = NEVER
-            self._stuck_since = now if self._highest else NEVER
+            self._stuck_since = now if self.inbound.behind else NEVER
         if now >= self._stuck_since + self.timeout:
             if self._tries >= _GAP_TRIES:
                 self.leave(link, f"message {self.next_in} was asked for and never resent")

@@ -90,6 +90,6 @@ def plan(package: Package) -> Binding | None:
             )
             context = {"begin_string": begin_string, "classes": classes, "gate": gate}
             return Binding(
-                "session", "fix/session.py.j2", ("FixClient", "accept", "connect"), context
+                "session", "fix/session.py.j2", ("Gateway", "accept", "connect"), context
             )
     return None

@@ -28,7 +28,7 @@ Outage = Literal["unavailable", "system error"]
 
 
 def gate_dialect(package: ModuleType) -> Dialect | None:
-    if not hasattr(package, "FixClient"):
+    if not hasattr(package, "accept"):
         return None
     dialect: Dialect = importlib.import_module(f"{package.__name__}.session").DIALECT
     return dialect if dialect.gate else None
@@ -42,7 +42,7 @@ class FixSimulator(Simulator):
 
     def __init__(
         self,
-        package: ModuleType,
+        package: ModuleType | None = None,
         *,
         logins: Iterable[str] = ("CLIENT1",),
         accounts: Iterable[str] = ("001",),
@@ -57,6 +57,7 @@ class FixSimulator(Simulator):
         clock: Clock | None = None,
     ) -> None:
         super().__init__(clock)
+        package = package or importlib.import_module("specwire_protocols.moex_fix")
         dialect = gate_dialect(package)
         if dialect is None:
             raise ValueError(f"{package.PROTOCOL} lacks the FIX Gate's messages")
@@ -83,7 +84,8 @@ class FixSimulator(Simulator):
         self._held: list[Callable[[], object]] | None = None
         self._routes: dict[Link, Login] = {}
         self._strangers: dict[Link, bytes] = {}
-        self._start(engine or Engine(seed=seed))
+        self._shared = engine
+        self._start()
 
     # Controls, beside those of every simulator
 
@@ -114,6 +116,15 @@ class FixSimulator(Simulator):
         for login in self._logins.values():
             login.start_again(keep_reports=True)
 
+    def next_day(self) -> None:
+        """Log everyone out, and forget numbers and ClOrdIDs, as at each midnight in Moscow."""
+        for link, login in list(self._routes.items()):
+            login.leave(link, "The trading day has ended")
+        for login in self._logins.values():
+            login.start_again(keep_reports=False)
+        for desk in self._desks.values():
+            desk.used = Requests()
+
     # The trading system
 
     @property
@@ -127,11 +138,11 @@ class FixSimulator(Simulator):
         self.engine.listeners.remove(self._report)
         for login in self._logins.values():
             login.release()
-        self._start(Engine(self.engine.instruments, seed=self._seed))
+        self._start()
 
-    def _start(self, engine: Engine) -> None:
-        self.engine = engine
-        engine.listeners.append(self._report)
+    def _start(self) -> None:
+        self.engine: Engine = self._shared or Engine(seed=self._seed)
+        self.engine.listeners.append(self._report)
         self._day = (self.clock.time_ns() + _MOSCOW) // _DAY
         self._held = None
         self._logins: dict[str, Login] = {}
@@ -207,7 +218,8 @@ class FixSimulator(Simulator):
     def poll(self, now: float) -> float:
         day, into = divmod(self.clock.time_ns() + _MOSCOW, _DAY)
         if day > self._day:
-            self._night(day)
+            self._day = day
+            self.next_day()
         due = now + (_DAY - into) / 1e9 + 1e-3
         for link in list(self._strangers):
             if now >= link.created + _LOGON_TIMEOUT:
@@ -218,15 +230,6 @@ class FixSimulator(Simulator):
             if login.link or login.journal.dirty:
                 due = min(due, login.step())
         return due
-
-    def _night(self, day: int) -> None:
-        self._day = day
-        for link, login in list(self._routes.items()):
-            login.leave(link, "The trading day has ended")
-        for login in self._logins.values():
-            login.start_again(keep_reports=False)
-        for desk in self._desks.values():
-            desk.used = Requests()
 
 
 def _listed(names: Iterable[str]) -> list[str]:
