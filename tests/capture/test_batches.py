@@ -10,6 +10,7 @@ import polars
 import pytest
 
 from capture_helpers import cli, pcap, series, udp
+from helpers import run
 from specwire import batch
 from specwire_protocols import moex_twime
 
@@ -97,7 +98,8 @@ def test_a_name_in_a_spec_stays_one_folder(tmp_path):
 
 @pytest.mark.once
 def test_jobs(files):
-    assert convert(files, "--jobs", "2")[::2] == (0, "") and numbers() == list(range(6))
+    result = run("decode", "moex_twime", *files, "--format=parquet", "--out=out", "--jobs=2")
+    assert result[::2] == (0, "") and numbers() == list(range(6))
 
 
 @pytest.mark.once

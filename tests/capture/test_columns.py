@@ -3,15 +3,19 @@ import decimal
 import gzip
 import io
 import json
+import random
 from decimal import Decimal
+from fractions import Fraction
 
 import duckdb
 import polars
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import specwire
 from capture_helpers import (
+    EXAMPLES,
     START,
     cli,
     every_protocol,
@@ -80,9 +84,12 @@ def test_types_come_from_the_spec_and_each_entry_is_a_row():
 
 
 def test_a_table_does_not_depend_on_the_size_of_batches(monkeypatch):
-    whole = polars.from_arrow(specwire.to_arrow(*grouped())["M"])
+    package, data = grouped()
+    data = data * 9 + package.encode(package.decode(data[:48])) * 40
+    whole = polars.from_arrow(specwire.to_arrow(package, data)["M"])
     monkeypatch.setattr(layout, "BATCH_BYTES", 1)
-    assert polars.from_arrow(specwire.to_arrow(*grouped())["M"]).rows() == whole.rows()
+    pieces = specwire.to_arrow(package, data)["M"]
+    assert pieces["id"].num_chunks > 1 and polars.from_arrow(pieces).rows() == whole.rows()
 
 
 @every_protocol
@@ -129,6 +136,17 @@ def test_decimals_are_exact_or_reported_never_rounded():
     assert prices("1E-13", scale=20) == ([Decimal("1E-13")], [])
 
 
+@pytest.mark.parametrize("scale", [0, 12, 28, 38])
+def test_any_decimal_is_kept_exactly_if_and_only_if_it_fits(scale):
+    rng = random.Random(scale)
+    for _ in range(EXAMPLES):
+        mantissa = rng.randint(-9, 9) * 10 ** rng.randint(0, 18) // rng.choice([1, 1, 7])
+        value = Decimal(f"{mantissa}E{rng.randint(-30, 30)}")
+        units = Fraction(value) * 10**scale
+        fits = units.denominator == 1 and abs(units) < 10**38
+        assert prices(value, scale=scale)[0] == [value if fits else None]
+
+
 def test_a_time_beyond_nanoseconds_is_reported():
     p = package_from(GROUPS)
     with pytest.raises(specwire.ReadError, match="M.at: 4611686018427387904 does not fit"):
@@ -147,6 +165,7 @@ def test_duckdb_sums_the_real_trades_exactly(tmp_path, monkeypatch):
     query = f"""select count(*), sum("GroupMDEntries.MDEntryPx" * "GroupMDEntries.MDEntrySize")
         from '{tmp_path}/X-TLR-FOND/*.parquet'"""
     assert duckdb.sql(query).fetchall() == [(len(entries), value)]
+    assert pq.ParquetFile(next(tmp_path.glob("X-TLR-FOND/*"))).num_row_groups > 1
     frame = polars.read_parquet(tmp_path / "X-TLR-FOND")
     assert frame["GroupMDEntries.Symbol"].to_list() == [entry.get("Symbol") for entry in entries]
     assert frame["GroupMDEntries.MDUpdateAction"].dtype == polars.Categorical

@@ -1,5 +1,7 @@
+import bz2
 import gzip
 import json
+import lzma
 import os
 import pty
 import subprocess
@@ -65,6 +67,14 @@ def test_hex_as_tools_dump_it(command):
     assert messages(spb_risk, tool(*command.split(), stdin=DATA)) == (MADE, [])
     made, frames = series(moex_fix, 2)
     assert messages(moex_fix, tool(*command.split(), stdin=b"".join(frames))) == (made, [])
+
+
+def test_other_compression_is_named_and_raw_input_is_taken_as_it_is():
+    for name, packed in (("xz", lzma.compress(DATA)), ("bzip2", bz2.compress(DATA))):
+        cause = f"only gzip and zstd are read: unpack this {name} file first"
+        assert messages(spb_risk, packed) == ([], [cause])
+    like_gzip = sample(kase_fast, 0x088B1F)
+    assert messages(kase_fast, kase_fast.encode(like_gzip), input="raw") == ([like_gzip], [])
 
 
 def test_a_dump_of_swapped_words_is_refused():
@@ -203,6 +213,8 @@ def test_tcp_written_by_text2pcap_and_cut_short_by_editcap(tmp_path):
     parts = [DATA[at : at + 70] for at in range(0, len(DATA), 70)]
     tool("text2pcap", "-T", "40000,9000", "-", path, stdin=dump(parts))
     assert messages(spb_risk, path) == (MADE, [])
+    bare = tool("text2pcap", "-l", "147", "-", "-", stdin=dump([DATA]))
+    assert messages(spb_risk, tool("tshark", "-nr", "-", "-x", stdin=bare)) == (MADE, [])
     found, faults = messages(spb_risk, tool("editcap", "-s", "120", path, "-"))
     assert found[0] == MADE[0] and "the last 4 bytes of the packet were not captured" in faults[0]
 

@@ -36,23 +36,34 @@ _PLAIN = {
     "date": pa.date32(),
 }
 _NAMES = pa.dictionary(pa.int32(), pa.string())
+_ZERO = pa.scalar(0, pa.int32())
 _UNFIT = (pa.ArrowInvalid, ArithmeticError, UnicodeError)
+
+
+def _plainly_fits(texts: Any, whole: int) -> bool:
+    """Arrow refuses to round, but misses some overflows: no long digits, no exponent past 9."""
+    lengths, marks = pc.binary_length(texts), pc.find_substring(texts, "E")
+    exponents = pc.subtract(lengths, marks).filter(pc.greater(marks, _ZERO))
+    longest, exponent = (pc.max(sizes).as_py() or 0 for sizes in (lengths, exponents))
+    return bool(max(longest, 10) <= min(whole, 26) and exponent <= len("E+9"))
 
 
 def _decimals(values: Sequence[Decimal | None], type: Any) -> Any:
     # Arrow parses text several times as fast as it converts a Decimal.
-    texts = pa.array([None if value is None else str(value) for value in values], pa.string())
-    # It does not notice every overflow, so it gets only what plainly fits.
+    text = EXACT.to_sci_string
+    texts = pa.array([None if value is None else text(value) for value in values], pa.string())
     whole, places = _PRECISION - type.scale, type.scale
-    plain = rf"\d{{1,{whole}}}(\.\d{{0,{places}}})?|\d(\.\d{{1,18}})?E[-+]\d"
-    fitting = pc.match_substring_regex(texts.unique(), f"^-?({plain})$")
-    if whole >= 10 and pc.all(fitting, min_count=0).as_py():
+    if _plainly_fits(texts, whole):
         return texts.cast(type)
     unit = Decimal((0, (1,), -places))
     exact = [None if value is None else EXACT.quantize(value, unit) for value in values]
     if any(value and value.adjusted() >= whole for value in exact):
         raise OverflowError
     return pa.array(exact, type)
+
+
+def _is_uniform(values: Sequence[Any]) -> bool:
+    return values[0] is values[-1] and values.count(values[0]) == len(values)
 
 
 class _Cells:
@@ -90,7 +101,9 @@ class _Cells:
             return pa.DictionaryArray.from_arrays(indices, pa.array(names, pa.string()))
         if info.kind == "time" and not self._raw:
             ticks = pa.array(values, pa.int64())
-            return pc.multiply_checked(ticks, pa.scalar(NANOSECONDS[info.unit])).cast(type)
+            return pc.multiply_checked(ticks, pa.scalar(NANOSECONDS[info.unit], pa.int64())).cast(
+                type
+            )
         return pa.array(values, type)
 
     def _json(self, info: FieldInfo, value: Any) -> str:
@@ -100,9 +113,11 @@ class _Cells:
 
     def _array(self, name: str, info: FieldInfo, values: Sequence[Any]) -> Any:
         type = self._type(info)
-        if not values or (values[0] is None and values.count(None) == len(values)):
+        if not any(values) and values.count(None) == len(values):
             return pa.nulls(len(values), type)
         try:
+            if info.kind == "text" and not (info.type or info.secret) and _is_uniform(values):
+                return pa.repeat(pa.scalar(values[0], type), len(values))
             return self._convert(info, values, type)
         except _UNFIT:
             if len(values) == 1:
@@ -122,7 +137,7 @@ class _Cells:
             ends.append(len(items))
         return pa.ListArray.from_arrays(pa.array(ends, pa.int32()), self._array(name, info, items))
 
-    def take(self, columns: list[Any], rows: list[int | None]) -> list[Any]:
+    def take(self, columns: list[Any], rows: Sequence[int | None]) -> list[Any]:
         indices = pa.array(rows, pa.int32())
         return [column.take(indices) for column in columns]
 
@@ -167,7 +182,12 @@ def write_parquet(pieces: Iterable[tuple[str, pa.Table]], path_of: Callable[[str
         table = join(waiting.pop(name))
         del sizes[name]
         if name not in writers:
-            writers[name] = stack.enter_context(pq.ParquetWriter(path_of(name), table.schema))
+            # Numbers such as times and ids rarely repeat, and looking for repeats is slow.
+            texts: Any = [
+                field.name for field in table.schema if not pa.types.is_primitive(field.type)
+            ]
+            writer = pq.ParquetWriter(path_of(name), table.schema, use_dictionary=texts)
+            writers[name] = stack.enter_context(writer)
         writers[name].write_table(table)
 
     with ExitStack() as stack:

@@ -47,7 +47,7 @@ class _Cells:
             return ["" if value is None else str(value) for value in values]
         return [self._cell(info, value) for value in values]
 
-    def take(self, columns: list[list[str]], rows: list[int | None]) -> list[list[str]]:
+    def take(self, columns: list[list[str]], rows: Sequence[int | None]) -> list[list[str]]:
         return [["" if at is None else column[at] for at in rows] for column in columns]
 
 

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
-from operator import attrgetter
+from itertools import chain, islice
+from operator import attrgetter, itemgetter
 from typing import Any, Protocol, TypeVar
 
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 
 from .items import Row
 
-BATCH_MESSAGES = 8192
+BATCH_MESSAGES = 4096
 BATCH_BYTES = 2 << 20
 
 C = TypeVar("C")
+_MESSAGE, _RAW = itemgetter(0), itemgetter(-1)
 
 ENTRY = FieldInfo("_entry", "", "integer")
 CAPTURE_TIME = FieldInfo("_time", "", "time", unit="ns")
@@ -35,7 +36,7 @@ class Cells(Protocol[C]):
 
     def column(self, name: str, info: FieldInfo, values: Sequence[Any]) -> C: ...
 
-    def take(self, columns: list[C], rows: list[int | None]) -> list[C]:
+    def take(self, columns: list[C], rows: Sequence[int | None]) -> list[C]:
         """The cells at these rows; None gives an empty one."""
 
 
@@ -86,7 +87,11 @@ def _expand(
 
     Each entry of each group is a row, and a record with no entries is one.
     """
-    own += [cells.column(name, info, _values(records, path)) for name, path, info in level.leaves]
+    for name, path, info in level.leaves:
+        # Every record has the same constant, unless a component around it is absent.
+        same = info.constant and len(path) == 1
+        values = _values(records[:1], path) * len(records) if same else _values(records, path)
+        own.append(cells.column(name, info, values))
     parts: list[tuple[list[C], Sequence[int]]] = []
     for name, path, inner in level.groups:
         lists = _values(records, path)
@@ -96,13 +101,16 @@ def _expand(
         else:
             entries = list(chain.from_iterable(filter(None, lists)))
             holders = [at for at, group in enumerate(lists) if group for _ in group]
-            numbers = [number for group in lists if group for number in range(len(group))]
+            numbers = list(chain.from_iterable(map(range, map(len, filter(None, lists)))))
         columns, rows = _expand(inner, entries, [cells.column(name, ENTRY, numbers)], cells)
         parts.append(
             (columns, holders if isinstance(rows, range) else [holders[at] for at in rows])
         )
-    if all(isinstance(rows, range) for _, rows in parts) and len(parts) < 2:
-        return own + [column for columns, _ in parts for column in columns], range(len(records))
+    if not parts:
+        return own, range(len(records))
+    columns, rows = parts[0]
+    if len(parts) == 1 and all(lists):
+        return (own if isinstance(rows, range) else cells.take(own, rows)) + columns, rows
     found = [record for _, rows in parts for record in rows]
     found += set(range(len(records))).difference(found)
     order = sorted(range(len(found)), key=found.__getitem__)
@@ -141,25 +149,30 @@ Batch = list[tuple[Layout, list[int], list[Row]]]
 """Each type that occurs, with its rows and their numbers among all the messages, from 1."""
 
 
+def _batch(rows: Iterator[Row]) -> list[Row]:
+    held: list[Row] = []
+    size = 0
+    while len(held) < BATCH_MESSAGES and size < BATCH_BYTES and (more := list(islice(rows, 16))):
+        held += more
+        size += sum(map(len, map(_RAW, more)))
+    return held
+
+
 def batches(schema: Schema, rows: Iterable[Row]) -> Iterator[Batch]:
     layouts: dict[type, Layout] = {}
     rows, first = iter(rows), 1
-    while True:
-        held, size = [], 0
-        for row in rows:
-            held.append(row)
-            size += len(row[8]) + BATCH_BYTES // BATCH_MESSAGES
-            if size > 2 * BATCH_BYTES:
-                break
-        if not held:
-            return
-        by_type: dict[type, list[int]] = {}
-        for at, row in enumerate(held):
-            by_type.setdefault(type(row[0]), []).append(at)
-        for kind in by_type.keys() - layouts.keys():
+    while held := _batch(rows):
+        kinds = list(map(type, map(_MESSAGE, held)))
+        places: dict[type, list[int]] = {kind: [] for kind in dict.fromkeys(kinds)}
+        for kind in places.keys() - layouts.keys():
             layouts[kind] = Layout(schema, schema.records[kind])
-        yield [
-            (layouts[kind], [first + at for at in places], [held[at] for at in places])
-            for kind, places in by_type.items()
-        ]
+        if len(places) == 1:
+            yield [(layouts[kinds[0]], list(range(first, first + len(held))), held)]
+        else:
+            for number, kind in enumerate(kinds, first):
+                places[kind].append(number)
+            yield [
+                (layouts[kind], numbers, [held[number - first] for number in numbers])
+                for kind, numbers in places.items()
+            ]
         first += len(held)

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain, repeat
 from types import ModuleType
 from typing import Any
 
@@ -13,7 +14,7 @@ from specwire_runtime.schema import Schema
 
 from . import fixlog
 from .capture import Fault, Report, is_capture, unpacked
-from .capture.compression import CHUNK
+from .capture.compression import CHUNK, buffered
 from .capture.containers import packets
 from .capture.network import segments
 from .codec import Codec
@@ -54,14 +55,14 @@ def _hex(
         report(Fault(cause, line=line))
 
     reader, datagrams = StreamReader(codec, skipped, "message"), Datagrams(codec, options.header)
-    started = False
     for line, data in hex_lines(stream):
         found: Iterable[Found[int]] = ()
         if isinstance(data, ValueError):
             skipped(str(data), line)
-            found = reader.interrupt() if started else ()
+            found = reader.interrupt()
         elif options.header is None:
-            found, started = reader.feed(data, line), True
+            pieces = [data[at : at + CHUNK] for at in range(0, len(data), CHUNK)]
+            found = chain.from_iterable(map(reader.feed, pieces, repeat(line)))
         else:
             for message, sequence, raw in datagrams.read(data):
                 yield message, line, None, None, None, None, None, sequence, raw
@@ -154,7 +155,7 @@ def read_rows(
 
     With `keep_bad`, bytes that do not decode are a row too, with the DecodeError as its message.
     """
-    stream = unpacked(file, report)
+    stream = buffered(file) if options.input == "raw" else unpacked(file, report)
     kind = _kind(codec, stream.peek(), options.input)
     wanted = message_types(codec.schema, options.messages)
     whole = codec.encoding == "delimited"

@@ -128,7 +128,7 @@ class StreamReader(Generic[P]):
         self._place(offset)
 
     def _decode(self, chunk: bytes, ended: bool) -> Iterator[Found[P]]:
-        decoder = self._decoder
+        decoder, (newest_start, newest) = self._decoder, self._places[-1]
         decoder.push(chunk)
         if ended:
             decoder.close()
@@ -141,7 +141,8 @@ class StreamReader(Generic[P]):
                 self._search.explained = isinstance(message, Incomplete) and ended
                 yield message, self._data[: message.offset + _SHOWN], start, self._place(start)
                 return
-            yield message, raw, start, self._place(start + (len(raw) - 1) * self._by_last)
+            at = start + len(raw) - 1 if self._by_last else start
+            yield message, raw, start, newest if at >= newest_start else self._place(at)
         self._drop(self._origin + decoder.offset + len(decoder.raw))
 
     def _read(self, chunk: bytes, ended: bool) -> Iterator[Found[P]]:

@@ -96,7 +96,8 @@ class _TcpReader:
     @staticmethod
     def _rows(found: Iterable[Found[Segment]]) -> Iterator[Row]:
         for message, raw, _, (number, offset, time, flow, _, _) in found:
-            yield message, None, number, offset, time, *flow.names, None, raw
+            source, target = flow.names
+            yield message, None, number, offset, time, source, target, None, raw
 
     def feed(self, data: bytes, segment: Segment) -> Iterator[Row]:
         return self._rows(self._reader.feed(data, segment))

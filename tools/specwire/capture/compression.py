@@ -13,6 +13,10 @@ from .faults import Fault, Report
 CHUNK = 1 << 16
 _HEAD = 12
 _ZSTD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
+_OTHERS = re.compile(
+    rb"(?P<zip>PK\x03\x04.\0)|(?P<xz>\xfd7zXZ\0)|(?P<bzip2>BZh\d1AY&SY)|(?P<lz4>\x04\x22M\x18)",
+    re.S,
+)
 
 
 class _Chunks(io.RawIOBase):
@@ -59,11 +63,13 @@ def _guarded(
     return io.BufferedReader(_Chunks(read), CHUNK)
 
 
+def buffered(stream: io.BufferedIOBase) -> io.BufferedReader:
+    return io.BufferedReader(_Chunks(getattr(stream, "read1", None) or stream.read), CHUNK)
+
+
 def unpacked(stream: io.BufferedIOBase, report: Report) -> io.BufferedReader:
     """The stream's content, decompressed if need be. Closing it leaves `stream` open."""
-    plain: io.BufferedReader = io.BufferedReader(
-        _Chunks(getattr(stream, "read1", None) or stream.read), CHUNK
-    )
+    plain = buffered(stream)
     head = plain.peek()
     if head.startswith(b"\x1f\x8b\x08"):
         return _guarded(gzip.GzipFile(fileobj=plain), "gzip", zlib.error, report)
@@ -73,4 +79,7 @@ def unpacked(stream: io.BufferedIOBase, report: Report) -> io.BufferedReader:
         else:
             from backports import zstd
         return _guarded(zstd.ZstdFile(plain), "zstd", zstd.ZstdError, report)
+    if other := _OTHERS.match(head):
+        report(Fault(f"only gzip and zstd are read: unpack this {other.lastgroup} file first"))
+        return buffered(io.BytesIO())
     return plain

@@ -34,7 +34,7 @@ class Endpoint(NamedTuple):
 class Flow:
     """One direction between two endpoints."""
 
-    __slots__ = ("destination", "key", "names", "source", "wanted")
+    __slots__ = ("destination", "key", "names", "reverse_key", "source", "wanted")
 
     def __init__(self, key: bytes, ports: Collection[int]) -> None:
         """`key` is both addresses and both ports, as they are sent."""
@@ -45,11 +45,7 @@ class Flow:
         self.destination = Endpoint(str(ipaddress.ip_address(key[size:-4])), destination)
         self.names = (str(self.source), str(self.destination))
         self.wanted = not ports or source in ports or destination in ports
-
-    @property
-    def reverse_key(self) -> bytes:
-        key, size = self.key, len(self.key) // 2 - 2
-        return key[size:-4] + key[:size] + key[-2:] + key[-4:-2]
+        self.reverse_key = key[size:-4] + key[:size] + key[-2:] + key[-4:-2]
 
 
 TcpHeader = tuple[int, int, int]

@@ -208,5 +208,6 @@ def decode(
                     kind = TableFormat if format is Format.table else JsonFormat
                     show = kind(codec.package, raw=raw)
                 for name, rows in inputs():
-                    write_text(show, name, rows, output, live=not os.path.isfile(name))
+                    live = output.isatty() or not os.path.isfile(name)
+                    write_text(show, name, rows, output, live=live)
     findings.exit()
