@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 SITE := build/site
 PYTEST := $(BIN)/python -m pytest -q -n 2
 
-.PHONY: all generate lint compiled test test-pure test-compiled bench clean
+.PHONY: all generate lint compiled system test test-pure test-compiled bench clean
 
 all: generate
 	$(BIN)/specwire decode spb_risk examples/funds.bin
@@ -32,10 +32,13 @@ compiled: $(VENV)/ready
 	$(BIN)/python -m build --no-isolation > build/build.log 2>&1 || { tail -n 40 build/build.log; exit 1; }
 	$(BIN)/python -m pip install -q --no-deps --target $(SITE) dist/*.whl
 
-test-pure: $(VENV)/ready
+system:
+	bash .ci/system-packages
+
+test-pure: $(VENV)/ready system
 	SPECWIRE_BUILD=pure $(PYTEST) -m "not once"
 
-test-compiled: compiled
+test-compiled: compiled system
 	SPECWIRE_BUILD=compiled PYTHONPATH=$(CURDIR)/$(SITE) $(PYTEST)
 
 test: lint test-pure test-compiled
