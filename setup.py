@@ -5,7 +5,7 @@ import runpy
 import sys
 from pathlib import Path
 
-from setuptools import find_namespace_packages, setup
+from setuptools import Extension, find_namespace_packages, setup
 
 ROOTS = {
     "specwire": "tools/specwire",
@@ -30,7 +30,8 @@ def extensions():
     packages = {f"specwire_protocols.{folder.name}": folder for folder in folders}
     # In the same build, so that a package's calls into the feed handler are native too.
     packages["specwire_runtime.feed"] = Path(ROOTS["specwire_runtime"], "feed")
-    return compiling["extensions"](packages)
+    decimals = Extension("specwire_runtime._decimals", ["runtime/specwire_runtime/_decimals.c"])
+    return [*compiling["extensions"](packages), decimals]
 
 
 modules = extensions()
@@ -41,7 +42,7 @@ setup(
         for name, root in ROOTS.items()
         for package in (name, *(f"{name}.{p}" for p in find_namespace_packages(root)))
     ],
-    package_data={"": ["py.typed", "*.spec", "*.j2", "*.lark", "*.lua"]},
+    package_data={"": ["py.typed", "*.pyi", "*.c", "*.spec", "*.j2", "*.lark", "*.lua"]},
     ext_modules=modules,
     options={
         # Separate folders, or a pure build would pick up an earlier build's libraries.

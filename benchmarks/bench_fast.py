@@ -5,7 +5,6 @@ import subprocess
 from pathlib import Path
 
 from harness import ROOT, Result, Skip, best_times, each, shared
-
 from specwire_protocols import moex_fast_2017_03 as fast
 
 
@@ -29,9 +28,17 @@ def run():
     while decoder.pull():
         packets.append(decoder.raw)
     script = Path(__file__).with_name("mfast_peer.py")
-    command = [peer_python(), "-I", script, shared("fast/asts-templates/FIX50SP2-2017-Mar.xml"), trades]
+    command = [
+        peer_python(),
+        "-I",
+        script,
+        shared("fast/asts-templates/FIX50SP2-2017-Mar.xml"),
+        trades,
+    ]
     ours = theirs = float("inf")
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as peer:
         for _ in range(15):
             print(file=peer.stdin, flush=True)
             theirs = min(theirs, float(peer.stdout.readline()))

@@ -1,5 +1,6 @@
 """Exact arithmetic that no caller's decimal context can touch."""
 
+from contextlib import suppress
 from decimal import Context, Decimal, Inexact, InvalidOperation, Overflow
 
 EXACT = Context(
@@ -8,6 +9,25 @@ EXACT = Context(
 LOWEST_EXPONENT = -255
 UNITS = [Decimal((0, (1,), exponent)) for exponent in range(LOWEST_EXPONENT, 128)]
 """1E-255 to 1E+127."""
+
+
+def _make(mantissa: int, exponent: int, /) -> Decimal:
+    return EXACT.multiply(mantissa, UNITS[exponent - LOWEST_EXPONENT])
+
+
+def _units(value: object, exponent: int, /) -> int | None:
+    return None
+
+
+make = _make
+"""mantissa * 10**exponent, with that very exponent."""
+units = _units
+"""A value in units of 10**exponent where that is quick to tell; else None."""
+
+with suppress(ImportError):
+    from . import _decimals
+
+    make, units = _decimals.make, _decimals.units
 
 
 def split(value: Decimal, lowest: int, highest: int, low: int, high: int) -> tuple[int, int]:

@@ -24,7 +24,7 @@ def decode(
     """The one message in `data`, read with a fresh dictionary, or DecodeError."""
     packet = as_bytes(data)
     start: i64 = 4 if has_preamble(framing) else 0
-    reader = Reader(packet, start, _FRESH.copy(), -1)
+    reader = Reader(packet, start, _FRESH, -1)
     message = _message(reader)
     if message is None:
         sequence = int.from_bytes(packet[:start], "little")
@@ -51,9 +51,8 @@ class Decoder(Stream[messages.Message]):
         self._template: i64 = -1
 
     def _read(self) -> messages.Message | None:
-        # The dictionary is a copy, so that a message cut short changes nothing.
         start = self._at + 4 if self._preamble else self._at
-        reader = Reader(self._data, start, self._previous.copy(), self._template)
+        reader = Reader(self._data, start, self._previous, self._template)
         message = _message(reader)
         if message is None:
             if reader.template != 120:

@@ -13,7 +13,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownMessage:
     """A message of a type that the spec lacks."""
@@ -29,7 +29,7 @@ class UnknownMessage:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class MDEntry:
     """GroupMDEntries"""
@@ -129,7 +129,7 @@ class MDEntry:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class IncrementalRefresh:
     """X"""

@@ -18,6 +18,16 @@ T = TypeVar("T")
 _MAX_EMPTY_ENTRIES: Final = 1 << 16
 _MAX_REUSED_BYTES: Final = 1 << 26
 _SEVEN_BITS: Final = bytes(range(128)) * 2
+_RECENT: Final = 4093
+_RECENT_KEYS: Final[list[int]] = [0] * _RECENT
+_RECENT_STRINGS: Final[list[str]] = [""] * _RECENT
+
+
+def _build(data: bytes, start: i64, end: i64) -> str:
+    text = StringWriter()
+    for at in range(start, end):
+        text.append(data[at] & 0x7F)
+    return text.getvalue()
 
 
 @final
@@ -46,12 +56,16 @@ class PresenceMap:
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Reader:
-    """A position in the bytes, and the dictionary. `slot` is a field's entry in that."""
+    """A position in the bytes, and the dictionary. `slot` is a field's entry in that.
+
+    The dictionary is copied at the first write, so that a message cut short changes nothing.
+    """
 
     def __init__(self, data: bytes, at: i64, previous: list[Any], template: i64) -> None:
         self.data = data
         self.at = at
         self.previous = previous
+        self._borrowed = True
         self.template = template
         self.depth: i64 = 0
         self._empty_entries: i64 = 0
@@ -159,10 +173,18 @@ class Reader:
             return chr(data[start] & 0x7F)
         if not COMPILED:
             return data[start:end].translate(_SEVEN_BITS).decode()
-        text = StringWriter()
+        if end - start > 7:
+            return _build(data, start, end)
+        # Symbols and codes repeat, and finding a string is quicker than making it.
+        key: i64 = 1
         for at in range(start, end):
-            text.append(data[at] & 0x7F)
-        return text.getvalue()
+            byte: i64 = data[at]
+            key = key << 8 | byte
+        slot = key % _RECENT
+        if _RECENT_KEYS[slot] != key:
+            _RECENT_STRINGS[slot] = _build(data, start, end)
+            _RECENT_KEYS[slot] = key
+        return _RECENT_STRINGS[slot]
 
     def string(self, name: str) -> str:
         return self._characters(self.at, self._stop(name))
@@ -212,13 +234,15 @@ class Reader:
     # Operators.
 
     def keep(self, slot: i64, value: T) -> T:
+        if self._borrowed:
+            self.previous, self._borrowed = self.previous.copy(), False
         self.previous[slot] = value
         return value
 
     def share(self, slots: tuple[int, ...], value: T) -> T:
         """Spoil the entries that have this field's key and another type."""
         for slot in slots:
-            self.previous[slot] = OTHER_TYPE
+            self.keep(slot, OTHER_TYPE)
         return value
 
     def _recall(self, name: str, slot: i64) -> Any:
@@ -230,7 +254,7 @@ class Reader:
     def copy(self, name: str, slot: i64, initial: object, optional: bool) -> Any:
         value = self._recall(name, slot)
         if value is UNDEFINED:
-            value = self.previous[slot] = initial
+            value = self.keep(slot, initial)
         if value is None and not optional:
             raise self.fail(name, "it is omitted, and there is no previous value")
         return value

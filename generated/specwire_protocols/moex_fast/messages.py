@@ -15,7 +15,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownMessage:
     """A message of a type that the spec lacks."""
@@ -31,7 +31,7 @@ class UnknownMessage:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition_GroupInstrAttrib:
     """GroupInstrAttrib"""
@@ -47,7 +47,7 @@ class SecurityDefinition_GroupInstrAttrib:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp:
     """TradingSessionRulesGrp"""
@@ -74,7 +74,7 @@ class SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition_MarketSegmentGrp:
     """MarketSegmentGrp"""
@@ -101,7 +101,7 @@ class SecurityDefinition_MarketSegmentGrp:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition:
     """Describes an instrument"""
@@ -280,7 +280,7 @@ class SecurityDefinition:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityStatus:
     """A change of an instrument's status"""
@@ -334,7 +334,7 @@ class SecurityStatus:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True, repr=False)
 class Logon:
     """Confirms a replay session"""
@@ -384,7 +384,7 @@ class Logon:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Logout:
     """Ends a replay session"""
@@ -417,7 +417,7 @@ class Logout:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TradingSessionStatus:
     """A change in the feed's link to the trading system"""
@@ -463,7 +463,7 @@ class TradingSessionStatus:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Heartbeat:
     """Sent when a feed is idle"""
@@ -490,7 +490,7 @@ class Heartbeat:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_Generic_GroupMDEntries:
     """GroupMDEntries"""
@@ -659,7 +659,7 @@ class W_Generic_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_Generic:
     """Snapshot of any kind of entry"""
@@ -739,7 +739,7 @@ class W_Generic:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -799,7 +799,7 @@ class W_OLS_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_FOND:
     """Snapshot of orders, stock market"""
@@ -872,7 +872,7 @@ class W_OLS_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -921,7 +921,7 @@ class W_OLS_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_CURR:
     """Snapshot of orders, currency market"""
@@ -990,7 +990,7 @@ class W_OLS_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -1088,7 +1088,7 @@ class W_TLS_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_FOND:
     """Snapshot of trades, stock market"""
@@ -1161,7 +1161,7 @@ class W_TLS_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -1245,7 +1245,7 @@ class W_TLS_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_CURR:
     """Snapshot of trades, currency market"""
@@ -1314,7 +1314,7 @@ class W_TLS_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_Generic_GroupMDEntries:
     """GroupMDEntries"""
@@ -1508,7 +1508,7 @@ class X_Generic_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_Generic:
     """Updates of any kind of entry"""
@@ -1547,7 +1547,7 @@ class X_Generic:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -1691,7 +1691,7 @@ class X_MSR_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_FOND:
     """Updates of statistics, stock market"""
@@ -1734,7 +1734,7 @@ class X_MSR_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -1855,7 +1855,7 @@ class X_MSR_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_CURR:
     """Updates of statistics, currency market"""
@@ -1898,7 +1898,7 @@ class X_MSR_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -1973,7 +1973,7 @@ class X_OLR_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_FOND:
     """Updates of orders, stock market"""
@@ -2012,7 +2012,7 @@ class X_OLR_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -2076,7 +2076,7 @@ class X_OLR_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_CURR:
     """Updates of orders, currency market"""
@@ -2115,7 +2115,7 @@ class X_OLR_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -2228,7 +2228,7 @@ class X_TLR_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_FOND:
     """Updates of trades, stock market"""
@@ -2267,7 +2267,7 @@ class X_TLR_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -2366,7 +2366,7 @@ class X_TLR_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_CURR:
     """Updates of trades, currency market"""

@@ -15,7 +15,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownMessage:
     """A message of a type that the spec lacks."""
@@ -31,7 +31,7 @@ class UnknownMessage:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition_GroupInstrAttrib:
     """GroupInstrAttrib"""
@@ -47,7 +47,7 @@ class SecurityDefinition_GroupInstrAttrib:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp:
     """TradingSessionRulesGrp"""
@@ -74,7 +74,7 @@ class SecurityDefinition_MarketSegmentGrp_TradingSessionRulesGrp:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition_MarketSegmentGrp:
     """MarketSegmentGrp"""
@@ -98,7 +98,7 @@ class SecurityDefinition_MarketSegmentGrp:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityDefinition:
     """Describes an instrument"""
@@ -274,7 +274,7 @@ class SecurityDefinition:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SecurityStatus:
     """A change of an instrument's status"""
@@ -328,7 +328,7 @@ class SecurityStatus:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True, repr=False)
 class Logon:
     """Confirms a replay session"""
@@ -378,7 +378,7 @@ class Logon:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Logout:
     """Ends a replay session"""
@@ -411,7 +411,7 @@ class Logout:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TradingSessionStatus:
     """A change in the feed's link to the trading system"""
@@ -457,7 +457,7 @@ class TradingSessionStatus:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Heartbeat:
     """Sent when a feed is idle"""
@@ -484,7 +484,7 @@ class Heartbeat:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_Generic_GroupMDEntries:
     """GroupMDEntries"""
@@ -641,7 +641,7 @@ class W_Generic_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_Generic:
     """Snapshot of any kind of entry"""
@@ -718,7 +718,7 @@ class W_Generic:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -772,7 +772,7 @@ class W_OLS_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_FOND:
     """Snapshot of orders, stock market"""
@@ -845,7 +845,7 @@ class W_OLS_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -888,7 +888,7 @@ class W_OLS_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_OLS_CURR:
     """Snapshot of orders, currency market"""
@@ -957,7 +957,7 @@ class W_OLS_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -1042,7 +1042,7 @@ class W_TLS_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_FOND:
     """Snapshot of trades, stock market"""
@@ -1115,7 +1115,7 @@ class W_TLS_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -1193,7 +1193,7 @@ class W_TLS_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class W_TLS_CURR:
     """Snapshot of trades, currency market"""
@@ -1262,7 +1262,7 @@ class W_TLS_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_Generic_GroupMDEntries:
     """GroupMDEntries"""
@@ -1438,7 +1438,7 @@ class X_Generic_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_Generic:
     """Updates of any kind of entry"""
@@ -1477,7 +1477,7 @@ class X_Generic:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -1606,7 +1606,7 @@ class X_MSR_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_FOND:
     """Updates of statistics, stock market"""
@@ -1649,7 +1649,7 @@ class X_MSR_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -1761,7 +1761,7 @@ class X_MSR_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_MSR_CURR:
     """Updates of statistics, currency market"""
@@ -1804,7 +1804,7 @@ class X_MSR_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -1873,7 +1873,7 @@ class X_OLR_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_FOND:
     """Updates of orders, stock market"""
@@ -1912,7 +1912,7 @@ class X_OLR_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -1970,7 +1970,7 @@ class X_OLR_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_OLR_CURR:
     """Updates of orders, currency market"""
@@ -2009,7 +2009,7 @@ class X_OLR_CURR:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_FOND_GroupMDEntries:
     """GroupMDEntries"""
@@ -2109,7 +2109,7 @@ class X_TLR_FOND_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_FOND:
     """Updates of trades, stock market"""
@@ -2148,7 +2148,7 @@ class X_TLR_FOND:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_CURR_GroupMDEntries:
     """GroupMDEntries"""
@@ -2241,7 +2241,7 @@ class X_TLR_CURR_GroupMDEntries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class X_TLR_CURR:
     """Updates of trades, currency market"""

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, Final, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from specwire_runtime import ValidationError, Violation, cells, decimals
 
@@ -66,6 +66,7 @@ def _text_fault(text: str, charset: str, style: i64) -> str:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Checker:
     def __init__(self) -> None:
         self.found: list[Violation] = []
@@ -203,7 +204,7 @@ class Checker:
     def flags(self, name: str, value: object, mask: int, optional: bool = False) -> None:
         if not isinstance(value, int):
             self._mistyped(name, value, "a flag set", optional)
-        elif bits(value) & mask != value:
+        elif bits(value) & ~mask != 0:
             self.add(name, f"has unknown bits {hex(bits(value) & ~mask)}")
 
     def among(self, name: str, value: object, allowed: tuple[object, ...]) -> None:

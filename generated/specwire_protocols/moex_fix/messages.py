@@ -16,7 +16,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownTag:
     """A field that the spec lacks here."""
@@ -30,7 +30,7 @@ class UnknownTag:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownMessage:
     """A message of a type that the spec lacks."""
@@ -48,7 +48,7 @@ class UnknownMessage:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Party:
     """Party"""
@@ -73,7 +73,7 @@ class Party:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderSingle:
     """Enters an order"""
@@ -194,7 +194,7 @@ class NewOrderSingle:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelRequest:
     """Cancels an order"""
@@ -267,7 +267,7 @@ class OrderCancelRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelRequest:
     """Cancels every order that matches"""
@@ -342,7 +342,7 @@ class OrderMassCancelRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelReplaceRequest:
     """Changes an order's price or size"""
@@ -430,7 +430,7 @@ class OrderCancelReplaceRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderStatusRequest:
     """Asks for an order's state"""
@@ -487,7 +487,7 @@ class OrderStatusRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Logon:
     """Opens or confirms a session"""
@@ -542,7 +542,7 @@ class Logon:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Logout:
     """Ends a session"""
@@ -585,7 +585,7 @@ class Logout:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Heartbeat:
     """Keeps an idle session open"""
@@ -629,7 +629,7 @@ class Heartbeat:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TestRequest:
     """Asks for a Heartbeat"""
@@ -672,7 +672,7 @@ class TestRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Reject:
     """Refuses a message at session level"""
@@ -727,7 +727,7 @@ class Reject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ResendRequest:
     """Asks for missed messages"""
@@ -774,7 +774,7 @@ class ResendRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SequenceReset:
     """Skips messages, or resets the numbering"""
@@ -820,7 +820,7 @@ class SequenceReset:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True, repr=False)
 class ReplayLogon:
     """Opens a replay session"""
@@ -869,7 +869,7 @@ class ReplayLogon:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class MarketDataRequest:
     """Asks for a range of a feed's messages"""
@@ -910,7 +910,7 @@ class MarketDataRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ReplayLogout:
     """Answers the server's Logout"""
@@ -944,7 +944,7 @@ class ReplayLogout:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class MiscFee:
     """MiscFee"""
@@ -966,7 +966,7 @@ class MiscFee:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Leg:
     """One future of a calendar spread"""
@@ -994,7 +994,7 @@ class Leg:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExecutionReport:
     """A change in an order's state"""
@@ -1187,7 +1187,7 @@ class ExecutionReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelReject:
     """Refuses a cancel or a replace"""
@@ -1254,7 +1254,7 @@ class OrderCancelReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelReport:
     """The outcome of a mass cancel"""
@@ -1317,7 +1317,7 @@ class OrderMassCancelReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class BusinessMessageReject:
     """The gate cannot reach the trading system"""

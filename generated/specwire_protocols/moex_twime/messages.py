@@ -13,7 +13,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownMessage:
     """A message of a type that the spec lacks."""
@@ -33,7 +33,7 @@ class UnknownMessage:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderSingle:
     """Enters an order"""
@@ -85,7 +85,7 @@ class NewOrderSingle:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderIceberg:
     """Enters an iceberg order"""
@@ -140,7 +140,7 @@ class NewOrderIceberg:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderIcebergX:
     """Enters an iceberg order with a time in force"""
@@ -198,7 +198,7 @@ class NewOrderIcebergX:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelRequest:
     """Cancels an order"""
@@ -232,7 +232,7 @@ class OrderCancelRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderIcebergCancelRequest:
     """Cancels an iceberg order"""
@@ -266,7 +266,7 @@ class OrderIcebergCancelRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderReplaceRequest:
     """Changes an order"""
@@ -315,7 +315,7 @@ class OrderReplaceRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderIcebergReplaceRequest:
     """Changes an iceberg order's price"""
@@ -358,7 +358,7 @@ class OrderIcebergReplaceRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelRequest:
     """Cancels every order that matches"""
@@ -398,7 +398,7 @@ class OrderMassCancelRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelByBFLimitRequest:
     """Cancels a broker firm's orders if it lacks collateral"""
@@ -423,7 +423,7 @@ class OrderMassCancelByBFLimitRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderSingleResponse:
     """Confirms an order"""
@@ -481,7 +481,7 @@ class NewOrderSingleResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderIcebergResponse:
     """Confirms an iceberg order"""
@@ -548,7 +548,7 @@ class NewOrderIcebergResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelResponse:
     """Confirms a cancel; unsolicited when ClOrdID is null"""
@@ -591,7 +591,7 @@ class OrderCancelResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderReplaceResponse:
     """Confirms a change"""
@@ -643,7 +643,7 @@ class OrderReplaceResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelResponse:
     """The outcome of a mass cancel"""
@@ -671,7 +671,7 @@ class OrderMassCancelResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExecutionSingleReport:
     """A trade"""
@@ -729,7 +729,7 @@ class ExecutionSingleReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExecutionMultilegReport:
     """A trade in a spread"""
@@ -790,7 +790,7 @@ class ExecutionMultilegReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EmptyBook:
     """All orders of a trading session are gone"""
@@ -815,7 +815,7 @@ class EmptyBook:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SystemEvent:
     """An event of the trading day"""
@@ -846,7 +846,7 @@ class SystemEvent:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Establish:
     """Opens a session"""
@@ -874,7 +874,7 @@ class Establish:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EstablishmentAck:
     """Confirms a session"""
@@ -902,7 +902,7 @@ class EstablishmentAck:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EstablishmentReject:
     """Refuses a session"""
@@ -927,7 +927,7 @@ class EstablishmentReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Terminate:
     """Ends a session; the other side answers in kind"""
@@ -949,7 +949,7 @@ class Terminate:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class RetransmitRequest:
     """Asks for missed messages"""
@@ -977,7 +977,7 @@ class RetransmitRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Retransmission:
     """Announces resent messages"""
@@ -1005,7 +1005,7 @@ class Retransmission:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Sequence:
     """The heartbeat"""
@@ -1023,7 +1023,7 @@ class Sequence:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class FloodReject:
     """Refuses a message over the rate limit"""
@@ -1051,7 +1051,7 @@ class FloodReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SessionReject:
     """Refuses a malformed message"""
@@ -1079,7 +1079,7 @@ class SessionReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class BusinessMessageReject:
     """Refuses a request"""

@@ -14,6 +14,8 @@ E = TypeVar("E", bound=Enum)
 T = TypeVar("T")
 
 _MULTIPLY: Final[Any] = decimals.EXACT.multiply
+_MAKE: Final[Any] = decimals.make
+_QUICK_UNITS: Final[Any] = decimals.units
 _UNITS: Final[list[Any]] = decimals.UNITS
 _ONE_AT: Final[i64] = -decimals.LOWEST_EXPONENT
 _MAX_CACHED_FLAGS: Final = 4096
@@ -27,12 +29,15 @@ COMPILED: Final[bool] = not isinstance(as_bytes, FunctionType)
 
 
 def to_decimal(mantissa: int, exponent: i64) -> Decimal:
-    value: Decimal = _MULTIPLY(mantissa, _UNITS[_ONE_AT + exponent])
+    value: Decimal = _MAKE(mantissa, exponent)
     return value
 
 
 def to_mantissa(value: object, exponent: i64) -> int:
     """The value in units of 10**exponent. Raises ValueError rather than round."""
+    quick: int | None = _QUICK_UNITS(value, exponent)
+    if quick is not None:
+        return quick
     if not isinstance(value, Decimal):
         raise ValueError(f"is {type(value).__name__}, not Decimal")
     try:

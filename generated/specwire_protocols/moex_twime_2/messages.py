@@ -13,7 +13,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownMessage:
     """A message of a type that the spec lacks."""
@@ -33,7 +33,7 @@ class UnknownMessage:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelByBFLimitRequest:
     """Cancels a broker firm's orders if it lacks collateral"""
@@ -58,7 +58,7 @@ class OrderMassCancelByBFLimitRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EmptyBook:
     """All orders of a trading session are gone"""
@@ -83,7 +83,7 @@ class EmptyBook:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderSingle:
     """Enters an order"""
@@ -132,7 +132,7 @@ class NewOrderSingle:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderMultileg:
     """Enters an order in a spread"""
@@ -181,7 +181,7 @@ class NewOrderMultileg:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelRequest:
     """Cancels an order"""
@@ -212,7 +212,7 @@ class OrderCancelRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderReplaceRequest:
     """Changes an order"""
@@ -255,7 +255,7 @@ class OrderReplaceRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelRequest:
     """Cancels every order that matches"""
@@ -295,7 +295,7 @@ class OrderMassCancelRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderSingleResponse:
     """Confirms an order"""
@@ -347,7 +347,7 @@ class NewOrderSingleResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderMultilegResponse:
     """Confirms an order in a spread"""
@@ -399,7 +399,7 @@ class NewOrderMultilegResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class NewOrderReject:
     """Refuses an order"""
@@ -427,7 +427,7 @@ class NewOrderReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelResponse:
     """Confirms a cancel; unsolicited when ClOrdID is null"""
@@ -467,7 +467,7 @@ class OrderCancelResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderCancelReject:
     """Refuses a cancel"""
@@ -495,7 +495,7 @@ class OrderCancelReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderReplaceResponse:
     """Confirms a change"""
@@ -541,7 +541,7 @@ class OrderReplaceResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderReplaceReject:
     """Refuses a change"""
@@ -569,7 +569,7 @@ class OrderReplaceReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelResponse:
     """The outcome of a mass cancel"""
@@ -600,7 +600,7 @@ class OrderMassCancelResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExecutionSingleReport:
     """A trade"""
@@ -655,7 +655,7 @@ class ExecutionSingleReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExecutionMultilegReport:
     """A trade in a spread"""
@@ -713,7 +713,7 @@ class ExecutionMultilegReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SystemEvent:
     """An event of the trading day"""
@@ -741,7 +741,7 @@ class SystemEvent:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OrderMassCancelByBFLimitResponse:
     """The outcome of a cancel for lack of collateral"""
@@ -772,7 +772,7 @@ class OrderMassCancelByBFLimitResponse:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Establish:
     """Opens a session"""
@@ -800,7 +800,7 @@ class Establish:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EstablishmentAck:
     """Confirms a session"""
@@ -828,7 +828,7 @@ class EstablishmentAck:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EstablishmentReject:
     """Refuses a session"""
@@ -853,7 +853,7 @@ class EstablishmentReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Terminate:
     """Ends a session; the other side answers in kind"""
@@ -875,7 +875,7 @@ class Terminate:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class RetransmitRequest:
     """Asks for missed messages"""
@@ -903,7 +903,7 @@ class RetransmitRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Retransmission:
     """Announces resent messages"""
@@ -931,7 +931,7 @@ class Retransmission:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Sequence:
     """The heartbeat"""
@@ -949,7 +949,7 @@ class Sequence:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class FloodReject:
     """Refuses a message over the rate limit"""
@@ -977,7 +977,7 @@ class FloodReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SessionReject:
     """Refuses a malformed message"""

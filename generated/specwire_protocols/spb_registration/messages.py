@@ -15,7 +15,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class AnswerHeader:
     """The first line of an answer"""
@@ -38,7 +38,7 @@ class AnswerHeader:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class RequestEcho:
     """The second line of an answer: the request's header and its result"""
@@ -75,7 +75,7 @@ class RequestEcho:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True, repr=False)
 class LoginRegisterResult:
     """LoginRegisterResult"""
@@ -137,7 +137,7 @@ class LoginRegisterResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_LOGIN_REGISTER:
     """The answer to LOGIN_REGISTER"""
@@ -159,7 +159,7 @@ class ANSWER_LOGIN_REGISTER:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LoginAccountResult:
     """LoginAccountResult"""
@@ -187,7 +187,7 @@ class LoginAccountResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_LOGIN_ACCOUNT:
     """The answer to LOGIN_ACCOUNT"""
@@ -209,7 +209,7 @@ class ANSWER_LOGIN_ACCOUNT:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OtcCodeRegisterResult:
     """OtcCodeRegisterResult"""
@@ -243,7 +243,7 @@ class OtcCodeRegisterResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_OTCCODE_REGISTER:
     """The answer to OTCCODE_REGISTER"""
@@ -265,7 +265,7 @@ class ANSWER_OTCCODE_REGISTER:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LoginOtcCodeResult:
     """LoginOtcCodeResult"""
@@ -296,7 +296,7 @@ class LoginOtcCodeResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_LOGIN_OTCCODE:
     """The answer to LOGIN_OTCCODE"""
@@ -318,7 +318,7 @@ class ANSWER_LOGIN_OTCCODE:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LoginDcLoginResult:
     """LoginDcLoginResult"""
@@ -346,7 +346,7 @@ class LoginDcLoginResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_LOGIN_DCLOGIN:
     """The answer to LOGIN_DCLOGIN"""
@@ -368,7 +368,7 @@ class ANSWER_LOGIN_DCLOGIN:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GroupRegisterResult:
     """GroupRegisterResult"""
@@ -405,7 +405,7 @@ class GroupRegisterResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_GROUP_REGISTER:
     """The answer to GROUP_REGISTER"""
@@ -427,7 +427,7 @@ class ANSWER_GROUP_REGISTER:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GroupClientResult:
     """GroupClientResult"""
@@ -455,7 +455,7 @@ class GroupClientResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_GROUP_CLIENT:
     """The answer to GROUP_CLIENT"""
@@ -477,7 +477,7 @@ class ANSWER_GROUP_CLIENT:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TagRegisterResult:
     """TagRegisterResult"""
@@ -508,7 +508,7 @@ class TagRegisterResult:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ANSWER_TAG_REGISTER:
     """The answer to TAG_REGISTER"""
@@ -530,7 +530,7 @@ class ANSWER_TAG_REGISTER:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class RequestHeader:
     """The first line of a request"""
@@ -551,7 +551,7 @@ class RequestHeader:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True, repr=False)
 class LoginRegisterRow:
     """LoginRegisterRow"""
@@ -613,7 +613,7 @@ class LoginRegisterRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LOGIN_REGISTER:
     """Registers, changes, suspends or deletes a login"""
@@ -629,7 +629,7 @@ class LOGIN_REGISTER:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LoginAccountRow:
     """LoginAccountRow"""
@@ -646,7 +646,7 @@ class LoginAccountRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LOGIN_ACCOUNT:
     """Ties clearing accounts to a login"""
@@ -660,7 +660,7 @@ class LOGIN_ACCOUNT:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OtcCodeRegisterRow:
     """OtcCodeRegisterRow"""
@@ -691,7 +691,7 @@ class OtcCodeRegisterRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OTCCODE_REGISTER:
     """Registers a code for negotiated trades"""
@@ -707,7 +707,7 @@ class OTCCODE_REGISTER:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LoginOtcCodeRow:
     """LoginOtcCodeRow"""
@@ -726,7 +726,7 @@ class LoginOtcCodeRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LOGIN_OTCCODE:
     """Ties a code for negotiated trades to a login"""
@@ -740,7 +740,7 @@ class LOGIN_OTCCODE:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LoginDcLoginRow:
     """LoginDcLoginRow"""
@@ -756,7 +756,7 @@ class LoginDcLoginRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LOGIN_DCLOGIN:
     """Ties a login to a Drop Copy login"""
@@ -770,7 +770,7 @@ class LOGIN_DCLOGIN:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GroupRegisterRow:
     """GroupRegisterRow"""
@@ -803,7 +803,7 @@ class GroupRegisterRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GROUP_REGISTER:
     """Registers a group of clients"""
@@ -819,7 +819,7 @@ class GROUP_REGISTER:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GroupClientRow:
     """GroupClientRow"""
@@ -835,7 +835,7 @@ class GroupClientRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GROUP_CLIENT:
     """Adds clients to a group, or removes them"""
@@ -849,7 +849,7 @@ class GROUP_CLIENT:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TagRegisterRow:
     """TagRegisterRow"""
@@ -870,7 +870,7 @@ class TagRegisterRow:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TAG_REGISTER:
     """Registers a named list of clients"""

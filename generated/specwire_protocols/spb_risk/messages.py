@@ -15,7 +15,7 @@ from . import enums
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UnknownMessage:
     """A message of a type that the spec lacks."""
@@ -32,7 +32,7 @@ class UnknownMessage:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class UserHeader:
     """Starts a client's request"""
@@ -45,7 +45,7 @@ class UserHeader:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class AccountEntity:
     """The holder of a position or a limit"""
@@ -62,7 +62,7 @@ class AccountEntity:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LimitRequest:
     """Changes a limit"""
@@ -101,7 +101,7 @@ class LimitRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GateHeader:
     """Starts the answer to a request"""
@@ -123,7 +123,7 @@ class GateHeader:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class LimitReport:
     """Confirms a limit change"""
@@ -166,7 +166,7 @@ class LimitReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class RejectReport:
     """Refuses a request"""
@@ -200,7 +200,7 @@ class RejectReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class InstrumentKey:
     """An instrument in a liquidity pool"""
@@ -215,7 +215,7 @@ class InstrumentKey:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class YieldConversionRequest:
     """Converts between price and yield"""
@@ -250,7 +250,7 @@ class YieldConversionRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class YieldConversionReport:
     """The converted value"""
@@ -288,7 +288,7 @@ class YieldConversionReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Account:
     """account"""
@@ -307,7 +307,7 @@ class Account:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class CashExerciseRequest:
     """Settles a zero-strike option in cash"""
@@ -340,7 +340,7 @@ class CashExerciseRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class CashExerciseReport:
     """The state of a cash exercise"""
@@ -375,7 +375,7 @@ class CashExerciseReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EquityConversionRequest:
     """Converts a zero-strike option into its security"""
@@ -407,7 +407,7 @@ class EquityConversionRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class EquityConversionReport:
     """The state of a conversion"""
@@ -442,7 +442,7 @@ class EquityConversionReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True, repr=False)
 class Hello:
     """Asks the entry server for a gateway"""
@@ -464,7 +464,7 @@ class Hello:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ReportAddress:
     """Report_Address"""
@@ -482,7 +482,7 @@ class ReportAddress:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Report:
     """The entry server's answer"""
@@ -514,7 +514,7 @@ class Report:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True, repr=False)
 class Login:
     """Opens a session"""
@@ -549,7 +549,7 @@ class Login:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Logon:
     """Confirms a session"""
@@ -580,7 +580,7 @@ class Logon:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Heartbeat:
     """Keeps an idle session open"""
@@ -595,7 +595,7 @@ class Heartbeat:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ResendRequest:
     """Asks for missed messages"""
@@ -616,7 +616,7 @@ class ResendRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ResendReport:
     """Starts or ends a resend"""
@@ -633,7 +633,7 @@ class ResendReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SequenceReset:
     """Moves the client's numbering forward"""
@@ -650,7 +650,7 @@ class SequenceReset:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class GapFill:
     """Skips messages in a resend"""
@@ -667,7 +667,7 @@ class GapFill:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Logout:
     """Ends a session"""
@@ -684,7 +684,7 @@ class Logout:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Reject:
     """Refuses a malformed message"""
@@ -718,7 +718,7 @@ class Reject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TopicRequest:
     """Asks for a topic's data"""
@@ -755,7 +755,7 @@ class TopicRequest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TopicCancel:
     """Stops a topic's updates"""
@@ -784,7 +784,7 @@ class TopicCancel:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TopicReport:
     """Marks the start or the end of a topic's data"""
@@ -827,7 +827,7 @@ class TopicReport:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TopicReject:
     """Refuses a topic request"""
@@ -874,7 +874,7 @@ class TopicReject:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Header:
     """Starts every message of a topic"""
@@ -895,7 +895,7 @@ class Header:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TransferDetails:
     """transfer"""
@@ -934,7 +934,7 @@ class TransferDetails:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Transfer:
     """A transfer of an asset"""
@@ -967,7 +967,7 @@ class Transfer:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OTCCodes:
     """The parties to a negotiated order"""
@@ -983,7 +983,7 @@ class OTCCodes:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Deal:
     """deal"""
@@ -1001,7 +1001,7 @@ class Deal:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ClrDeal:
     """A clearing trade"""
@@ -1053,7 +1053,7 @@ class ClrDeal:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ClrRepoDeal:
     """A clearing repo"""
@@ -1124,7 +1124,7 @@ class ClrRepoDeal:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ClearingTrade:
     """The trades of one order in one transaction"""
@@ -1217,7 +1217,7 @@ class ClearingTrade:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExtraFeeTransfer:
     """A duty or tax on a trade"""
@@ -1265,7 +1265,7 @@ class ExtraFeeTransfer:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExtraData:
     """extra_data"""
@@ -1279,7 +1279,7 @@ class ExtraData:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class PositionUpdate:
     """A clearing position"""
@@ -1344,7 +1344,7 @@ class PositionUpdate:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class FundsUpdate:
     """The state of funds"""
@@ -1382,7 +1382,7 @@ class FundsUpdate:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class RiskRates:
     """Margin rates"""
@@ -1431,7 +1431,7 @@ class RiskRates:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TopicRiskParam:
     """topic_risk_param"""
@@ -1446,7 +1446,7 @@ class TopicRiskParam:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class RiskParams:
     """Settings of the collateral check"""
@@ -1478,7 +1478,7 @@ class RiskParams:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OTCCodeEntry:
     """t_OTCCode"""
@@ -1493,7 +1493,7 @@ class OTCCodeEntry:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class User:
     """A login"""
@@ -1559,7 +1559,7 @@ class User:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OTCCode:
     """A code for negotiated trades"""
@@ -1599,7 +1599,7 @@ class OTCCode:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExchangeAccount:
     """A clearing account in a liquidity pool"""
@@ -1619,7 +1619,7 @@ class ExchangeAccount:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ClearingAccount:
     """A clearing account"""
@@ -1691,7 +1691,7 @@ class ClearingAccount:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Member:
     """A trading or clearing member"""
@@ -1731,7 +1731,7 @@ class Member:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExchangeClient:
     """A client code in a liquidity pool"""
@@ -1745,7 +1745,7 @@ class ExchangeClient:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Client:
     """A client code"""
@@ -1813,7 +1813,7 @@ class Client:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ClientGroup:
     """A group of client codes"""
@@ -1865,7 +1865,7 @@ class ClientGroup:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Currency:
     """A currency"""
@@ -1914,7 +1914,7 @@ class Currency:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class CurrencyRate:
     """A cross rate"""
@@ -1959,7 +1959,7 @@ class CurrencyRate:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Issue:
     """An issue of shares"""
@@ -2042,7 +2042,7 @@ class Issue:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Spot:
     """A spot obligation"""
@@ -2104,7 +2104,7 @@ class Spot:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class OptionSeries:
     """A series of options"""
@@ -2170,7 +2170,7 @@ class OptionSeries:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Option:
     """An option"""
@@ -2222,7 +2222,7 @@ class Option:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class CouponPayment:
     """coupon_payment"""
@@ -2236,7 +2236,7 @@ class CouponPayment:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Bond:
     """A bond"""
@@ -2327,7 +2327,7 @@ class Bond:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class BondAccruedInterest:
     """A bond's accrued coupon by date"""
@@ -2359,7 +2359,7 @@ class BondAccruedInterest:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TradeModes:
     """A trading mode"""
@@ -2407,7 +2407,7 @@ class TradeModes:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Market:
     """A liquidity pool"""
@@ -2441,7 +2441,7 @@ class Market:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class InstrumentStatus:
     """instrument_status"""
@@ -2453,7 +2453,7 @@ class InstrumentStatus:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Underlying:
     """Underlying"""
@@ -2469,7 +2469,7 @@ class Underlying:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Period:
     """A trading period"""
@@ -2503,7 +2503,7 @@ class Period:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class ExchangeInstrument:
     """An instrument's codes in a liquidity pool"""
@@ -2533,7 +2533,7 @@ class ExchangeInstrument:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class Instrument:
     """A traded instrument"""
@@ -2638,7 +2638,7 @@ class Instrument:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TradingInstrumentStatus:
     """A change of trading status"""
@@ -2670,7 +2670,7 @@ class TradingInstrumentStatus:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class TradingInstrumentLimits:
     """A change of price limits"""
@@ -2702,7 +2702,7 @@ class TradingInstrumentLimits:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class BorrowingStatus:
     """A change in whether an instrument can be sold short"""
@@ -2731,7 +2731,7 @@ class BorrowingStatus:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class SysProperties:
     """A system parameter"""
@@ -2765,7 +2765,7 @@ class SysProperties:
 
 
 @final
-@mypyc_attr(serializable=True, acyclic=True)
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
 class VarMargin:
     """Realised variation margin"""

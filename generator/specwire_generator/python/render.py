@@ -28,10 +28,12 @@ _COMMON_SUPPORT = ("_values", "_checker", "_stream")
 
 
 def _format(source: str) -> str:
-    import black  # Slow to import, and a cached package goes without it.
+    # Slow to import, and a cached package goes without it.
+    from black import format_str
+    from black.mode import Mode, TargetVersion
 
-    mode = black.Mode(target_versions={black.TargetVersion.PY311}, line_length=LINE_LENGTH)
-    return black.format_str(source, mode=mode)
+    mode = Mode(target_versions={TargetVersion.PY311}, line_length=LINE_LENGTH)
+    return format_str(source, mode=mode)
 
 
 def render(protocol: Protocol, *, formatted: bool = True) -> dict[str, str]:
