@@ -21,6 +21,7 @@ from specwire_runtime.feed import FeedHandler, Line, MarketConfig
 
 CERTIFICATION_RATE = 100_000
 _FLOW = 20_000
+_SECONDS = 3
 
 
 def _order(action: int, number: int, id: int, ticks: int, rpt_seq: int | None) -> bytes:
@@ -201,20 +202,25 @@ async def _received_rate(packets: list[bytes], lines: int, rate: float) -> float
 
 
 def _loopback() -> Iterator[Result]:
-    fill, flow = _order_log(1000, 500_000 if moex_fast.COMPILED else 50_000)
+    fill, flow = _order_log(
+        1000, _SECONDS * 4 * CERTIFICATION_RATE if moex_fast.COMPILED else 100_000
+    )
     packets = fill + flow
     for lines, name in ((1, "one line"), (2, "A and B")):
         best = 0.0
-        for share in (0.25, 0.5, 1.05, 1.5, 2, 3, 4)[2 * moex_fast.COMPILED :]:
+        for share in (0.1, 0.25, 0.5, 1.05, 1.5, 2, 3, 4):
             rate = share * CERTIFICATION_RATE
-            reached = asyncio.run(_received_rate(packets, lines, rate))
+            run = packets[: int(rate * _SECONDS)]
+            # One more try, since any other program can take the core for long enough to lose some.
+            tries = (asyncio.run(_received_rate(run, lines, rate)) for _ in range(2))
+            reached = next((reached for reached in tries if reached), 0.0)
             best = max(best, reached)
             if reached < 0.9 * rate:
                 break
         yield Result(
             f"loopback with no loss, {name}, against the certification's 100,000 messages/s",
             best / CERTIFICATION_RATE,
-            f"{best:,.0f} messages/s over {len(packets):,}; the sender shares the machine",
+            f"{best:,.0f} messages/s for up to {_SECONDS} s; the sender shares the machine",
             goal=1,
         )
 

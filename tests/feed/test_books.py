@@ -222,3 +222,12 @@ def test_after_a_late_join_a_status_is_stale_until_a_cycle_that_began_later():
     assert (status.trading_status, status.stale) == (17, True)
     rig.send(definition(1, 17, GAZP), definition(2, 17), feed="IDF")
     assert not status.stale
+
+
+def test_a_status_recovers_although_the_news_that_the_link_is_back_was_lost():
+    rig = Rig("ISF", "IDF")
+    rig.send(status_message(1, 2), link(2, 101), heartbeat(4), feed="ISF")
+    rig.wait()
+    rig.send(definition(1, 17), feed="IDF")
+    status = rig.handler.instruments[SBER].status
+    assert (status.trading_status, status.stale) == (17, False)

@@ -50,8 +50,12 @@ def listen(
 
 
 def _read(data: bytes) -> packets.Packet:
-    message = decode(data)
-    if type(message) is messages.IncrementalRefresh:
+    return _convert(decode(data))
+
+
+def _convert(message: object) -> packets.Packet:
+    # As a union it would be checked against every member again after each test, when compiled.
+    if isinstance(message, messages.IncrementalRefresh):
         return _from_incremental_refresh(message)
     assert isinstance(message, messages.UnknownMessage)
     return packets.Unknown(message.sequence, message.msgid)

@@ -50,42 +50,46 @@ def listen(
 
 
 def _read(data: bytes) -> packets.Packet:
-    message = decode(data)
-    if type(message) is messages.X_Generic:
+    return _convert(decode(data))
+
+
+def _convert(message: object) -> packets.Packet:
+    # As a union it would be checked against every member again after each test, when compiled.
+    if isinstance(message, messages.X_Generic):
         return _from_x_generic(message)
-    if type(message) is messages.X_MSR_FOND:
+    if isinstance(message, messages.X_MSR_FOND):
         return _from_x_msr_fond(message)
-    if type(message) is messages.X_MSR_CURR:
+    if isinstance(message, messages.X_MSR_CURR):
         return _from_x_msr_curr(message)
-    if type(message) is messages.X_OLR_FOND:
+    if isinstance(message, messages.X_OLR_FOND):
         return _from_x_olr_fond(message)
-    if type(message) is messages.X_OLR_CURR:
+    if isinstance(message, messages.X_OLR_CURR):
         return _from_x_olr_curr(message)
-    if type(message) is messages.X_TLR_FOND:
+    if isinstance(message, messages.X_TLR_FOND):
         return _from_x_tlr_fond(message)
-    if type(message) is messages.X_TLR_CURR:
+    if isinstance(message, messages.X_TLR_CURR):
         return _from_x_tlr_curr(message)
-    if type(message) is messages.SecurityDefinition:
+    if isinstance(message, messages.SecurityDefinition):
         return _from_security_definition(message)
-    if type(message) is messages.SecurityStatus:
+    if isinstance(message, messages.SecurityStatus):
         return _from_security_status(message)
-    if type(message) is messages.Logon:
+    if isinstance(message, messages.Logon):
         return _from_logon(message)
-    if type(message) is messages.Logout:
+    if isinstance(message, messages.Logout):
         return _from_logout(message)
-    if type(message) is messages.TradingSessionStatus:
+    if isinstance(message, messages.TradingSessionStatus):
         return _from_trading_session_status(message)
-    if type(message) is messages.Heartbeat:
+    if isinstance(message, messages.Heartbeat):
         return _from_heartbeat(message)
-    if type(message) is messages.W_Generic:
+    if isinstance(message, messages.W_Generic):
         return _from_w_generic(message)
-    if type(message) is messages.W_OLS_FOND:
+    if isinstance(message, messages.W_OLS_FOND):
         return _from_w_ols_fond(message)
-    if type(message) is messages.W_OLS_CURR:
+    if isinstance(message, messages.W_OLS_CURR):
         return _from_w_ols_curr(message)
-    if type(message) is messages.W_TLS_FOND:
+    if isinstance(message, messages.W_TLS_FOND):
         return _from_w_tls_fond(message)
-    if type(message) is messages.W_TLS_CURR:
+    if isinstance(message, messages.W_TLS_CURR):
         return _from_w_tls_curr(message)
     assert isinstance(message, messages.UnknownMessage)
     return packets.Unknown(message.sequence, message.msgid)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, Final, Literal, NamedTuple, TypeAlias, final
 
+from mypy_extensions import mypyc_attr
+
 from ..decimals import EXACT
 from ._packets import CHANGE, DELETE, NEW, Entry, time_of_day
 
@@ -43,6 +45,7 @@ class Level(NamedTuple):
 
 
 @final
+@mypyc_attr(free_list_len=1)
 class Order:
     """An order as one message left it; a change makes a new one."""
 

@@ -118,6 +118,8 @@ class EntryLedger(Ledger):
 
     def _enqueue(self, track: Track, entry: Entry) -> None:
         entry.number = self.position
+        if self.feed == "OLR":
+            entry.source = None  # A book does not keep it, and it is most of the queue's memory.
         track.listed = True
         track.queue.append(entry)
         self._queued += 1

@@ -5,7 +5,7 @@ from typing import final
 from ._context import Context
 from ._instrument import Definition, Instrument
 from ._ledger import Ledger, Track
-from ._packets import Packet, Security, StatusChange
+from ._packets import LINK_DOWN, Packet, Security, StatusChange
 from .events import DefinitionChanged, StatusChanged
 
 
@@ -16,6 +16,11 @@ class StatusLedger(Ledger):
 
     def _track_for(self, instrument: Instrument) -> Track:
         return Track(instrument, instrument.status, StatusChanged(instrument))
+
+    def _lost(self) -> None:
+        # The news that the link is back may be lost, and no definition repeats it.
+        if self.link == LINK_DOWN:
+            self.link = 0
 
     def _apply(self, packet: Packet) -> None:
         if isinstance(packet, StatusChange) and packet.symbol:
