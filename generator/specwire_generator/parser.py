@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,8 +26,11 @@ _ROW_RULES = {
     "revisions": "single",
 }
 _KEYWORDS = [*_ROW_RULES, "protocol", "use"]
+_ROW_RULES["test"] = "step"
+SCENARIO_KEYWORDS = ("suite", "test")
 _SHAPES = {
     "field": 'POSITION NAME TYPE [options] ["description"]',
+    "step": 'STEP SENDER MESSAGE [options] [if condition] ["description"]',
     "pair": 'two cells, then [options] ["description"]',
     "single": 'one cell, then [options] ["description"]',
 }
@@ -74,11 +78,19 @@ class _Line:
                 row.demand = self._condition(child, 0)
         return row, depth
 
-    def _explain(self, error: UnexpectedInput, start: str) -> _BadLine:
+    def heading(self, keywords: Sequence[str]) -> Row:
         first = self.text.split()[0]
-        if start == "heading" and first not in _KEYWORDS:
-            hint = suggest(first, _KEYWORDS) or "; the rows of a table are indented"
-            return _BadLine(1, f"unknown table {first!r}{hint}")
+        try:
+            row = self.read("heading")[0]
+            if row.keyword in keywords:
+                return row
+        except _BadLine:
+            if first in keywords:
+                raise
+        hint = suggest(first, keywords) or "; the rows of a table are indented"
+        raise _BadLine(1, f"unknown table {first!r}{hint}")
+
+    def _explain(self, error: UnexpectedInput, start: str) -> _BadLine:
         shape = f"; a row here is {_SHAPES[start]}" if start in _SHAPES else ""
         if isinstance(error, UnexpectedToken) and error.token.type == "$END":
             return _BadLine(len(self.text.rstrip()) + 1, f"the line ends too early{shape}")
@@ -122,7 +134,9 @@ def _attach(table: Row, row: Row, depth: int) -> None:
     parent.rows.append(row)
 
 
-def parse(text: str, file: str, problems: list[Problem]) -> list[Row]:
+def parse(
+    text: str, file: str, problems: list[Problem], keywords: Sequence[str] = _KEYWORDS
+) -> list[Row]:
     """The tables of one file. Bad lines are reported and left out."""
     tables: list[Row] = []
     table: Row | None = None
@@ -134,7 +148,7 @@ def parse(text: str, file: str, problems: list[Problem]) -> list[Row]:
         try:
             if not source[0].isspace():
                 table, under_bad_heading = None, True
-                table, under_bad_heading = line.read("heading")[0], False
+                table, under_bad_heading = line.heading(keywords), False
                 tables.append(table)
             elif table is not None and table.keyword in _ROW_RULES:
                 _attach(table, *line.read(_ROW_RULES[table.keyword]))

@@ -11,6 +11,7 @@ MAX_SPEC_BYTES = 16 << 20
 _HERE = Path(__file__).resolve().parent
 SHIPPED = _HERE / "spec" if (_HERE / "spec").is_dir() else _HERE.parents[1] / "spec"
 DICTIONARIES = SHIPPED / "dictionaries"
+SCENARIOS = SHIPPED / "certification"
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Source:
 
 def shipped_names() -> list[str]:
     folders = {file.parent for file in SHIPPED.glob("*/*.spec")}
-    return sorted(folder.name for folder in folders - {DICTIONARIES})
+    return sorted(folder.name for folder in folders - {DICTIONARIES, SCENARIOS})
 
 
 def locate(argument: str) -> Source:
