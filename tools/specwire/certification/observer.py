@@ -1,0 +1,213 @@
+"""Ticks tests off from the wire, whoever the client is.
+
+Tests may come in any order, and may be tried again. A client's message that gets no test further
+is held against the one that it comes nearest to.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .expectations import Context, moscow_date, show
+from .progress import Attempt, Progress
+from .results import Sheet
+from .scenarios import CLIENT, SYSTEM, Step, a_kind
+from .trail import CLOSERS, OPENERS, Placed, Trail, instrument_of, points_at, refusal
+from .wire import CLOSED, Connection, Event
+
+_PENDING = ("6", "E")
+_ATTRIBUTES = {"OrderID": "order_id", "OrigClOrdID": "orig_cl_ord_id", "ClOrdID": "cl_ord_id"}
+
+
+class _Miss(NamedTuple):
+    faults: list[str]
+    progress: Progress
+    attempt: Attempt
+
+    @property
+    def distance(self) -> int:
+        """The wrong kind of instrument says more of which test was meant than one field does."""
+        return len(self.faults) + self.faults[0].startswith("the instrument")
+
+
+class Observer:
+    """`kinds` says of each instrument whether it is a future, an option or a spread."""
+
+    def __init__(self, sheet: Sheet, kinds: Mapping[Any, str], account: str) -> None:
+        self.sheet = sheet
+        self.trail = Trail(kinds)
+        self.connections: set[Connection] = set()
+        self.stopped = False
+        self._account = account
+        self._leaving: set[Connection] = set()
+        self._tests = [Progress(result) for result in sheet.results]
+        for progress in self._tests:
+            progress.publish()
+
+    def see(self, seen: Event) -> None:
+        if self.stopped or (event := self.trail.follow(seen)) is None:
+            return
+        self.connections.add(event.connection)
+        if event.name == CLOSED:
+            self._closed(event)
+        elif event.message is None:
+            self._unreadable(event)
+        elif event.sender == CLIENT:
+            self._from_client(event)
+        else:
+            self._from_system(event)
+        for progress in self._tests:
+            progress.publish()
+
+    def _candidates(self, event: Event) -> list[tuple[Progress, Attempt]]:
+        return [
+            (progress, attempt)
+            for progress in self._tests
+            for attempt in (*progress.attempts, Attempt())
+            if _awaits(progress.next_step(attempt), event)
+        ]
+
+    def _from_client(self, event: Event) -> None:
+        misses, useful = [], False
+        advanced: set[tuple[Progress, int]] = set()
+        for progress, attempt in self._candidates(event):
+            step, place = progress.next_step(attempt), (progress, len(attempt.events))
+            if faults := self._faults(step, attempt, event):
+                if not progress.proof and not step.take:
+                    misses.append(_Miss(faults, progress, attempt))
+            elif place not in advanced:
+                advanced.add(place)
+                useful |= not step.take and progress.is_furthest(attempt)
+                # An opener or a request may be refused and sent again, so its attempt stays.
+                progress.advance(attempt, event, keep=event.name not in CLOSERS)
+                if event.name.startswith("NewOrder") and (order := self.trail.find(event)):
+                    order.tests.add(progress.result.test.number)
+        if misses and (not useful or event.name in OPENERS):
+            self._hold_against(event, misses)
+        if event.name in CLOSERS:
+            self._leaving.add(event.connection)
+        elif said := refusal(event):
+            self._refused_by_client(event, said)
+
+    def _hold_against(self, event: Event, misses: list[_Miss]) -> None:
+        miss = min(misses, key=lambda miss: (miss.distance, -len(miss.attempt.events)))
+        progress = miss.progress
+        fitting = [
+            step
+            for each in self._tests
+            for step in each.result.test.steps
+            if _awaits(step, event) and not self._faults(step, Attempt(), event)
+        ]
+        if fitting and event.name not in OPENERS:
+            # It is right for another step, so it was meant for this one only if it comes close.
+            close = 2 if all(step.take for step in fitting) else 1
+            if progress.wrong or miss.distance > close:
+                return
+        elif progress.wrong and miss.distance > progress.distance:
+            return
+        progress.blame(miss.attempt, f"{_named(event)}: {'; '.join(miss.faults)}", miss.distance)
+
+    def _refused_by_client(self, event: Event, said: str) -> None:
+        self.sheet.notices.append(f"the client sent {said}")
+        for progress in self._tests:
+            for report in progress.proof:
+                if report.sender == SYSTEM and points_at(event, report):
+                    progress.proof = ()
+                    progress.blame(Attempt(), f"the client refused the {report.name}: {said}")
+
+    def _from_system(self, event: Event) -> None:
+        said = refusal(event)
+        if event.name in CLOSERS and event.connection in self._leaving:
+            said = None
+        if said:
+            return self._refused(event, said)
+        for progress, attempt in self._candidates(event):
+            if attempt.request is None or self.trail.answers(event, attempt.request):
+                faults = self._faults(progress.next_step(attempt), attempt, event)
+                if not faults:
+                    progress.advance(attempt, event, keep=False)
+                elif len(faults) == 1 and event.get("exec_type") not in _PENDING:
+                    attempt.note = f"; in the last one {faults[0]}"
+
+    def _refused(self, event: Event, said: str) -> None:
+        self.sheet.notices.append(f"the exchange sent {said}")
+        for progress in self._tests:
+            for attempt in list(progress.attempts):
+                step, request = progress.next_step(attempt), attempt.request
+                if step.sender == SYSTEM and request and self.trail.answers(event, request):
+                    progress.give_up(
+                        attempt, f"the exchange answered {_named(request)} with {said}"
+                    )
+                elif event.name in CLOSERS and _needs_connection(step, attempt, event):
+                    cause = f"the exchange sent {said}, before the client's {step.name}"
+                    progress.give_up(attempt, cause)
+
+    def _closed(self, event: Event) -> None:
+        self.connections.discard(event.connection)
+        self._leaving.discard(event.connection)
+        self.sheet.notices.append(f"a connection ended: {event.trouble}")
+        for progress in self._tests:
+            for attempt in list(progress.attempts):
+                step = progress.next_step(attempt)
+                if _needs_connection(step, attempt, event):
+                    whom = "client" if step.sender == CLIENT else "exchange"
+                    cause = f"the connection ended with no {step.name} from the {whom}"
+                    progress.give_up(attempt, f"{cause}: {event.trouble}{_foreign_tags(attempt)}")
+
+    def _unreadable(self, event: Event) -> None:
+        cause = f"the {event.sender} sent an unreadable message: {event.trouble}"
+        self.sheet.notices.append(cause)
+        for progress, attempt in self._candidates(event):
+            if not progress.proof:
+                return progress.blame(attempt, cause)
+        if not event.name and not self._tests[0].proof:
+            self._tests[0].blame(Attempt(), cause)
+
+    def _faults(self, step: Step, attempt: Attempt, event: Event) -> list[str]:
+        faults, order = [], self.trail.find(event, step.by)
+        name = instrument_of(event)
+        if step.instrument and (kind := self.trail.kinds.get(name)) != step.instrument:
+            what = a_kind(kind) if kind else "not known"
+            faults.append(f"the instrument {name} is {what}, but must be {a_kind(step.instrument)}")
+        if (step.by or step.orders) and (fault := _order_fault(step, event, order)):
+            faults.append(fault)
+        if attempt.events and (since := event.time - attempt.events[0].time) < step.after:
+            faults.append(f"it came {since:.1f} s after the first, but must wait {step.after:g} s")
+        last, price = self.trail.last.get(event.connection, 0), order.price if order else None
+        context = Context(self._account, moscow_date(event.time_ns), last, price)
+        found = (expectation.fault(event.message, context) for expectation in step.expectations)
+        return faults + [fault for fault in found if fault]
+
+
+def _awaits(step: Step, event: Event) -> bool:
+    seen = event.sender, event.name, event.connection.channel
+    return (step.sender, step.name, step.channel) == seen
+
+
+def _needs_connection(step: Step, attempt: Attempt, event: Event) -> bool:
+    """Whether an attempt is a session's dialogue that only the event's connection can finish."""
+    last = attempt.events[-1]
+    reopens = step.sender == CLIENT and step.name in OPENERS
+    in_session = not hasattr(last.message, "cl_ord_id")
+    return in_session and not reopens and last.connection is event.connection
+
+
+def _order_fault(step: Step, event: Event, order: Placed | None) -> str | None:
+    if order and (not step.orders or order.tests & set(step.orders)):
+        return None
+    by = step.by or ("OrderID" if event.get("order_id") else "OrigClOrdID")
+    value = event.get(_ATTRIBUTES[by])
+    wanted = f"the order of test {' or '.join(step.orders)}" if step.orders else "an order of yours"
+    which = "" if value is None else ", another order's" if order else ", which no order has"
+    return f"{by} is {show(value)}{which}, but must name {wanted}"
+
+
+def _foreign_tags(attempt: Attempt) -> str:
+    """The gate hangs up on a Logon with such tags, as a Username and a Password, without a word."""
+    unknown = attempt.events[-1].get("unknown")
+    tags = [str(field.tag) for field in unknown] if isinstance(unknown, list) else []
+    return f" ({', '.join(tags)})" * bool(tags)
+
+
+def _named(event: Event) -> str:
+    name = event.get("cl_ord_id")
+    return f"{event.name} {name}" if name else event.name

@@ -1,0 +1,149 @@
+"""One mode of one suite, from start to finish."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from specwire_runtime.session import SessionError
+from specwire_runtime.session.machine import NEVER
+
+from .drill import SessionVenue, drill
+from .exchange import Exchange, FixExchange, Listener, TwimeExchange
+from .observer import Observer
+from .performer import Performer, Stuck
+from .results import Result, Sheet, Verdict
+from .scenarios import COPY, GATEWAY, TWIME, Suite
+from .settings import Settings, simulated_kinds
+from .stage import Real, Simulated, Stage, Stopped
+from .subjects import SessionSubject
+from .wire import Event
+
+_QUIET = 2.0
+_FAREWELL = 10.0
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="specwire-") as folder:
+        yield Path(folder)
+
+
+class Run:
+    """Fills in `sheet`. `listeners` hear all the traffic of a suite that has a protocol."""
+
+    def __init__(self, suite: Suite, mode: str, settings: Settings) -> None:
+        self.suite, self.mode, self.settings = suite, mode, settings
+        self.listeners: list[Listener] = []
+        results = [Result(test) for test in suite.select(mode, settings.longest_wait)]
+        name, title = suite.name, suite.title or suite.name
+        self.sheet = Sheet(f"{name}.{mode}".rstrip("."), f"{title}: {mode}".rstrip(": "), results)
+
+    def simulate(self, seed: int = 0) -> None:
+        """Our client against our simulator, on simulated time."""
+        stage = Simulated(seed)
+        if self.suite.protocol:
+            self.settings.addresses = self.serve(stage, lambda event: None).addresses
+            self.drive(stage, simulated_kinds(self.suite.protocol == TWIME))
+        elif self.mode == "feed":
+            from .feeds import FeedSubject, FeedVenue
+
+            feed = FeedVenue(stage)
+            drill(self.sheet, stage, feed, FeedSubject(stage, feed))
+        else:
+            venue = SessionVenue(self.mode, self.settings, stage, self.sheet.notices)
+            with _scratch() as folder:
+                subject = SessionSubject(self.mode, self.settings, stage, venue.exchange, folder)
+                try:
+                    drill(self.sheet, stage, venue, subject)
+                finally:
+                    subject.release()
+
+    def drive(self, stage: Stage, kinds: dict[str | int, str]) -> list[str]:
+        """Our client against the addresses of the settings. Returns the orders left open."""
+        observer = self.observe(kinds)
+        with self._performer(stage, self._hear) as performer:
+            with suppress(Stopped):
+                troubles = performer.perform(self.sheet)
+                for result, trouble in troubles.items():
+                    if result.verdict is Verdict.WAITING:
+                        result.set(Verdict.FAILED, trouble)
+            observer.stopped = True
+            if isinstance(stage, Real):
+                stage.deadline = NEVER
+            with suppress(Stopped):
+                return performer.leave()
+        return ["the run was stopped before its orders were cancelled"]
+
+    def listen(self, stage: Real, ready: Callable[[Exchange], object], trader: bool) -> None:
+        """Play the exchange until the client is done with it."""
+        with suppress(Stopped):
+            if not self.suite.protocol:
+                venue = SessionVenue(self.mode, self.settings, stage, self.sheet.notices)
+                ready(venue.exchange)
+                drill(self.sheet, stage, venue, None)
+                stage.wait(lambda: not venue.exchange.clients, _QUIET)
+                return
+            observer = self.observe(simulated_kinds(self.suite.protocol == TWIME))
+            exchange = self.serve(stage, self._hear)
+            ready(exchange)
+            try:
+                if trader:
+                    self._trade_for(stage, exchange)
+                self._see_out(stage, observer)
+            finally:
+                observer.stopped = True
+
+    def observe(self, kinds: dict[str | int, str]) -> Observer:
+        observer = Observer(self.sheet, kinds, self.settings.account)
+        self.listeners.append(observer.see)
+        return observer
+
+    def serve(self, stage: Stage, listener: Listener) -> Exchange:
+        exchange: Exchange
+        if self.suite.protocol == TWIME:
+            exchange = TwimeExchange(self.settings, stage.clock, listener)
+        else:
+            copy = (self.mode or "orders") * self.suite.uses(COPY)
+            exchange = FixExchange(self.settings, stage.clock, listener, copy)
+        stage.serve(exchange)
+        return exchange
+
+    def _hear(self, event: Event) -> None:
+        for listener in self.listeners:
+            listener(event)
+
+    @contextmanager
+    def _performer(self, stage: Stage, listener: Listener) -> Iterator[Performer]:
+        with _scratch() as folder:
+            performer = Performer(self.suite.protocol, self.settings, stage, folder, listener)
+            with closing(performer):
+                yield performer
+
+    def _trade_for(self, stage: Stage, exchange: Exchange) -> None:
+        """Send the orders whose copies the user's program is to get, once it has a session."""
+        results = self.sheet.results
+        own = [r for r in results if all(step.channel == COPY for step in r.test.steps)]
+        stage.wait(lambda: all(r.verdict is Verdict.PASSED for r in own[:1]), NEVER)
+        self.settings.addresses = exchange.addresses
+        with self._performer(stage, lambda event: None) as performer:
+            for result in results:
+                with suppress(Stuck, SessionError):
+                    performer.attempt(result, only=GATEWAY)
+            performer.leave()
+
+    def _see_out(self, stage: Stage, observer: Observer) -> None:
+        """It ends when the client has passed and gone, or has nothing left to try."""
+        sheet = self.sheet
+
+        def complete() -> bool:
+            return all(result.verdict is Verdict.PASSED for result in sheet.results)
+
+        while True:
+            stage.wait(lambda: complete() or (sheet.passed and not observer.connections), NEVER)
+            if complete():
+                stage.wait(lambda: not observer.connections or not complete(), _FAREWELL)
+                if complete():
+                    return
+            elif not stage.wait(lambda: observer.connections, _QUIET):
+                return

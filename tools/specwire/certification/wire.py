@@ -1,0 +1,116 @@
+"""The bytes on a machine's connections as events. It sees the same from either end."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any
+
+from specwire_runtime import DecodeError
+from specwire_runtime.session.machine import Link, Machine
+
+from .scenarios import CLIENT, SYSTEM
+
+CLOSED = "closed"
+_LOGONS = ("", "Logon", "Hello", "Login")
+
+
+@dataclass(eq=False)
+class Connection:
+    channel: str
+    decoders: dict[str, Any] = field(default_factory=dict)
+    """By sender. One that cannot read on is None."""
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float
+    time_ns: int
+    connection: Connection
+    sender: str
+    name: str
+    """The message's, or CLOSED."""
+    message: Any = None
+    frame: bytes = b""
+    trouble: str = ""
+    """Why there is no message: it did not decode, or the connection ended."""
+
+    def get(self, attribute: str) -> Any:
+        return getattr(self.message, attribute, None)
+
+
+def _without_secrets(error: DecodeError) -> str:
+    """An error may quote the bytes at fault, and in a logon those may be a password's."""
+    if error.message in _LOGONS and error.field != "CheckSum":
+        return re.sub(r"""['"].*['"]""", "'***'", str(error))
+    return str(error)
+
+
+class Tapped(Machine):
+    """Put it before a session or a simulator among the bases, and call `tap`."""
+
+    def tap(self, package: ModuleType, listener: Callable[[Event], object]) -> None:
+        self._tap_package, self._listener = package, listener
+        self._connections: dict[Link, Connection] = {}
+        self._endings: dict[Link, str] = {}
+
+    def channel_of(self, link: Link, first: Any) -> str:
+        """What a connection is for, given its first message, or None if there is no good one."""
+        raise NotImplementedError
+
+    def data_received(self, link: Link, data: bytes) -> None:
+        self._carried(link, SYSTEM if link.dialled else CLIENT, data)
+        super().data_received(link, data)
+
+    def connection_lost(self, link: Link, reason: str) -> None:
+        self._endings[link] = reason
+        super().connection_lost(link, reason)
+
+    def take_changed(self) -> dict[Link, None]:
+        changed = super().take_changed()
+        for link in changed:
+            if link.outgoing:
+                self._carried(link, CLIENT if link.dialled else SYSTEM, b"".join(link.outgoing))
+            if link in self._endings:
+                self._emit(link, SYSTEM, CLOSED, trouble=self._endings.pop(link) or "closed")
+                del self._connections[link]
+        return changed
+
+    def _connection(self, link: Link) -> Connection:
+        if link not in self._connections:
+            decoders = {sender: self._tap_package.Decoder() for sender in (CLIENT, SYSTEM)}
+            self._connections[link] = Connection("", decoders)
+        return self._connections[link]
+
+    def _carried(self, link: Link, sender: str, data: bytes) -> None:
+        decoders, failure = self._connection(link).decoders, None
+        if (decoder := decoders[sender]) is None:
+            return
+        decoder.push(data)
+        while True:
+            try:
+                message = decoder.pull()
+            except DecodeError as error:
+                if error is failure:
+                    decoders[sender] = None
+                    return
+                failure = error
+                self._emit(link, sender, error.message, trouble=_without_secrets(error))
+                continue
+            if message is None:
+                return
+            self._emit(link, sender, type(message).__name__, message, decoder.raw)
+
+    def _emit(
+        self,
+        link: Link,
+        sender: str,
+        name: str,
+        message: Any = None,
+        frame: bytes = b"",
+        trouble: str = "",
+    ) -> None:
+        connection, clock = self._connection(link), self.clock
+        connection.channel = connection.channel or self.channel_of(link, message)
+        times = clock.monotonic(), clock.time_ns()
+        self._listener(Event(*times, connection, sender, name, message, frame, trouble))
