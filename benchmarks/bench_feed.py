@@ -8,8 +8,8 @@ import random
 import socket
 import sys
 import time
-from collections import deque
-from collections.abc import Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
@@ -21,6 +21,7 @@ from specwire_runtime.feed import FeedHandler, Line, MarketConfig
 
 CERTIFICATION_RATE = 100_000
 _FLOW = 20_000
+_ROUNDS = 9
 _SECONDS = 3
 
 
@@ -46,20 +47,22 @@ def _order(action: int, number: int, id: int, ticks: int, rpt_seq: int | None) -
     return moex_fast.encode(message)
 
 
-def _order_log(resting: int, flow: int) -> tuple[list[bytes], list[bytes]]:
+def _order_log(resting: int, flow: int, reach: int) -> tuple[list[bytes], list[bytes]]:
     """Packets that fill a book, 20 orders to a level, and packets that keep it at that size.
 
-    A random order goes and a new one comes at a random price: no part of the book stays warm.
+    A random one of the best `reach` orders goes, and a new one comes at a random price among
+    theirs. With the whole book in reach, no part of it stays in the processor's cache.
     """
-    luck, levels = random.Random(1), resting // 40
+    luck = random.Random(1)
     orders: list[tuple[int, int]] = []
     packets = []
     for number in range(1, resting + flow + 1):
         if number > resting and number % 2:
-            at = luck.randrange(len(orders))
+            at = luck.randrange(max(len(orders) - reach, 0), len(orders))
             orders[at], orders[-1] = orders[-1], orders[at]
             packets.append(_order(2, number, *orders.pop(), number))
         else:
+            levels = (reach if number > resting - reach else resting) // 40
             orders.append((number, luck.randrange(-levels, levels)))
             packets.append(_order(0, number, *orders[-1], number))
     return packets[:resting], packets[resting:]
@@ -78,40 +81,51 @@ def _decode(package: object, packets: list[bytes]) -> None:
         decode(packet)
 
 
-def _rounds(resting: int, rounds: int) -> tuple[FeedHandler, list[list[bytes]]]:
-    fill, flow = _order_log(resting, rounds * _FLOW)
+def _steady(resting: int, reach: int) -> Callable[[], None]:
+    """A job that plays the next part of the flow into one book of this size."""
+    fill, flow = _order_log(resting, _ROUNDS * _FLOW, reach)
+    handler = _play(moex_fast.feed_handler(["OLR"]), fill)
+    book = handler.instruments["SBER", "TQBR"].book
     parts = [flow[at : at + _FLOW] for at in range(0, len(flow), _FLOW)]
-    return _play(moex_fast.feed_handler(["OLR"]), fill), parts
+
+    def job() -> None:
+        _play(handler, parts.pop(0))
+        assert len(book.orders) == resting and not book.stale
+
+    return job
 
 
 def _books() -> Iterator[Result]:
-    (small, flows), (large, large_flows) = _rounds(1000, 7), _rounds(100_000, 7)
-    sample = flows[0]
-    decoding, shallow, deep = best_times(
-        lambda: _decode(moex_fast, sample),
-        lambda: _play(small, flows.pop(0)),
-        lambda: _play(large, large_flows.pop(0)),
-        rounds=7,
+    sample = _order_log(1000, _FLOW, 1000)[1]
+    jobs = _steady(1000, 1000), _steady(100_000, 1000), _steady(100_000, 100_000)
+    decoding, shallow, deep, scattered = best_times(
+        lambda: _decode(moex_fast, sample), *jobs, rounds=_ROUNDS
     )
-    for handler, resting in ((small, 1000), (large, 100_000)):
-        book = handler.instruments["SBER", "TQBR"].book
-        assert len(book.orders) == resting and not book.stale
     rates = f"{_FLOW / shallow:,.0f} against {_FLOW / decoding:,.0f} messages/s"
     yield Result("packets to books, against decoding alone", decoding / shallow, rates, floor=0.5)
-    costs = f"{deep / _FLOW * 1e9:.0f} against {shallow / _FLOW * 1e9:.0f} ns a packet"
-    name = "an update among 100,000 resting orders, against 1,000"
-    yield Result(name, deep / shallow, costs, floor=2, goal=1.5, lower_is_better=True)
+    for where, cost, limit in (("near the top", deep, 1.5), ("anywhere", scattered, 2.5)):
+        name = f"an update {where} among 100,000 resting orders, against 1,000"
+        costs = f"{cost / _FLOW * 1e9:.0f} against {shallow / _FLOW * 1e9:.0f} ns a packet"
+        yield Result(name, cost / shallow, costs, floor=limit, lower_is_better=True)
 
 
 def _real_orders() -> Result:
+    """The 311 real packets over and over, renumbered from 1 so that the books are not stale."""
+    package = moex_fast_2017_03
     lines = shared("fast/asts-packets/packets.jsonl").read_text(encoding="utf-8").splitlines()
-    packets = [bytes.fromhex(json.loads(line)["hex"]) for line in lines[:311]]
+    messages = [package.decode(bytes.fromhex(json.loads(line)["hex"])) for line in lines[:311]]
+    packets, rpt_seqs = [], Counter[str]()
+    for number, message in enumerate(messages * 100, 1):
+        message.msg_seq_num = number
+        for entry in message.group_md_entries:
+            rpt_seqs[entry.symbol] += 1
+            entry.rpt_seq = rpt_seqs[entry.symbol]
+        packets.append(package.encode(message))
     decoding, books = best_times(
-        lambda: [_decode(moex_fast_2017_03, packets) for _ in range(20)],
-        lambda: [_play(moex_fast_2017_03.feed_handler(["OLR"]), packets) for _ in range(20)],
+        lambda: _decode(package, packets), lambda: _play(package.feed_handler(["OLR"]), packets)
     )
-    detail = f"{20 * len(packets) / books:,.0f} messages/s, making 24 instruments and queueing"
-    return Result("311 real packets to books, against decoding", decoding / books, detail, goal=0.5)
+    rates = f"{len(packets) / books:,.0f} against {len(packets) / decoding:,.0f} messages/s"
+    return Result("real packets to books, against decoding alone", decoding / books, rates, 0.5)
 
 
 def _endless_log() -> Iterator[bytes]:
@@ -203,7 +217,7 @@ async def _received_rate(packets: list[bytes], lines: int, rate: float) -> float
 
 def _loopback() -> Iterator[Result]:
     fill, flow = _order_log(
-        1000, _SECONDS * 4 * CERTIFICATION_RATE if moex_fast.COMPILED else 100_000
+        1000, _SECONDS * 4 * CERTIFICATION_RATE if moex_fast.COMPILED else 100_000, 1000
     )
     packets = fill + flow
     for lines, name in ((1, "one line"), (2, "A and B")):

@@ -74,6 +74,14 @@ def test_sizes_are_exact_in_any_decimal_context():
         assert book.asks() == [(Decimal("100.01"), Decimal("12345.5"), 2)]
 
 
+def test_prices_and_sizes_of_any_length_stay_apart_and_in_order():
+    prices = ["1E-12", "2E-12", "1E-8", "1.00000000001E-8", "5", "9223372036854775807E+20"]
+    rows = [row(n, "1", n, price, "0.25") for n, price in enumerate(prices[::-1], 1)]
+    book = book_after(*rows, row(7, "1", 7, "1.0E-12", "1E+30"), row(8, "1", 6, action=DELETE))
+    assert [level.price for level in book.asks()] == list(map(Decimal, prices))
+    assert [level.size for level in book.asks(2)] == [10**30, Decimal("0.25")]
+
+
 @given(
     st.lists(
         st.tuples(

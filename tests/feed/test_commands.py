@@ -187,7 +187,7 @@ def test_the_live_ladder_is_redrawn_until_ctrl_c(live_config):
     with running(*command, stdout=theirs, env=terminal) as process, open(ours, "rb", 0) as screen:
         os.close(theirs)
         shown = b""
-        while b"SBER TQBR  NormalTrading" not in shown and len(shown) < 2_000_000:
+        while b"SBER TQBR  NormalTrading" not in shown and len(shown) < 1_000_000:
             shown += screen.read(65536)
         assert b"SBER TQBR  NormalTrading" in shown and b"FOND: " in shown
         process.send_signal(signal.SIGINT)

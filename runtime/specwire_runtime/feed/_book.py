@@ -3,20 +3,39 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Final, Literal, NamedTuple, TypeAlias, final
 
 from mypy_extensions import mypyc_attr
 
-from ..decimals import EXACT
+from ..decimals import EXACT, units
 from ._packets import CHANGE, DELETE, NEW, Entry, time_of_day
 
 Side: TypeAlias = Literal["buy", "sell"]
 
-_ADD: Final[Any] = EXACT.add
-_SUBTRACT: Final[Any] = EXACT.subtract
-_NEGATE: Final[Any] = Decimal.copy_negate
+_UNITS: Final[Any] = units
 _BISECT: Final[Any] = bisect_left
 _ZERO: Final = Decimal(0)
+_PRICE_PLACES: Final = 8
+
+
+def _whole(value: Decimal, places: int) -> int | None:
+    """The value in units of its last place, if it has no more places.
+
+    To hash or add Decimals costs more than the rest of an update, so books count in integers.
+    """
+    quick: int | None = _UNITS(value, -places)
+    if quick is not None:
+        return quick
+    scaled = EXACT.scaleb(value, places)
+    whole = int(scaled)
+    return whole if whole == scaled else None
+
+
+def _key(price: Decimal) -> Any:
+    """An exact number that orders as the price does."""
+    whole = _whole(price, _PRICE_PLACES)
+    return Fraction(price) * 10**_PRICE_PLACES if whole is None else whole
 
 
 class Part:
@@ -85,15 +104,18 @@ class Order:
 class _Queue:
     """The orders at one price, as a linked list: a deletion then needs no look-up."""
 
-    def __init__(self, key: Decimal, price: Decimal, size: Decimal) -> None:
+    def __init__(self, key: Any, price: Decimal) -> None:
         self.key = key
         self.price = price
-        self.size = size
+        self.lots = 0
+        self.rest = _ZERO
+        """The sum of the sizes that are no whole numbers."""
         self.count = 0
         self.newest: Order | None = None
 
     def level(self) -> Level:
-        return Level(self.price, self.size, self.count)
+        size = EXACT.add(self.lots, self.rest) if self.rest else Decimal(self.lots)
+        return Level(self.price, size, self.count)
 
     def link(self, order: Order, before: Order | None, after: Order | None) -> None:
         # One Decimal for the whole level keeps a deep book small.
@@ -102,6 +124,11 @@ class _Queue:
         order._before = before
         order._after = after
         self.count += 1
+        lots = _whole(order.size, 0)
+        if lots is None:
+            self.rest = EXACT.add(self.rest, order.size)
+        else:
+            self.lots += lots
         if before is not None:
             before._after = order
         if after is None:
@@ -114,6 +141,11 @@ class _Queue:
         order._queue = None
         order._before = order._after = None
         self.count -= 1
+        lots = _whole(order.size, 0)
+        if lots is None:
+            self.rest = EXACT.subtract(self.rest, order.size)
+        else:
+            self.lots -= lots
         if before is not None:
             before._after = after
         if after is None:
@@ -133,39 +165,31 @@ class _Queue:
 
 @final
 class _Ladder:
-    """One side. The best price is last, where a list is cheap to change.
-
-    Prices are found by bisection, because hashing one Decimal costs more than that.
-    """
+    """One side. The best price is last, where a list is cheap to change."""
 
     def __init__(self, buy: bool) -> None:
         self.buy = buy
-        self.keys: list[Decimal] = []
+        self.by_key: dict[Any, _Queue] = {}
+        self.ranks: list[Any] = []
         self.queues: list[_Queue] = []
 
-    def find(self, price: Decimal) -> _Queue | None:
-        at: int = _BISECT(self.keys, price if self.buy else _NEGATE(price))
-        return self.queues[at] if at < len(self.keys) and self.queues[at].price == price else None
-
     def add(self, order: Order, price: Decimal) -> None:
-        key: Decimal = price if self.buy else _NEGATE(price)
-        at: int = _BISECT(self.keys, key)
-        if at < len(self.keys) and self.keys[at] == key:
-            queue = self.queues[at]
-            queue.size = _ADD(queue.size, order.size)
-        else:
-            queue = _Queue(key, price, order.size)
-            self.keys.insert(at, key)
+        key = _key(price)
+        queue = self.by_key.get(key)
+        if queue is None:
+            queue = self.by_key[key] = _Queue(key, price)
+            rank = key if self.buy else -key
+            at: int = _BISECT(self.ranks, rank)
+            self.ranks.insert(at, rank)
             self.queues.insert(at, queue)
         queue.link(order, queue.newest, None)
 
     def remove(self, order: Order, queue: _Queue) -> None:
         queue.unlink(order)
-        if queue.count:
-            queue.size = _SUBTRACT(queue.size, order.size)
-        else:
-            at: int = _BISECT(self.keys, queue.key)
-            self.keys.pop(at)
+        if not queue.count:
+            del self.by_key[queue.key]
+            at: int = _BISECT(self.ranks, queue.key if self.buy else -queue.key)
+            self.ranks.pop(at)
             self.queues.pop(at)
 
     def levels(self, depth: int | None) -> list[Level]:
@@ -210,7 +234,7 @@ class OrderBook(Part):
         """The orders of one level, oldest first."""
         if side not in ("buy", "sell"):
             raise ValueError(f"side is 'buy' or 'sell', not {side!r}")
-        queue = (self._bids if side == "buy" else self._asks).find(price)
+        queue = (self._bids if side == "buy" else self._asks).by_key.get(_key(price))
         return [] if queue is None else queue.orders()
 
     def __repr__(self) -> str:
@@ -251,7 +275,6 @@ class OrderBook(Part):
         queue = old._queue
         if queue is not None and new.active and new._buy == old._buy and new.price == old.price:
             # It keeps its place.
-            queue.size = _ADD(_SUBTRACT(queue.size, old.size), new.size)
             before, after = old._before, old._after
             queue.unlink(old)
             queue.link(new, before, after)

@@ -131,7 +131,11 @@ class Status(Part):
         if as_of < self._as_of:
             return False
         changed = status != (self.trading_status or 0) or period != (self.period or "")
-        self.trading_status, self.period, self._as_of = status or None, period or None, as_of
+        self.trading_status, self.period, self._as_of = (
+            int(status) or None,
+            str(period) or None,
+            as_of,
+        )
         return changed
 
     def _clear(self) -> None:

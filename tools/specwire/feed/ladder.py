@@ -6,12 +6,14 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
+from specwire_protocols.kase_fast import SecurityTradingStatus
 from specwire_runtime.feed import Instrument, Level
 
 if TYPE_CHECKING:
     from specwire_runtime.feed import FeedClient
 
 _REFRESH = 0.2
+_STATUSES = {int(status): status.name for status in SecurityTradingStatus}
 _HEADINGS = ("orders", "size", "bid", "ask", "size", "orders")
 
 
@@ -68,7 +70,7 @@ def as_text(instrument: Instrument, depth: int | None) -> str:
     title = [_printable(f"{instrument.symbol} {instrument.board}".strip())]
     title += ["STALE"] * book.stale
     if status is not None:
-        title.append(getattr(status, "name", str(status)))
+        title.append(_STATUSES.get(status, f"status {status}"))
     if trade is not None:
         title.append(f"last {trade.size:f} at {trade.price:f}")
     pairs = zip_longest(book.bids(depth), book.asks(depth))
