@@ -196,23 +196,26 @@ def _send(packets: list[bytes], ports: list[int], rate: float) -> None:
                     sock.sendto(packet, address)
 
 
-async def _received_rate(packets: list[bytes], lines: int, rate: float) -> float:
-    """Messages a second from another process into the book; 0 if any was lost."""
+async def _received_rate(packets: list[bytes], lines: int, rate: float) -> tuple[float, float]:
+    """Messages a second from another process into the book, and the share of a core that took.
+
+    Both are 0 if any was lost.
+    """
     first = free_ports("127.0.0.1")
     ports = list(range(first, first + lines))
     config = MarketConfig("FOND", {"OLR": tuple(Line("A", "127.0.0.1", port) for port in ports)})
     sender = multiprocessing.get_context("fork").Process(target=_send, args=(packets, ports, rate))
     async with moex_fast.listen(config) as client:
         sender.start()
-        start = time.perf_counter()
+        start, cpu = time.perf_counter(), time.process_time()
         with suppress(TimeoutError):
             async with asyncio.timeout(4 * len(packets) / rate + 1):
                 while client.handler.position("OLR") < len(packets) and not client.counters.gaps:
                     await asyncio.sleep(0.002)
-        elapsed = time.perf_counter() - start
+        elapsed, cpu = time.perf_counter() - start, time.process_time() - cpu
         whole = client.handler.position("OLR") == len(packets) and not client.counters.gaps
     sender.join()
-    return len(packets) / elapsed if whole else 0
+    return (len(packets) / elapsed, cpu / elapsed) if whole else (0, 0)
 
 
 def _loopback() -> Iterator[Result]:
@@ -221,20 +224,20 @@ def _loopback() -> Iterator[Result]:
     )
     packets = fill + flow
     for lines, name in ((1, "one line"), (2, "A and B")):
-        best = 0.0
+        best = 0.0, 0.0
         for share in (0.1, 0.25, 0.5, 1.05, 1.5, 2, 3, 4):
             rate = share * CERTIFICATION_RATE
             run = packets[: int(rate * _SECONDS)]
             # One more try, since any other program can take the core for long enough to lose some.
             tries = (asyncio.run(_received_rate(run, lines, rate)) for _ in range(2))
-            reached = next((reached for reached in tries if reached), 0.0)
+            reached = next((reached for reached in tries if reached[0]), (0, 0))
             best = max(best, reached)
-            if reached < 0.9 * rate:
+            if reached[0] < 0.9 * rate:
                 break
         yield Result(
             f"loopback with no loss, {name}, against the certification's 100,000 messages/s",
-            best / CERTIFICATION_RATE,
-            f"{best:,.0f} messages/s for up to {_SECONDS} s; the sender shares the machine",
+            best[0] / CERTIFICATION_RATE,
+            f"{best[0]:,.0f} messages/s for up to {_SECONDS} s, on {best[1]:.0%} of a core",
             goal=1,
         )
 
