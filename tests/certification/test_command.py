@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 import pytest
 
 from certification_helpers import FIX_SCRIPT
+from doc_pages import blocks
 from fix_session_helpers import framed, order
 from helpers import ROOT, run, shared
 from specwire.certification.reports import log_line
@@ -214,6 +215,28 @@ def test_a_users_program_passes_recovery(tmp_path):
         asyncio.run(asyncio.wait_for(trade(port, backup, exchange), 60))
         status, out = finish(exchange)
     assert status == 0 and "5 passed" in out, out
+
+
+def test_a_scenario_file_of_ones_own_runs_fails_and_has_its_faults_named(tmp_path):
+    path = tmp_path / "mine.spec"
+    (text,) = blocks(ROOT / "docs" / "certification.md", "scenario")
+    path.write_text(text + "test 3\n 1 client MarketDataRequest\ntest 4\n 1 system Reject\n")
+    done = run("certify", path)
+    assert done.status == 1 and "2 passed, 2 failed" in done.out
+    path.write_text(text.replace("Sell and", "Sel and"))
+    done = run("certify", path)
+    assert done.status == 1 and "mine.spec:4:60: 'Sel' is no value of Side" in done.err
+
+
+@once
+def test_a_log_is_replaced_only_by_a_run_that_starts(tmp_path):
+    log = tmp_path / "twime.log"
+    log.write_text("yesterday\n")
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = run("certify", "twime", "--listen", "--port", taken.getsockname()[1], "--log", log)
+    assert done.status == 1 and "in use" in done.err and log.read_text() == "yesterday\n"
+    assert run("certify", "twime", "--log", log).status == 0
+    assert log.read_text().startswith("Establish (")
 
 
 HOST = "--host 127.0.0.1 --port 1 --login A --account 001"

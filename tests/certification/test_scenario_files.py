@@ -40,6 +40,7 @@ def test_the_tests_have_the_procedures_numbers(name, mode, numbers):
         (GOOD, "test 1", "tset 1", "2:1: unknown table 'tset'; did you mean 'test'?"),
         (GOOD, '"Buy"', "modes=x", "2:14: 'x' is not one of"),
         (GOOD, "NewOrderSingle", "NewOrder", "3:12: moex_fix has no message 'NewOrder'; did you"),
+        (GOOD, "NewOrderSingle", "UnknownMessage", "3:12: moex_fix has no message"),
         (GOOD, "1 client", "1 user", "3:5: 'user' is not one of: client, system"),
         (GOOD, "1 client", "1 system", "3:5: the system does not send NewOrderSingle"),
         (GOOD, "Side =", "Sid =", "3:48: NewOrderSingle has no field 'Sid'; did you mean 'Side'?"),

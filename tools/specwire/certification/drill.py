@@ -140,7 +140,7 @@ class SessionVenue:
                     self._ended
                 )
             host, port = exchange.addresses[BACKUP]
-            knocks = f"; it tried the failed server {exchange.knocks} times" * bool(exchange.knocks)
+            knocks = "; it tried the failed server" * exchange.knocked
             return f"a logon at the backup server, {host}:{port}{knocks}"
         elif action == "order" and not self._resting():
             return "an order that rests in the book"
@@ -178,6 +178,8 @@ class SessionVenue:
     def _see(self, event: Event) -> None:
         mine = event.connection.channel == self._channel
         if event.name == CLOSED:
+            if event.connection.channel == "entry" and event.trouble == "answered":
+                return
             self._notices.append(f"a connection ended: {event.trouble}")
             self._ended = event.trouble
             self._online = None if event.connection is self._online else self._online

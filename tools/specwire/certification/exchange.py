@@ -23,8 +23,8 @@ class Exchange(Tapped, Simulator):
     """The backup address serves as the gateway's does, and takes no client until `switch`."""
 
     switched = False
-    knocks = 0
-    """Connections to the gateway that were turned away since the switch."""
+    knocked = False
+    """Whether the gateway has turned a client away since the switch."""
     _turned_away: Link | None = None
 
     def offer_backup(self) -> None:
@@ -44,7 +44,7 @@ class Exchange(Tapped, Simulator):
 
     def connection_made(self, link: Link) -> None:
         if link is self._turned_away:
-            self.knocks += self.switched
+            self.knocked = self.switched
             link.close("this server is not in service")
         else:
             super().connection_made(link)

@@ -6,7 +6,6 @@ from typing import Any
 
 from specwire_protocols import moex_fix, moex_twime
 from specwire_protocols.moex_fix.session import DIALECT
-from specwire_runtime import ValidationError
 from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.orders import Order, Orders
 from specwire_runtime.session import Reconnect, SessionError, State
@@ -94,7 +93,7 @@ class Performer:
             if result.verdict is not Verdict.SKIPPED:
                 try:
                     self.attempt(result)
-                except (Stuck, SessionError, ValidationError) as error:
+                except (Stuck, SessionError, ValueError) as error:
                     troubles[result] = str(error)
         return troubles
 

@@ -105,6 +105,8 @@ class Checklist:
             self._live.update(Group(_table(sheet, brief=True), *lines), refresh=True)
 
     def close(self) -> None:
+        if self._shown:
+            self.refresh()
         if self._live:
             self._live.stop()
         elif self._shown:
@@ -149,15 +151,19 @@ def log_line(schema: Schema, event: Event) -> str:
 
 
 class TwimeLog:
-    """Each message of either side, written as it passes."""
+    """Each message of either side, written as it passes. An older log stays until the first."""
 
     def __init__(self, path: Path) -> None:
-        self._file = path.open("w", encoding="utf-8", newline="\n")
+        self._file = path.open("a", encoding="utf-8", newline="\n")
+        self._stale = path.is_file()
         self.error: OSError | None = None
 
     def __call__(self, event: Event) -> None:
         if event.message is not None and not self.error:
             try:
+                if self._stale:
+                    self._stale = False
+                    self._file.truncate(0)
                 print(log_line(SCHEMA, event), file=self._file, flush=True)
             except OSError as error:
                 self.error = error

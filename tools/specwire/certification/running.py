@@ -128,7 +128,7 @@ class Run:
         self.settings.addresses = exchange.addresses
         with self._performer(stage, lambda event: None) as performer:
             for result in results:
-                with suppress(Stuck, SessionError):
+                with suppress(Stuck, SessionError, ValueError):
                     performer.attempt(result, only=GATEWAY)
             performer.leave()
 

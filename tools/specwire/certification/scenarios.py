@@ -188,7 +188,7 @@ class _Reader:
                 options.report(name, f"this action needs modes={','.join(allowed)}")
             if row.when:
                 options.report(name, "an action takes no condition")
-        elif info := self._schema.messages.get(name.text):
+        elif (info := self._schema.messages.get(name.text)) and info.msgid is not None:
             step = self._message(step, row, options, self._schema, info)
         else:
             hint = suggest(name.text, self._schema.messages)

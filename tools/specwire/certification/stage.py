@@ -90,9 +90,9 @@ class Real:
         while True:
             for driver in self._drivers:
                 driver.pump()
-            self.on_tick()
             if condition():
                 return True
+            self.on_tick()
             if time.monotonic() >= self.deadline:
                 raise Stopped
             if (left := end - time.monotonic()) <= 0:

@@ -50,7 +50,7 @@ def refusal(event: Event) -> str | None:
     if not (
         event.name.endswith("Reject")
         or event.name in CLOSERS
-        or (event.name == "ExecutionReport" and event.get("ord_rej_reason") is not None)
+        or (event.get("exec_type") == "I" and event.get("ord_rej_reason"))
         or event.get("exec_type") == "8"
         or event.get("mass_cancel_response") == "0"
     ):
