@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from doc_pages import blocks
-from helpers import ROOT, model_of
+from helpers import ROOT, model_of, run
 
 pytestmark = pytest.mark.once
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,3 +39,19 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
         assert [link for link in links if not (page.parent / link).exists()] == []
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_readme_shows_what_its_table_really_gives(tmp_path):
+    spec = ROOT / "examples" / "quotes.spec"
+    table, diff = blocks(PAGES[0], "text")
+    assert table in spec.read_text()
+    assert diff in run("diff", f"{spec}@1", spec).out
+    run("generate", spec, "--out", tmp_path)
+    assert blocks(PAGES[0], "py")[0] in (tmp_path / "quotes" / "decoding.py").read_text()
+
+
+def test_the_commands_of_the_command_line_page_run(tmp_path):
+    script = f'specwire() {{ "{sys.executable}" -m specwire "$@"; }}\n'
+    script += "".join(blocks(ROOT / "docs" / "cli.md", "sh"))
+    shown = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path, text=True)
+    assert '"login": "RISK01"' in shown

@@ -20,13 +20,10 @@ from specwire.from_plain import Reader
 from specwire.packages import load_package, schema_of
 from specwire.plain import Printer
 from specwire_generator.loading import load
-from specwire_generator.sources import SHIPPED
+from specwire_generator.sources import SHIPPED, shipped_names
 from specwire_runtime import DecodeError
 
-SHIPPED_NAMES = [
-    *("spb_risk", "moex_fast", "moex_fast@2017-03", "kase_fast"),
-    *("moex_fix", "moex_twime", "moex_twime@2", "spb_registration"),
-]
+SHIPPED_NAMES = [*shipped_names(), "moex_fast@2017-03", "moex_twime@2"]
 SAMPLES = ["operators.xml", "features.xml"]
 every_protocol = pytest.mark.parametrize("name", SHIPPED_NAMES + SAMPLES)
 seeds = st.integers(0, 2**32)
