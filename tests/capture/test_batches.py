@@ -132,4 +132,4 @@ def test_parquet_without_pyarrow_names_the_extra(files, monkeypatch):
     monkeypatch.delitem(sys.modules, "specwire.arrow", raising=False)
     monkeypatch.delattr("specwire.arrow", raising=False)
     result = convert(files)
-    assert result.status == 2 and "specwire[arrow]" in result.err
+    assert result.status == 2 and "pip install pyarrow" in result.err

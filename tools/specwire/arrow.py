@@ -22,7 +22,7 @@ try:
     import pyarrow.compute as pc
     import pyarrow.parquet as pq
 except ImportError as error:
-    raise ImportError("Arrow and Parquet need pyarrow: pip install 'specwire[arrow]'") from error
+    raise ImportError("Arrow and Parquet need pyarrow: pip install pyarrow") from error
 
 MAX_BUFFERED = 32 << 20
 """Bytes of columns, over all tables, that wait to fill a row group."""

@@ -194,7 +194,7 @@ def run_on_cluster(jobs: list[Job], address: str) -> Iterator[Outcome]:
     try:
         import distributed
     except ImportError:
-        raise UsageError("--scheduler needs Dask: pip install 'specwire[dask]'") from None
+        raise UsageError("--scheduler needs Dask: pip install distributed") from None
     dask: Any = distributed
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -21,13 +21,15 @@ def _explain(error: BaseException | None) -> str:
     return str(error) or type(error).__name__
 
 
-class _Wire(asyncio.Protocol):
+class _Wire(asyncio.BufferedProtocol):
     def __init__(self, driver: "Driver", link: Link | None, service: str = "") -> None:
         self.driver = driver
         self.link = link
         self.service = service
         self.transport: asyncio.Transport | None = None
         self.dialling: asyncio.Task[None] | None = None
+        # A plain Protocol would allocate 256 KiB for each read.
+        self.buffer = memoryview(bytearray(1 << 16))
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
@@ -42,9 +44,13 @@ class _Wire(asyncio.Protocol):
         else:
             driver.run(self.link, driver.machine.connection_made, self.link)
 
-    def data_received(self, data: bytes) -> None:
+    def get_buffer(self, sizehint: int) -> memoryview:
+        return self.buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
         link, machine = self.link, self.driver.machine
         if link and not link.closed:
+            data = self.buffer[:nbytes].tobytes()
             link.last_received = machine.clock.monotonic()
             self.driver.run(link, machine.data_received, link, data)
 
