@@ -132,7 +132,7 @@ def test_a_logon_that_is_too_soon_or_unknown_says_so():
     [
         ("56=MOEX", "", "TargetCompID is MOEX, but must be FG"),
         ("56=FG", "553=me|554=hunter2|", "the tag is not defined for this message (553, 554)"),
-        ("56=FG", "554hunter2|", "'***' is not a tag number"),
+        ("56=FG", "554hunter2|", "a tag number and '=' are expected"),
     ],
 )
 def test_a_bad_logon_is_explained_without_its_password(ids, body, reason):

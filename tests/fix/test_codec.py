@@ -173,6 +173,15 @@ def test_a_bad_field_is_named_with_its_reject_reason(fields, field, reason):
     )
 
 
+@pytest.mark.parametrize(
+    "fields", ["108=30|554hunter2", "108=30554=hunter2", "108=1|554=a|hunter2"]
+)
+def test_an_error_does_not_quote_a_password(fields):
+    with pytest.raises(DecodeError) as caught:
+        fix.decode(frame(f"35=A|{HEAD}|98=0|{fields}"))
+    assert "hunt" not in str(caught.value)
+
+
 def test_length_and_checksum_are_checked():
     good = frame(REPORT)
     for bad, field in [

@@ -201,8 +201,8 @@ class Reader:
             if byte < 48 or byte > 57:
                 break
             tag = tag * 10 + byte - 48
-        shown = data[self._field : limit].partition(b"=")[0].decode("latin-1")
-        raise self._fail(0, "tag", _INVALID_TAG, f"{shown!r} is not a tag number")
+        # The bytes are not quoted: they may be a password that lost its "=".
+        raise self._fail(0, "tag", _INVALID_TAG, "a tag number and '=' are expected here")
 
     def _data_end(self, tag: i64, name: str) -> i64:
         end = self._at + self._length
@@ -269,7 +269,9 @@ class Reader:
         if value is None:
             if start == end:
                 raise self._fail(slot.tag, slot.name, _NO_VALUE, "it has no value")
-            shown = data[start : min(end, start + 40)].decode("latin-1")
+            # Where a SOH was lost the value runs into the next field, which may be a password.
+            shown, equals, _ = data[start : min(end, start + 40)].decode("latin-1").partition("=")
+            shown += "=..." if equals else ""
             cause = f"not {self._charset} text" if kind == TEXT else f"{shown!r} is badly formed"
             raise self._fail(slot.tag, slot.name, _BAD_FORMAT, cause)
         members = slot.members

@@ -1,5 +1,8 @@
 """The files of a generated package."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..model import Encoding, Protocol
@@ -25,6 +28,18 @@ _CODECS: dict[Encoding, type[BinaryCodec | SbeCodec | FastCodec | FixCodec]] = {
     Encoding.FIX: FixCodec,
 }
 _COMMON_SUPPORT = ("_values", "_checker", "_stream")
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """It would walk a large module's syntax tree over and over: worse than linear time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _format(source: str) -> str:
@@ -62,8 +77,9 @@ def render(protocol: Protocol, *, formatted: bool = True) -> dict[str, str]:
     files = {"py.typed": ""}
     for module, template, variables in jobs:
         source = templates.get_template(template).render(variables)
-        source = NOTICE + add_imports(source, support)
-        files[f"{module}.py"] = _format(source) if formatted else source
+        with _collector_paused():
+            source = NOTICE + add_imports(source, support)
+            files[f"{module}.py"] = _format(source) if formatted else source
     for module in support:
         files[f"{module}.py"] = NOTICE + (SUPPORT / f"{module}.py").read_text(encoding="utf-8")
     return dict(sorted(files.items()))

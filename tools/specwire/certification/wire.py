@@ -1,6 +1,5 @@
 """The bytes on a machine's connections as events. It sees the same from either end."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from types import ModuleType
@@ -12,7 +11,6 @@ from specwire_runtime.session.machine import Link, Machine
 from .scenarios import CLIENT, SYSTEM
 
 CLOSED = "closed"
-_LOGONS = ("", "Logon", "Hello", "Login")
 
 
 @dataclass(eq=False)
@@ -37,13 +35,6 @@ class Event:
 
     def get(self, attribute: str) -> Any:
         return getattr(self.message, attribute, None)
-
-
-def _without_secrets(error: DecodeError) -> str:
-    """An error may quote the bytes at fault, and in a logon those may be a password's."""
-    if error.message in _LOGONS and error.field != "CheckSum":
-        return re.sub(r"""['"].*['"]""", "'***'", str(error))
-    return str(error)
 
 
 class Tapped(Machine):
@@ -95,7 +86,7 @@ class Tapped(Machine):
                     decoders[sender] = None
                     return
                 failure = error
-                self._emit(link, sender, error.message, trouble=_without_secrets(error))
+                self._emit(link, sender, error.message, trouble=str(error))
                 continue
             if message is None:
                 return
