@@ -16,6 +16,8 @@ from ._values import as_bytes
 from .schema import SCHEMA
 
 _FRESH: Final[list[object]] = [UNDEFINED] * 29
+# With None in its place, compiled code would test each result against every class.
+_UNKNOWN: Final = messages.UnknownMessage(msgid=0, body=b"")
 
 
 def decode(
@@ -26,7 +28,7 @@ def decode(
     start: i64 = 4 if has_preamble(framing) else 0
     reader = Reader(packet, start, _FRESH, -1)
     message = _message(reader)
-    if message is None:
+    if message is _UNKNOWN:
         sequence = int.from_bytes(packet[:start], "little")
         return messages.UnknownMessage(
             msgid=reader.template, body=packet[start:], sequence=sequence
@@ -54,14 +56,14 @@ class Decoder(Stream[messages.Message]):
         start = self._at + 4 if self._preamble else self._at
         reader = Reader(self._data, start, self._previous, self._template)
         message = _message(reader)
-        if message is None:
+        if message is _UNKNOWN:
             if reader.template != 120:
                 raise _unknown(reader)
             reader.reset()
         self._at = reader.at
         if not self._preamble:
             self._previous, self._template = reader.previous, reader.template
-        return message
+        return None if message is _UNKNOWN else message
 
 
 def _unknown(reader: Reader) -> DecodeError:
@@ -71,13 +73,13 @@ def _unknown(reader: Reader) -> DecodeError:
 def _nested(reader: Reader) -> messages.Message:
     reader.depth += 1
     message = _message(reader)
-    if message is None:
+    if message is _UNKNOWN:
         raise _unknown(reader)
     reader.depth -= 1
     return message
 
 
-def _message(reader: Reader) -> messages.Message | None:
+def _message(reader: Reader) -> messages.Message:
     pmap = reader.presence_map("presence map")
     msgid = reader.template_id(pmap)
     try:
@@ -86,7 +88,7 @@ def _message(reader: Reader) -> messages.Message | None:
     except DecodeError as error:
         SCHEMA.locate(error, msgid, 0)
         raise
-    return None
+    return _UNKNOWN
 
 
 def _read_md_entry(reader: Reader) -> messages.MDEntry:

@@ -107,16 +107,26 @@ class Reader:
 
     # Values.
 
+    def _null(self) -> bool:
+        """Most optional fields are absent: step over a null with no more ado."""
+        at = self.at
+        size: i64 = len(self.data)
+        if at < size and self.data[at] == 0x80:
+            self.at = at + 1
+            return True
+        return False
+
     def _number(self, name: str, signed: bool) -> int:
         data, at = self.data, self.at
         size: i64 = len(data)
         if at >= size:
             raise self._cut(name)
-        value: i64 = -1 if signed and data[at] & 0x40 else 0
+        byte: i64 = data[at]
+        value: i64 = -1 if signed and byte & 0x40 else 0
         # Nine bytes are 63 bits, which native arithmetic still holds.
         limit = min(size, at + 9)
         while at < limit:
-            byte: i64 = data[at]
+            byte = data[at]
             at += 1
             value = value * 128 + (byte & 0x7F)
             if byte >= 0x80:
@@ -138,6 +148,8 @@ class Reader:
         return self._in_range(name, self._number(name, low < 0), low, high)
 
     def integer_or_null(self, name: str, low: int, high: int) -> int | None:
+        if self._null():
+            return None
         value = self._number(name, low < 0)
         if value == 0:
             return None
@@ -154,6 +166,8 @@ class Reader:
         return self._mantissa(name, self._number(name, True))
 
     def decimal_or_null(self, name: str) -> Decimal | None:
+        if self._null():
+            return None
         exponent = self._number(name, True)
         if exponent == 0:
             return None
@@ -190,11 +204,10 @@ class Reader:
         return self._characters(self.at, self._stop(name))
 
     def string_or_null(self, name: str) -> str | None:
+        if self._null():
+            return None
         start, end = self.at, self._stop(name)
         first: i64 = self.data[start]
-        if first == 0x80:
-            self.at = end
-            return None
         return self._characters(start + 1 if first == 0 else start, end)
 
     def _octets(self, name: str, size: i64) -> bytes:
