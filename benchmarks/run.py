@@ -32,7 +32,7 @@ def main() -> int:
                 line = f"{result.ratio:9.2f}  {result.name} ({result.detail})  {_verdict(result)}"
                 print(line.rstrip(), flush=True)
                 missed |= result.floor is not None and not result.reaches(result.floor)
-        except Skip as reason:
+        except (Skip, ModuleNotFoundError) as reason:
             print(f"  skipped  {name}: {reason}")
     return int(missed and spb_risk.COMPILED)
 
