@@ -1,6 +1,10 @@
 """Text files as people save them."""
 
 import codecs
+import re
+
+# In windows-1251 a letter followed by ё is valid UTF-8 too. "Гё" is left out: it is UTF-8's ø.
+_ONLY_YO_PAIRS = re.compile(r"(?:[\0-\x7f]|[Д-я][Ёё]+)*+")
 
 
 def marked_charset(data: bytes) -> str | None:
@@ -25,7 +29,12 @@ def guess_charset(data: bytes, legacy: str) -> str:
     if marked := marked_charset(data):
         return marked
     try:
-        data.decode()
+        text = data.decode()
     except UnicodeDecodeError:
         return legacy
+    try:
+        text.encode(legacy)
+    except UnicodeEncodeError:
+        if _ONLY_YO_PAIRS.fullmatch(data.decode(legacy, "replace")):
+            return legacy
     return "utf-8"

@@ -48,6 +48,14 @@ def test_any_usual_character_set_is_read(charset):
 
 
 @pytest.mark.parametrize(
+    ("text", "charset"),
+    [("Её", "cp1251"), ("Яё, ЕЁ", "cp1251"), ("и", "utf-8"), ("Crème", "utf-8"), ("漢", "utf-8")],
+)
+def test_bytes_that_are_valid_in_both_character_sets(text, charset):
+    assert reg.decode(CODES.replace("Ромашка", text).encode(charset)).rows[0].description_ru == text
+
+
+@pytest.mark.parametrize(
     ("text", "sendable"),
     [
         (TEXT.replace("\r\n", "\n"), False),
