@@ -51,6 +51,7 @@ class Builder:
         self._components: dict[str, Row] = {}
         self._messages: dict[str, Row] = {}
         self._built: dict[int, Record] = {}
+        self._field_counts: dict[int, int] = {}
         self._building: list[Row] = []
 
     # What an encoding may override.
@@ -191,9 +192,13 @@ class Builder:
                 self._include(record, row)
             else:
                 record.fields.append(self.field(row, record))
-        if len(record.fields) > MAX_FIELDS:
+        # Components can double at each level, so theirs count too.
+        nested = (f.record for f in record.fields if f.record and not f.repeated)
+        total = len(record.fields) + sum(self._field_counts.get(id(r), 0) for r in nested)
+        if total > MAX_FIELDS:
             self.report(record, f"{record.name} has more than {MAX_FIELDS} fields")
             record.fields.clear()
+        self._field_counts[id(record)] = total if record.fields else 0
         record.rules += [bind_rule(r, record, self.problems) for r in rows if r.demand or r.when]
 
     def _include(self, record: Record, row: Row) -> None:

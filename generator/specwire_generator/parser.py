@@ -9,9 +9,10 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from .problems import Place, Problem, suggest
+from .problems import Place, Problem, SpecError, suggest
 from .syntax import MAX_DEPTH, Cell, Check, Condition, Junction, Option, Row
 
+_MAX_LINES = 100_000
 _ROW_RULES = {
     "message": "field",
     "component": "field",
@@ -141,7 +142,11 @@ def parse(
     tables: list[Row] = []
     table: Row | None = None
     under_bad_heading = False
-    for number, source in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+    lines = re.split(r"\r\n|\r|\n", text, maxsplit=_MAX_LINES)
+    if len(lines) > _MAX_LINES and lines[-1]:
+        place = Place(file, _MAX_LINES + 1, 1, "")
+        raise SpecError([Problem(place, f"the file has more than {_MAX_LINES} lines")])
+    for number, source in enumerate(lines, 1):
         if not source.strip() or source.lstrip().startswith("#"):
             continue
         line = _Line(file, number, source)

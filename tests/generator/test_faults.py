@@ -176,6 +176,14 @@ def test_limits_are_refused_at_once():
     )
     text = head.replace("binary", "fast").replace("f c0", "c0 include") + doubling
     assert "more than 10000 fields" in "".join(faults(text + "component c30\n - f int32"))
+    assert "more than 100000 lines" in "".join(faults(head * 40_000))
+
+
+@pytest.mark.parametrize(("encoding", "byte"), [("binary", "int1"), ("sbe schema=1", "int8")])
+def test_components_that_double_at_each_level_are_refused_at_once(encoding, byte):
+    text = f"protocol p revision 1 encoding {encoding}\nmessage M msgid=1\n - f c0\n"
+    text += "".join(f"component c{n}\n - a c{n + 1}\n - b c{n + 1}\n" for n in range(30))
+    assert "c18 has more than 10000 fields" in "".join(faults(f"{text}component c30\n - f {byte}"))
 
 
 DICTIONARY = """<fix major="4" minor="4">
