@@ -1,4 +1,4 @@
-"""Text files as people save them."""
+"""Text from outside: its character set, and showing it safely."""
 
 import codecs
 import re
@@ -38,3 +38,10 @@ def guess_charset(data: bytes, legacy: str) -> str:
         if _ONLY_YO_PAIRS.fullmatch(data.decode(legacy, "replace")):
             return legacy
     return "utf-8"
+
+
+def printable(text: str) -> str:
+    """With control characters escaped, so that it cannot drive a terminal or forge a log line."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -5,19 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from types import ModuleType
 from typing import Any, BinaryIO
 
+from specwire_runtime.text import printable
+
 from .items import Row, item_of
 from .layout import CAPTURE_TIME
 from .packages import schema_of
 from .plain import Printer
-
-
-def printable(text: str) -> str:
-    """Text from the wire must not drive the terminal."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-    )
 
 
 def inline(value: Any) -> str:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 
+from ..text import printable
 from ..times import to_datetime
 from .errors import JournalError
 
@@ -20,8 +21,7 @@ class MessageLog:
                 raise JournalError(f"the log {target} cannot be opened: {error.strerror}") from None
 
     def add(self, time_ns: int, kind: str, text: str) -> None:
-        if not text.isprintable():
-            text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+        text = printable(text)
         self._lines.append(f"{to_datetime(time_ns):%Y-%m-%dT%H:%M:%S.%f}Z {kind:5} {text}")
 
     def flush(self) -> None:

@@ -12,11 +12,12 @@ from typing import Any
 from specwire_generator.loading import load
 from specwire_runtime import DecodeError
 from specwire_runtime.schema import MASK
+from specwire_runtime.text import printable
 
 from ..codec import Codec
 from ..items import Row
 from ..plain import Printer
-from ..table import heading, inline, printable
+from ..table import heading, inline
 from .fast import FastWalker
 from .fixed import FixedWalker
 from .spans import Path, Span, Stop, label

@@ -14,6 +14,7 @@ from rich.text import Text
 
 from specwire_protocols.moex_twime.schema import SCHEMA
 from specwire_runtime.schema import Schema
+from specwire_runtime.text import printable
 from specwire_runtime.twime.describing import describe
 
 from .results import Result, Sheet, Verdict
@@ -25,17 +26,12 @@ _LONGEST = 600
 _NUMBER_OR_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"|(?<==)(\d{19,})')
 
 
-def plain(text: str) -> str:
-    """A client's own words reach these texts, and must not reach a terminal as commands."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
 def _detail(result: Result) -> str:
-    return plain(result.detail[:_LONGEST])
+    return printable(result.detail[:_LONGEST])
 
 
 def _title(result: Result) -> str:
-    return plain(result.test.title) + " (optional)" * result.test.optional
+    return printable(result.test.title) + " (optional)" * result.test.optional
 
 
 def _console() -> Console:
@@ -50,7 +46,7 @@ def _table(sheet: Sheet, *, brief: bool = False) -> Table:
     columns = (
         Column("test", no_wrap=True),
         Column("result", no_wrap=True),
-        Column(plain(sheet.title)),
+        Column(printable(sheet.title)),
     )
     table = Table(*columns, box=None, pad_edge=False)
     following = next((r for r in sheet.results if r.verdict is Verdict.WAITING), None)
@@ -62,7 +58,7 @@ def _table(sheet: Sheet, *, brief: bool = False) -> Table:
         elif result.detail:
             text.append(f"\n  {_detail(result)}", "cyan" if result is following else "")
         verdict = Text(result.verdict.value, _STYLES.get(result.verdict, ""))
-        table.add_row(plain(result.test.number), verdict, text)
+        table.add_row(printable(result.test.number), verdict, text)
     return table
 
 
@@ -91,7 +87,7 @@ class Checklist:
     def refresh(self) -> None:
         sheet = self._sheet
         changed = [r for r in sheet.results if self._shown.get(r) != (r.verdict, r.detail)]
-        notices = [f"note: {plain(notice[:_LONGEST])}" for notice in sheet.notices]
+        notices = [f"note: {printable(notice[:_LONGEST])}" for notice in sheet.notices]
         sheet.notices.clear()
         self._shown |= {result: (result.verdict, result.detail) for result in changed}
         if not self._console.is_terminal:
@@ -114,7 +110,7 @@ class Checklist:
 
     @staticmethod
     def _line(result: Result) -> str:
-        start = f"{plain(result.test.number)} {result.verdict.value}: {_title(result)}"
+        start = f"{printable(result.test.number)} {result.verdict.value}: {_title(result)}"
         return start + f": {_detail(result)}" * bool(result.detail)
 
     def _print(self, lines: Iterable[str]) -> None:
@@ -127,10 +123,12 @@ def junit(sheets: list[Sheet]) -> bytes:
     """An optional test that failed is a skipped one here, so that CI agrees with the status."""
     root = ElementTree.Element("testsuites", name="specwire certify")
     for sheet in sheets:
-        suite = ElementTree.SubElement(root, "testsuite", name=plain(sheet.name))
+        suite = ElementTree.SubElement(root, "testsuite", name=printable(sheet.name))
         for result in sheet.results:
-            name = f"{plain(result.test.number)} {_title(result)}"
-            case = ElementTree.SubElement(suite, "testcase", classname=plain(sheet.name), name=name)
+            name = f"{printable(result.test.number)} {_title(result)}"
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=printable(sheet.name), name=name
+            )
             if result.verdict is not Verdict.PASSED:
                 kind = "skipped" if result.test.optional else "failure"
                 ElementTree.SubElement(case, kind, message=_detail(result))
@@ -146,7 +144,7 @@ def log_line(schema: Schema, event: Event) -> str:
     """As in the procedure's example, where a number too big for an int64 ends in L."""
     return _NUMBER_OR_TEXT.sub(
         lambda found: found[0] + "L" * (int(found[1] or 0) >= 2**63),
-        plain(describe(schema, event.message, event.frame)),
+        printable(describe(schema, event.message, event.frame)),
     )
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from specwire_generator.problems import UsageError
+from specwire_runtime.text import printable
 
 from .common import app, complain, open_output
 
@@ -149,7 +150,7 @@ def certify(
     if log and written.error:
         warnings.append(f"{log} is incomplete: {written.error.strerror}")
     for warning in warnings:
-        complain(f"specwire: {reports.plain(warning)}")
+        complain(f"specwire: {printable(warning)}")
     raise typer.Exit(int(bool(warnings) or not all(sheet.passed for sheet in sheets)))
 
 

@@ -14,12 +14,13 @@ import typer
 
 from specwire_generator.problems import UsageError
 from specwire_generator.sources import locate
+from specwire_runtime.text import printable
 
 from ..codec import Codec
 from ..items import DEFAULT_SCALE, Options, Row
 from ..packages import load_package
 from ..reading import check_options, read_rows
-from ..table import JsonFormat, TableFormat, printable, write_text
+from ..table import JsonFormat, TableFormat, write_text
 from .common import (
     Findings,
     Framing,

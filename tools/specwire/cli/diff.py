@@ -12,8 +12,8 @@ import typer
 
 from specwire_generator.problems import UsageError, suggest
 from specwire_generator.sources import decode_text, locate
+from specwire_runtime.text import printable
 
-from ..table import printable
 from .common import PROTOCOL_HELP, app, complain, require_files, say
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from specwire_generator.problems import suggest
+from specwire_runtime.text import printable
 
-from ..table import printable
 from .common import ProtocolArgument, app, complain
 
 

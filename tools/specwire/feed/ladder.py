@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from specwire_protocols.kase_fast import SecurityTradingStatus
 from specwire_runtime.feed import Instrument, Level
+from specwire_runtime.text import printable
 
 if TYPE_CHECKING:
     from specwire_runtime.feed import FeedClient
@@ -57,17 +58,13 @@ def as_json(instrument: Instrument, depth: int | None) -> dict[str, Any]:
     return line
 
 
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def _cells(level: Level | None) -> list[str]:
     return [_number(level.price), _number(level.size), str(level.orders)] if level else [""] * 3
 
 
 def as_text(instrument: Instrument, depth: int | None) -> str:
     book, trade, status = instrument.book, instrument.trades.last, instrument.status.trading_status
-    title = [_printable(f"{instrument.symbol} {instrument.board}".strip())]
+    title = [printable(f"{instrument.symbol} {instrument.board}".strip())]
     title += ["STALE"] * book.stale
     if status is not None:
         title.append(_STATUSES.get(status, f"status {status}"))
@@ -87,7 +84,7 @@ def as_text(instrument: Instrument, depth: int | None) -> str:
 def _screen(client: "FeedClient", symbols: list[str], depth: int, height: int) -> str:
     counters = client.counters
     text = (
-        f"{_printable(client.config.name)}: {counters.packets} packets, "
+        f"{printable(client.config.name)}: {counters.packets} packets, "
         f"{counters.duplicates} duplicates, {counters.gaps} gaps, {counters.replays} replays, "
         f"{counters.snapshots} snapshots, {counters.bad_packets} bad\n"
     )
