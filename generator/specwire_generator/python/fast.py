@@ -36,13 +36,13 @@ def _takes_bit(field: Field) -> bool:
     )
 
 
-def _has_map(record: Record) -> bool:
+def has_map(record: Record) -> bool:
     return any(map(_takes_bit, record.fields))
 
 
 def _may_be_empty(record: Record) -> bool:
     """Whether an entry can take no bytes, so that the input does not bound their number."""
-    return not _has_map(record) and all(
+    return not has_map(record) and all(
         (
             _may_be_empty(field.record)
             if field.record and not field.repeated
@@ -118,7 +118,7 @@ class FastCodec:
         )
         if cls.record.resets:
             function.lines.append("reader.reset()")
-        if not cls.is_message and _has_map(cls.record):
+        if not cls.is_message and has_map(cls.record):
             function.lines.append(f"pmap = reader.presence_map({cls.record.name!r})")
         return function
 
@@ -204,7 +204,7 @@ class FastCodec:
         entry = f"{name}_entry" if field.repeated else f"value.{name}"
         call = f"_write_{self.package.stem(field)}"
         lines = [f"{call}(out, {entry})"]
-        if _has_map(record):
+        if has_map(record):
             lines = [
                 "inner = Segment(out.state)",
                 f"{call}(inner, {entry})",

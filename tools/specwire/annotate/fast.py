@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from typing import Any
 
 from specwire_generator.model import Field, Kind, Protocol, Record
-from specwire_generator.python.fast import _has_map
+from specwire_generator.python.fast import has_map
 
 from .spans import Path, Span, Stop, named
 
@@ -121,7 +121,7 @@ class FastWalker:
 
     def _group(self, record: Record, path: Path, known: Any) -> Iterator[Span]:
         bits: Iterator[bool] = iter(())
-        if _has_map(record):
+        if has_map(record):
             bits = yield from self._presence_map(path)
         elif not record.fields:
             yield Span(self._at, self._at, path)
