@@ -21,7 +21,7 @@ def extensions():
     building = {"bdist_wheel", "build", "build_ext", "install"} & set(sys.argv)
     if not building or os.environ.get("SPECWIRE_PURE", "0") not in ("", "0"):
         return []
-    compiling = runpy.run_path("generator/specwire_generator/compiling.py")
+    compiling = runpy.run_path("generator/specwire_generator/targets/python/compiling.py")
     if not compiling["has_compiler"]():
         print("specwire: no C compiler was found; installing the pure build", file=sys.stderr)
         return []

@@ -5,8 +5,8 @@ import struct
 from decimal import Decimal
 
 import construct
-
 import sbe
+
 from harness import Result, best_times, each, shared, speedup
 from specwire_protocols import moex_twime, spb_risk
 

@@ -10,9 +10,10 @@ from pathlib import Path
 import dpkt
 
 from harness import Result, best_times, shared
-from specwire import batch, capture
-from specwire.items import Options
-from specwire.packages import load_package
+from specwire.project.packages import load_package
+from specwire.reading import capture
+from specwire.reading.placed_messages import Options
+from specwire.writing import batches
 from specwire_protocols import moex_fast_2017_03, spb_risk
 
 MESSAGES = 60_000
@@ -46,10 +47,10 @@ def _to_parquet(name, protocol, payloads, data, count):
         path.write_bytes(data)
 
         def convert():
-            job = batch.Job(
+            job = batches.Job(
                 protocol, "in", path, Path(folder, str(next(runs))), "parquet", Options()
             )
-            batch.convert(job)
+            batches.convert(job)
             assert not job.faults.read_text()
 
         ours, decoder = best_times(convert, decode, rounds=5)

@@ -7,9 +7,9 @@ import time
 import tracemalloc
 
 from harness import Result, best_times
+from specwire_generator.language.sources import shipped_names
 from specwire_generator.loading import parse_spec
-from specwire_generator.python.render import render
-from specwire_generator.sources import shipped_names
+from specwire_generator.targets.python.render import render
 
 IMPORT = """
 import time

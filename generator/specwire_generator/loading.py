@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from .checks import check
 from .encodings import BUILDERS
-from .importers import import_xml, looks_like_xml
+from .encodings.importing import import_xml, looks_like_xml
+from .language.options import parse_integer
+from .language.parser import parse
+from .language.problems import Place, Problem, SpecError, UsageError, suggest
+from .language.revisions import known_revisions, select
+from .language.sources import DICTIONARIES, Source, decode_text, locate, read_bytes
+from .language.syntax import FORMAT, Row
 from .model import Protocol
-from .options import parse_integer
-from .parser import parse
-from .problems import Place, Problem, SpecError, UsageError, suggest
-from .revisions import known_revisions, select
-from .sources import DICTIONARIES, Source, decode_text, locate, read_bytes
-from .syntax import FORMAT, Row
+from .model.checks import check
 
 
 @dataclass

@@ -8,13 +8,13 @@ from dataclasses import replace
 from types import ModuleType
 from typing import IO, TYPE_CHECKING, Any, Literal, Protocol, TypedDict, TypeVar, Unpack, overload
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 
-from .capture import Fault, Report
-from .codec import Codec
-from .items import DEFAULT_SCALE, Item, Options, Row, item_of
-from .packages import load_package
-from .reading import check_options, read_rows
+from .project.packages import load_package
+from .reading.capture import Fault, Report
+from .reading.inputs import check_options, read_rows
+from .reading.package_decoder import Codec
+from .reading.placed_messages import DEFAULT_SCALE, Item, Options, Row, item_of
 
 if TYPE_CHECKING:
     import pyarrow
@@ -139,7 +139,7 @@ def to_arrow(
 
     `scale` is the decimal places of a column whose spec fixes none.
     """
-    from .arrow import join, tables
+    from .writing.arrow import join, tables
 
     if not 0 <= scale <= 38:
         raise ValueError(f"scale is from 0 to 38, not {scale}")

@@ -20,7 +20,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _serve(request: pytest.FixtureRequest, kind: str, protocol: str) -> Iterator["Server[Any]"]:
     # Every pytest run loads this module, so nothing heavy is imported until a fixture is used.
-    from .packages import load_package
+    from .project.packages import load_package
     from .simulators.server import Server
 
     mark = request.node.get_closest_marker("simulator")

@@ -3,7 +3,7 @@
 import dataclasses
 from enum import IntEnum
 
-from ..problems import Place
+from ..language.problems import Place
 
 
 class Level(IntEnum):

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from ..language.problems import Place
 from ..model import Encoding, Enum, Record
-from ..problems import Place
+from ..targets.python.usage import Reach, Usage
 from .changes import Change
 from .fields import Finding
-from .usage import Reach, Usage
 
 Key = tuple[str, str]
 

@@ -5,10 +5,9 @@ from collections.abc import Hashable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from .. import describe
-from ..model import Encoding, Field, Kind
+from ..model import Encoding, Field, Kind, describe
+from ..targets.python.usage import Reach
 from .changes import Level
-from .usage import Reach
 
 _TEXTUAL = (Encoding.FIX, Encoding.DELIMITED)
 

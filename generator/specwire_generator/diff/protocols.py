@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from ..model import Encoding, Enum, Protocol, Record
+from ..targets.python.usage import Reach, Usage
 from .changes import Change, Level
 from .context import Context, Key
 from .fields import Finding, wire_if
 from .matching import match
 from .records import RecordDiff
-from .usage import Reach, Usage
 
 
 def _wire_settings(protocol: Protocol) -> str:

@@ -2,8 +2,7 @@
 
 from collections.abc import Hashable
 
-from .. import describe
-from ..model import Compound, Encoding, Field, Kind, Record, Rule, Test
+from ..model import Compound, Encoding, Field, Kind, Record, Rule, Test, describe
 from .changes import Change, Level
 from .context import Context
 from .fields import Finding, compare_fields, wire_form, wire_if

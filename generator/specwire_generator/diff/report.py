@@ -3,7 +3,7 @@
 import json
 from itertools import groupby
 
-from ..markdown import escape
+from ..targets.markdown import escape
 from .changes import Change, Level
 
 _HEADINGS = {

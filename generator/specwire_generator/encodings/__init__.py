@@ -1,11 +1,11 @@
 """What each encoding adds to the tables: its types, options and checks."""
 
-from ..builder import Builder
-from .binary import BinaryBuilder
-from .delimited import DelimitedBuilder
-from .fast import FastBuilder
-from .fix import FixBuilder
-from .sbe import SbeBuilder
+from ..model.builder import Builder
+from .binary.builder import BinaryBuilder
+from .delimited.builder import DelimitedBuilder
+from .fast.builder import FastBuilder
+from .fix.builder import FixBuilder
+from .sbe.builder import SbeBuilder
 
 BUILDERS: dict[str, type[Builder]] = {
     "binary": BinaryBuilder,

@@ -8,11 +8,11 @@ from collections.abc import Hashable
 from typing import Any
 
 from ..fix_values import FloodControl, parse_reject
-from ..session.base import State
 from ..session.errors import LoginRefused, NotSent, SessionError
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
 from ..session.requests import Pending
+from ..session.state import State
 from .dialect import LOGON, LOGOUT, MAX_SEQ, REJECT, SEQUENCE_RESET, Dialect, Inbound
 from .session import MOSCOW_MIDNIGHT, FixSession
 from .trading import Trading

@@ -10,7 +10,6 @@ A protocol subclasses Session and Client. `specwire.simulators.network` runs the
 in memory, on simulated time.
 """
 
-from .base import State
 from .errors import (
     ConnectError,
     JournalError,
@@ -23,6 +22,7 @@ from .errors import (
 )
 from .inbox import Delivery
 from .pacing import Reconnect
+from .state import State
 
 __all__ = [
     "ConnectError",

@@ -4,7 +4,6 @@ import importlib
 import logging
 from collections.abc import Callable, Hashable
 from contextlib import ExitStack
-from enum import Enum
 from typing import Any
 
 from ..errors import DecodeError
@@ -17,20 +16,12 @@ from .machine import NEVER, Address, Clock, Link, Machine
 from .options import Options, check_address, check_options, tls_context
 from .pacing import RateLimiter, Reconnect
 from .requests import Pending, Requests
+from .state import State
 
 logger = logging.getLogger("specwire.session")
 
 # Messages that left evenly may arrive bunched, so our second is longer than the exchange's.
 RATE_WINDOW = 1.1
-
-
-class State(Enum):
-    DISCONNECTED = "disconnected"
-    """Waiting for the next attempt."""
-    CONNECTING = "connecting"
-    ACTIVE = "active"
-    CLOSING = "closing"
-    CLOSED = "closed"
 
 
 class Session(Machine):

@@ -4,12 +4,13 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Generator
 from typing import Any, Generic, Self, TypeVar
 
-from .base import Session, State
+from .base import Session
 from .driver import Driver
 from .errors import NotSent, SessionClosed
 from .inbox import Delivery
 from .machine import NEVER
 from .requests import Pending
+from .state import State
 
 M = TypeVar("M")
 T = TypeVar("T")

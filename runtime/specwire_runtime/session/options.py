@@ -3,13 +3,11 @@
 import os
 import ssl
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypedDict
+from typing import TypedDict
 
 from .machine import NEVER, Address
 from .pacing import Reconnect
-
-if TYPE_CHECKING:
-    from .base import State
+from .state import State
 
 
 class Options(TypedDict, total=False):
@@ -32,7 +30,7 @@ class Options(TypedDict, total=False):
     """A file to append a line to for each message, or a function that takes the line."""
     tls: ssl.SSLContext | bool | None
     """True verifies the server against the system's certificates."""
-    on_state: Callable[["State", str], object] | None
+    on_state: Callable[[State, str], object] | None
     """Called with each new state and the reason for it."""
 
 

@@ -8,12 +8,13 @@ from collections.abc import Hashable
 from typing import Any, Literal
 
 from ..errors import DecodeError
-from ..session.base import RATE_WINDOW, Session, State
+from ..session.base import RATE_WINDOW, Session
 from ..session.errors import LoginRefused, NotSent, Rejected, SessionClosed
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
 from ..session.pacing import RateLimiter
 from ..session.sequencer import Sequencer
+from ..session.state import State
 from .entry import Gateways
 from .resends import OLDEST, TODAY, TWO_DAYS, Resends
 from .topics import Topics

@@ -6,12 +6,13 @@ from collections import deque
 from collections.abc import Hashable
 from typing import Any
 
-from ..session.base import Session, State
+from ..session.base import Session
 from ..session.errors import LoginRefused, NotSent, SessionClosed, SessionError
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options, check_address
 from ..session.requests import Pending
 from ..session.sequencer import Sequencer
+from ..session.state import State
 from .channel import Channel, Fetch
 from .describing import HEADER, describe
 from .tracking import Tracking

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from types import ModuleType
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 from specwire_protocols import moex_fix, moex_twime, spb_risk
 from specwire_runtime import ValidationError
 from specwire_runtime.session.machine import Address

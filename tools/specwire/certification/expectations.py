@@ -8,13 +8,13 @@ from decimal import Decimal
 from enum import Enum, Flag
 from typing import Any, NamedTuple
 
-from specwire_generator.problems import Problem, suggest
-from specwire_generator.syntax import Cell, Check, Condition
+from specwire_generator.language.problems import Problem, suggest
+from specwire_generator.language.syntax import Cell, Check, Condition
 from specwire_runtime import to_datetime
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 
-from ..plain import member_names
 from ..simulators.twime.trading import MOSCOW
+from ..writing.json_values import member_names
 
 _OPERATORS = {
     "=": "",

@@ -9,7 +9,7 @@ from specwire_runtime import from_datetime
 from specwire_runtime.orders import Order
 from specwire_runtime.session.machine import Clock
 
-from ..packages import schema_of
+from ..project.packages import schema_of
 from ..simulators.factory import Factory
 from ..simulators.twime.trading import MOSCOW
 from .expectations import Context

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from specwire_generator.options import Options, parse_integer
-from specwire_generator.parser import SCENARIO_KEYWORDS, parse
-from specwire_generator.problems import Place, Problem, SpecError, UsageError, suggest
-from specwire_generator.sources import SCENARIOS, decode_text, read_bytes
-from specwire_generator.syntax import FORMAT, Cell, Row
+from specwire_generator.language.options import Options, parse_integer
+from specwire_generator.language.parser import SCENARIO_KEYWORDS, parse
+from specwire_generator.language.problems import Place, Problem, SpecError, UsageError, suggest
+from specwire_generator.language.sources import SCENARIOS, decode_text, read_bytes
+from specwire_generator.language.syntax import FORMAT, Cell, Row
 from specwire_runtime.schema import RecordInfo, Schema
 
-from ..packages import load_package, schema_of
+from ..project.packages import load_package, schema_of
 from .expectations import Expectation, read_expectations
 
 CLIENT, SYSTEM = "client", "system"

@@ -5,9 +5,9 @@ import os
 import pkgutil
 import sys
 
-from specwire_generator.compiling import CompileError
-from specwire_generator.output import OutputError
-from specwire_generator.problems import SpecError, UsageError
+from specwire_generator.language.problems import SpecError, UsageError
+from specwire_generator.targets.output import OutputError
+from specwire_generator.targets.python.compiling import CompileError
 
 from .common import app, complain
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 
 from .common import Findings, ProtocolArgument, app, complain, open_input, require_files, say
 
@@ -51,8 +51,10 @@ def book(
     """Print the order books at the end of a capture, or follow them live."""
     from specwire_runtime.feed import ConfigError, FeedHandler, read_config
 
-    from ..feed import captures, ladder, templates
-    from ..packages import load_package
+    from ..project import feed_templates
+    from ..project.packages import load_package
+    from ..reading import feed_playback
+    from ..writing import ladder
 
     if file is None and config is None:
         raise UsageError("give a FILE, or --config to listen")
@@ -60,7 +62,7 @@ def book(
         raise UsageError("--duration is for listening, not for a FILE")
     require_files([str(name) for name in (file, config) if name is not None])
     package = load_package(protocol)
-    if not templates.has_feed(package):
+    if not feed_templates.has_feed(package):
         raise UsageError(f"{protocol} has no order books: it is no ASTS market data feed")
     findings, symbols = Findings(), symbol or []
 
@@ -87,7 +89,7 @@ def book(
     elif file is not None:
         with open_input(file) as stream:
             report = partial(findings.report, file)
-            handler, note = captures.play(package, stream, report, addresses, market)
+            handler, note = feed_playback.play(package, stream, report, addresses, market)
         say("".join(lines(handler)))
         if note:
             complain(f"{file}: {note}")
@@ -104,7 +106,7 @@ def _listen(
 ) -> list[str]:
     import asyncio
 
-    from ..feed import ladder
+    from ..writing import ladder
 
     async def run() -> list[str]:
         async with client:

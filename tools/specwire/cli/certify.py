@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 from specwire_runtime.text import printable
 
 from .common import app, complain, open_output

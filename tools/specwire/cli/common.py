@@ -12,7 +12,7 @@ from typing import Annotated, BinaryIO
 
 import typer
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 
 from .. import __version__
 

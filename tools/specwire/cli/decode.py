@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from specwire_generator.problems import UsageError
-from specwire_generator.sources import locate
+from specwire_generator.language.problems import UsageError
+from specwire_generator.language.sources import locate
 from specwire_runtime.text import printable
 
-from ..codec import Codec
-from ..items import DEFAULT_SCALE, Options, Row
-from ..packages import load_package
-from ..reading import check_options, read_rows
-from ..table import JsonFormat, TableFormat, write_text
+from ..project.packages import load_package
+from ..reading.inputs import check_options, read_rows
+from ..reading.package_decoder import Codec
+from ..reading.placed_messages import DEFAULT_SCALE, Options, Row
+from ..writing.message_text import JsonFormat, TableFormat, write_text
 from .common import (
     Findings,
     Framing,
@@ -34,7 +34,7 @@ from .common import (
 )
 
 if TYPE_CHECKING:
-    from ..batch import Job
+    from ..writing.batches import Job
 
 
 class Format(StrEnum):
@@ -96,24 +96,24 @@ def _absolute(protocol: str) -> str:
 def _into_folder(
     work: "list[Job]", jobs: int, scheduler: str | None, advance: Advance, findings: Findings
 ) -> None:
-    from .. import batch
+    from ..writing import batches
 
     if work[0].format == "parquet":
         try:
-            from .. import arrow  # noqa: F401
+            from ..writing import arrow  # noqa: F401
         except ImportError as error:
             raise UsageError(str(error)) from None
     # An input that is named twice is converted once.
     work = list({job.stem: job for job in work}.values())
     here = scheduler is None and min(jobs, len(work)) == 1
     if here:
-        outcomes = batch.run_here(work, partial(_Watched, advance))
+        outcomes = batches.run_here(work, partial(_Watched, advance))
     elif not all(job.path and job.path.is_file() for job in work):
         raise UsageError("--jobs and --scheduler read files, not standard input or a pipe")
     elif scheduler is None:
-        outcomes = batch.run_in_processes(work, jobs)
+        outcomes = batches.run_in_processes(work, jobs)
     else:
-        outcomes = batch.run_on_cluster(work, scheduler)
+        outcomes = batches.run_on_cluster(work, scheduler)
     for job, outcome in outcomes:
         if isinstance(outcome, Exception):
             findings.report(job.name, f"not converted: {outcome}")
@@ -187,7 +187,7 @@ def decode(
 
     with _progress(files, not out and sys.stdout.isatty()) as advance:
         if folder:
-            from ..batch import Job
+            from ..writing.batches import Job
 
             paths = {name: None if name == "-" else Path(name).resolve() for name in files}
             settings = (folder, format.value, options, raw, scale)
@@ -196,13 +196,13 @@ def decode(
             findings.exit()
         with open_output(Path(out) if out else None, files) as output:
             if format is Format.csv:
-                from ..csv_tables import write_joined
+                from ..writing.csv_tables import write_joined
 
                 write_joined(codec.schema, inputs(), output, raw=raw)
             else:
                 show: Callable[[str, Row], str]
                 if annotate:
-                    from ..annotate import Annotator
+                    from ..writing.annotation import Annotator
 
                     show = Annotator(protocol, codec, raw=raw)
                 else:

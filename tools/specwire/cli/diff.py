@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from specwire_generator.problems import UsageError, suggest
-from specwire_generator.sources import decode_text, locate
+from specwire_generator.language.problems import UsageError, suggest
+from specwire_generator.language.sources import decode_text, locate
 from specwire_runtime.text import printable
 
 from .common import PROTOCOL_HELP, app, complain, require_files, say
@@ -95,7 +95,7 @@ def diff(
     from specwire_generator.diff import Level, compare, report
     from specwire_generator.loading import load
 
-    from ..history import load_at
+    from ..project.history import load_at
 
     if (new is None) == (against is None):
         raise UsageError("give OLD and NEW, or one spec and --against GIT_REF")

@@ -12,8 +12,8 @@ import typer
 
 from specwire_runtime.text import marked_charset
 
-from ..from_plain import Reader
-from ..packages import load_package, schema_of
+from ..project.packages import load_package, schema_of
+from ..reading.json_messages import Reader
 from .common import (
     Findings,
     Framing,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from specwire_generator.problems import suggest
+from specwire_generator.language.problems import suggest
 from specwire_runtime.text import printable
 
 from .common import ProtocolArgument, app, complain
@@ -26,7 +26,7 @@ def explain(
     from rich.text import Text
 
     from specwire_generator.loading import load
-    from specwire_generator.reference.lookup import Lookup
+    from specwire_generator.targets.reference.lookup import Lookup
 
     lookup = Lookup(load(protocol))
     sections = lookup.find(query)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from specwire_generator import output
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
+from specwire_generator.targets import output
 
 from .common import PROTOCOL_HELP, app, complain, say
 
@@ -30,7 +30,7 @@ def generate(
     target: Target = Target.python,
 ) -> None:
     """Generate a package for each protocol; with none, every shipped one."""
-    from .. import generating
+    from ..project import generating
 
     if compile and (check or target is not Target.python):
         raise UsageError("--compile goes with neither --check nor another --target")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 
 from .common import PROTOCOL_HELP, app
 
@@ -37,7 +37,7 @@ def simulate(
     ] = False,
 ) -> None:
     """Play the exchange's side of a protocol, until interrupted."""
-    from ..packages import load_package
+    from ..project.packages import load_package
     from ..simulators import Launch, find_simulator
 
     if protocol is None and help:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from specwire_generator.problems import SpecError, UsageError
-from specwire_generator.sources import locate, read_bytes, shipped_names
+from specwire_generator.language.problems import SpecError, UsageError
+from specwire_generator.language.sources import locate, read_bytes, shipped_names
 
 from .common import PROTOCOL_HELP, app, complain, say
 
@@ -80,9 +80,9 @@ def import_xml(
     ],
 ) -> None:
     """Print an exchange's XML as spec tables."""
-    from specwire_generator.importers import looks_like_xml
+    from specwire_generator.encodings.importing import looks_like_xml
+    from specwire_generator.language.printer import print_tables
     from specwire_generator.loading import read_spec
-    from specwire_generator.printer import print_tables
 
     source = locate(file)
     if source.path.is_dir() or not looks_like_xml(read_bytes(source.path)):

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 
-from ..packages import load_package, schema_of
-from ..reading import MAX_TEXT_FILE, read_items
+from ..project.packages import load_package, schema_of
+from ..reading.inputs import MAX_TEXT_FILE, read_items
 from .common import (
     Findings,
     Framing,

@@ -7,7 +7,7 @@ from typing import Any
 
 from specwire_runtime.schema import FieldInfo
 
-from ..packages import schema_of
+from ..project.packages import schema_of
 
 _ZEROS = {"integer": 0, "time": 0, "decimal": Decimal(0), "text": "", "bytes": b""}
 

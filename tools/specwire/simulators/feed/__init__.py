@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 
 from ...cli.common import open_output
-from ...feed.templates import has_feed as offers
+from ...project.feed_templates import has_feed as offers
 from .. import Launch, announce
 
 if TYPE_CHECKING:

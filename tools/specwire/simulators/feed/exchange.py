@@ -7,7 +7,7 @@ from types import ModuleType
 from specwire_runtime.feed.options import RECOVERY
 from specwire_runtime.session.machine import NEVER, Clock, Link
 
-from ...feed.templates import ROWS
+from ...project.feed_templates import ROWS
 from ..base import Simulator
 from .market import Market, Row, Security, status_row
 from .publisher import Publisher

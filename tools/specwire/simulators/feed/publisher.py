@@ -8,7 +8,7 @@ from types import ModuleType
 from specwire_runtime.feed.options import RECOVERY
 from specwire_runtime.session.machine import Clock
 
-from ...feed.templates import Fields, Templates
+from ...project.feed_templates import Fields, Templates
 
 _HISTORY = 100_000
 _MESSAGE_TYPES = {

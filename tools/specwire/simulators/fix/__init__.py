@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from specwire_generator.problems import UsageError
+from specwire_generator.language.problems import UsageError
 
 from .. import Launch
 from ..server import serve

@@ -9,7 +9,7 @@ from typing import Any
 
 from specwire_runtime.session.machine import NEVER, Clock, Link
 
-from ...packages import load_package, schema_of
+from ...project.packages import load_package, schema_of
 from ..base import Simulator, read_messages
 from ..factory import Factory
 from .clearing import Clearing, Refusal

@@ -11,7 +11,7 @@ from specwire_runtime.session.machine import NEVER, Clock, Link
 from specwire_runtime.session.pacing import RateLimiter
 from specwire_runtime.twime.session import GATEWAY_PAGE, RECOVERY_PAGE, REQUEST_IDS, SESSION_IDS
 
-from ...packages import load_package, schema_of
+from ...project.packages import load_package, schema_of
 from ..base import Simulator
 from ..factory import Factory
 from ..matching import Engine, Event, Flood, Requests

@@ -1,0 +1,1 @@
+"""Fixed-offset binary messages with offset/count groups."""

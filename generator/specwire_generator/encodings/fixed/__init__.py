@@ -1,0 +1,1 @@
+"""What the encodings with fixed offsets share. It is no encoding itself."""

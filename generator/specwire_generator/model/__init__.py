@@ -1,0 +1,43 @@
+"""The model, its builder, and the passes that every encoding shares."""
+
+from .protocol import (
+    INVALID,
+    RECORD,
+    Compound,
+    Encoding,
+    Enum,
+    ErrorCode,
+    Field,
+    Kind,
+    Member,
+    Operator,
+    Protocol,
+    Record,
+    Rule,
+    Test,
+    Topic,
+    Type,
+    Value,
+    integer_type,
+)
+
+__all__ = [
+    "INVALID",
+    "RECORD",
+    "Compound",
+    "Encoding",
+    "Enum",
+    "ErrorCode",
+    "Field",
+    "Kind",
+    "Member",
+    "Operator",
+    "Protocol",
+    "Record",
+    "Rule",
+    "Test",
+    "Topic",
+    "Type",
+    "Value",
+    "integer_type",
+]

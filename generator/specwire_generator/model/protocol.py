@@ -1,0 +1,285 @@
+"""One revision of a protocol. Code, docs, dissectors and the diff are made from this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+
+from ..language.problems import Place
+
+Value = int | float | str | bytes | Decimal
+
+
+class Encoding(StrEnum):
+    BINARY = "binary"
+    SBE = "sbe"
+    FAST = "fast"
+    FIX = "fix"
+    DELIMITED = "delimited"
+
+
+class Kind(StrEnum):
+    """What a value means, whatever its bytes."""
+
+    INTEGER = "integer"
+    FLOAT = "float"
+    DECIMAL = "decimal"
+    TEXT = "text"
+    BYTES = "bytes"
+    BOOLEAN = "boolean"
+    TIME = "time"
+    DATE = "date"
+    RECORD = "record"
+    MESSAGE = "message"
+    INVALID = "invalid"
+
+
+@dataclass(frozen=True)
+class Type:
+    name: str
+    kind: Kind
+    size: int = 0
+    """Bytes in a fixed layout; for a decimal, those of its mantissa."""
+    low: int | None = None
+    high: int | None = None
+    """The range of the wire integer; for a decimal, of its mantissa."""
+    length: int | None = None
+    """The longest text, in bytes."""
+    charset: str = "ascii"
+    exponents: tuple[int, int] = (0, 0)
+    """The powers of ten that a decimal may be sent with."""
+    exponent_sign: int = 0
+    """1 or -1 where a byte after the mantissa holds the exponent or its negation."""
+    unit: str = ""
+    """Of a time: s, ms, us or ns."""
+
+    @property
+    def signed(self) -> bool:
+        return self.low is None or self.low < 0
+
+
+def integer_type(name: str, size: int, *, signed: bool, kind: Kind = Kind.INTEGER) -> Type:
+    low = -(1 << size * 8 - 1) if signed else 0
+    return Type(name, kind, size, low, low + (1 << size * 8) - 1)
+
+
+RECORD = Type("record", Kind.RECORD)
+INVALID = Type("invalid", Kind.INVALID)
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    value: int | str
+    place: Place
+    description: str = ""
+
+
+@dataclass(eq=False)
+class Enum:
+    """Named values, or with `flags` named bits."""
+
+    name: str
+    type: Type
+    flags: bool
+    place: Place
+    description: str = ""
+    class_name: str = ""
+    members: list[Member] = field(default_factory=list)
+
+    @property
+    def mask(self) -> int:
+        mask = 0
+        for member in self.members:
+            mask |= int(member.value)
+        return mask
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A FAST field operator. Fields with the same dictionary and key share a previous value."""
+
+    name: str
+    initial: Value | None = None
+    dictionary: str = "global"
+    key: str = ""
+
+
+@dataclass(eq=False)
+class Field:
+    name: str
+    type: Type
+    place: Place
+    description: str = ""
+    attribute: str = ""
+    """A Python name chosen in the spec."""
+    enum: Enum | None = None
+    record: Record | None = None
+    tag: int | None = None
+    """The FIX tag, or the column in delimited text."""
+    stated_offset: tuple[int, Place] | None = None
+    offset: int = 0
+    size: int = 0
+    """Offset and size in a fixed block, set by the layout pass."""
+    optional: bool = False
+    repeated: bool = False
+    """A list; for text and bytes in a fixed layout, `variable` is set instead."""
+    variable: bool = False
+    count: int = 0
+    """The length of a fixed array."""
+    constant: Value | None = None
+    null: int | None = None
+    reserved: bool = False
+    secret: bool = False
+    role: str = ""
+    """What the codec or the session does with it: size, msgid, header, count, ..."""
+    origin: str = ""
+    """The component that it was included from."""
+    since_version: int = 0
+    """SBE: senders on an earlier schema version lack it."""
+    low: int | Decimal | None = None
+    high: int | Decimal | None = None
+    entries: tuple[int, int] | None = None
+    values: tuple[int | str, ...] = ()
+    """The only values allowed here, where they are fewer than the type's."""
+    multiple: bool = False
+    """Text that holds enum values with spaces between."""
+    may_be_empty: bool = False
+    pattern: str = ""
+    format: str = ""
+    digits: int = 0
+    """FIX: the fewest decimals that a time is sent with."""
+    operator: Operator | None = None
+    parts: dict[str, Field] = field(default_factory=dict)
+    """Wire fields that belong to it: length, exponent, mantissa."""
+    dimension: Record | None = None
+    """SBE: the header of a group."""
+
+    @property
+    def trailing(self) -> bool:
+        """Whether its content lies outside the fixed block."""
+        return self.variable or (self.repeated and not self.count)
+
+
+@dataclass(frozen=True)
+class Test:
+    """One test on a field. The path leads through components, and groups (every entry)."""
+
+    path: tuple[Field, ...]
+    operator: str
+    values: tuple[Value, ...] = ()
+    others: tuple[Field, ...] = ()
+
+
+@dataclass(frozen=True)
+class Compound:
+    operator: str
+    parts: tuple[Test | Compound, ...]
+
+
+@dataclass(frozen=True)
+class Rule:
+    demand: Test | Compound
+    when: Test | Compound | None
+    text: str
+    place: Place
+    description: str = ""
+
+    @property
+    def subject(self) -> Test:
+        """The test whose field a violation is reported on."""
+        test = self.demand
+        while isinstance(test, Compound):
+            test = test.parts[0]
+        return test
+
+
+@dataclass(eq=False)
+class Record:
+    """A message, a component, or the entry of a group."""
+
+    name: str
+    place: Place
+    description: str = ""
+    class_name: str = ""
+    source: str = ""
+    fields: list[Field] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+    owner: Record | None = None
+    """The record in whose table an inline group is written."""
+    msgid: int | str | None = None
+    stated_size: tuple[int | None, Place] | None = None
+    """None in the pair stands for `size=dynamic`."""
+    size: int = 0
+    keys: tuple[str, ...] = ()
+    sender: str = "both"
+    session: bool = False
+    begin_string: str = ""
+    resets: bool = False
+    file_prefix: str = ""
+
+    @property
+    def path(self) -> str:
+        return f"{self.owner.path}.{self.name}" if self.owner else self.name
+
+    @property
+    def dynamic(self) -> bool:
+        return any(f.trailing or (f.record and f.record.dynamic) for f in self.fields)
+
+    def find(self, name: str) -> Field | None:
+        return next((f for f in self.fields if f.name == name), None)
+
+    def by_role(self, role: str) -> Field | None:
+        return next((f for f in self.fields if f.role == role), None)
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    messages: tuple[str, ...]
+    updates: str
+    place: Place
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class ErrorCode:
+    first: int
+    last: int
+    text: str
+    place: Place
+
+
+@dataclass(eq=False)
+class Protocol:
+    name: str
+    revision: str
+    encoding: Encoding
+    place: Place
+    description: str = ""
+    big_endian: bool = False
+    charset: str = "ascii"
+    schema_id: int = 0
+    frame: Record | None = None
+    enums: list[Enum] = field(default_factory=list)
+    components: list[Record] = field(default_factory=list)
+    messages: list[Record] = field(default_factory=list)
+    topics: list[Topic] = field(default_factory=list)
+    errors: list[ErrorCode] = field(default_factory=list)
+
+    def records(self) -> Iterator[Record]:
+        """Every message and what it holds, once each, contents before their holder."""
+        seen: set[Record] = set()
+
+        def visit(record: Record) -> Iterator[Record]:
+            if record not in seen:
+                seen.add(record)
+                for member in record.fields:
+                    if member.record:
+                        yield from visit(member.record)
+                yield record
+
+        for message in self.messages:
+            yield from visit(message)

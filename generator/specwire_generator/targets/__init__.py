@@ -1,0 +1,1 @@
+"""What is made from the model: Python packages, reference pages and dissectors."""

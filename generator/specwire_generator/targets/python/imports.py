@@ -1,0 +1,81 @@
+"""Writes the import lines of a generated module from the names that it uses."""
+
+import ast
+import sys
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+
+MARK = "# imports\n"
+ENCODINGS = Path(__file__).parents[2] / "encodings"
+
+_SIZED = [f"{kind}{bits}" for kind in "iuf" for bits in (16, 32, 64)]
+_NUMBERS = ["i8", *(f"{type}_{order}" for type in _SIZED for order in ("le", "be"))]
+_MODULES = {
+    "": ["datetime", "math"],
+    "collections.abc": ["Callable", "Mapping"],
+    "dataclasses": ["dataclass"],
+    "decimal": ["Decimal"],
+    "typing": ["Any", "Final", "Literal", "TypeAlias", "final"],
+    "librt.strings": [
+        "BytesWriter",
+        *(f"{verb}_{n}" for verb in ("read", "write") for n in _NUMBERS),
+    ],
+    "mypy_extensions": ["i64", "mypyc_attr"],
+    "specwire_runtime": ["DecodeError", "ValidationError", "Violation", "delimited"],
+    "specwire_runtime.enums": ["Flags", "IntEnum", "StrEnum"],
+    "specwire_runtime.errors": ["Incomplete"],
+    "specwire_runtime.fix_values": ["FloodControl", "SystemFault", "parse_reject"],
+    "specwire_runtime.schema": ["FieldInfo", "RecordInfo", "Schema", "Topic", "masked_repr"],
+    ".": ["enums", "messages", "lookups"],
+    ".schema": ["SCHEMA"],
+    ".validation": ["validate"],
+}
+
+
+def support_file(module: str) -> Path:
+    return next(ENCODINGS.parent.rglob(f"support/{module}.py"))
+
+
+def _defined(tree: ast.Module) -> set[str]:
+    names = set()
+    for node in tree.body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            names.add(node.name)
+        elif isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name):
+            names.add(node.target.id)
+    return names
+
+
+@cache
+def _support_names(module: str) -> set[str]:
+    tree = ast.parse(support_file(module).read_text(encoding="utf-8"))
+    return {name for name in _defined(tree) if not name.startswith("_")}
+
+
+def _section(module: str) -> int:
+    top = module.partition(".")[0]
+    if module == "" or top in sys.stdlib_module_names:
+        return 0
+    return {"specwire_runtime": 2, "": 3}.get(top, 1)
+
+
+def add_imports(source: str, support: tuple[str, ...]) -> str:
+    """Replace the mark with imports for the names that the module reads and never binds."""
+    if MARK not in source:
+        return source
+    tree = ast.parse(source)
+    names_read = (
+        n for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)
+    )
+    used = {node.id for node in names_read} - _defined(tree)
+    offered = _MODULES | {f".{module}": sorted(_support_names(module)) for module in support}
+    sections = defaultdict(list)
+    for module, names in sorted(offered.items()):
+        needed = sorted(used.intersection(names))
+        used -= set(needed)
+        if needed and module:
+            sections[_section(module)].append(f"from {module} import {', '.join(needed)}\n")
+        elif needed:
+            sections[0] += [f"import {name}\n" for name in needed]
+    return source.replace(MARK, "\n".join("".join(sections[key]) for key in sorted(sections)), 1)

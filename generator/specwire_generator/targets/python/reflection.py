@@ -1,0 +1,58 @@
+"""The entries of a generated package's `schema.py`."""
+
+from ...model import Encoding, Field, Kind
+from .names import literal
+from .plan import Class, Function, Package
+from .validators import fixed_exponent
+
+
+def _call(name: str, *positional: str, **keywords: object) -> str:
+    given = (f"{key}={literal(value)}" for key, value in keywords.items() if value)
+    return f"{name}({', '.join([*positional, *given])})"
+
+
+def _field(package: Package, field: Field, attribute: str) -> str:
+    arguments = [repr(field.name), repr(attribute), repr(field.type.kind.value)]
+    if field.record or (field.enum and not field.multiple):
+        arguments.append(package.element_type(field, "messages."))
+    if field.type.kind is Kind.DECIMAL and fixed_exponent(field) is not None:
+        arguments.append(f"exponent={fixed_exponent(field)}")
+    length = field.parts.get("length")
+    return _call(
+        "FieldInfo",
+        *arguments,
+        tag=field.tag or (length and length.tag),
+        offset=field.offset,
+        size=field.size,
+        optional=field.optional or bool(field.since_version),
+        repeated=field.repeated,
+        constant=field.constant is not None,
+        secret=field.secret,
+        role=field.role,
+        unit=field.type.unit,
+        digits=field.digits,
+        unsigned=not field.type.signed and (field.type.high or 0) >= 1 << 63,
+    )
+
+
+def _record(package: Package, cls: Class) -> Function:
+    record = cls.record
+    fields = {attribute.field: attribute.name for attribute in cls.attributes}
+    if package.protocol.encoding is Encoding.DELIMITED:
+        fields = {field: fields.get(field, "") for field in record.fields}
+    facts = {
+        "msgid": record.msgid,
+        "keys": cls.keys or None,
+        "sender": None if record.sender == "both" else record.sender,
+        "session": record.session or None,
+        "file_prefix": record.file_prefix or None,
+    }
+    return Function(
+        cls,
+        [_field(package, field, attribute) for field, attribute in fields.items()],
+        [(name, literal(value)) for name, value in facts.items() if value is not None],
+    )
+
+
+def plan_schema(package: Package) -> list[Function]:
+    return [_record(package, cls) for cls in package.all]

@@ -1,0 +1,385 @@
+"""The TWIME session against its simulator."""
+
+from decimal import Decimal
+
+import pytest
+
+from helpers import shared
+from session_helpers import Raw, Twime, order_states
+from specwire.project.packages import load_package
+from specwire_protocols import moex_twime, moex_twime_2
+from specwire_runtime.orders import OrderState
+from specwire_runtime.session import LoginRefused, NotSent, Rejected, SessionError, State
+from specwire_runtime.twime.tracking import Tracking
+
+WEEK = 7 * 86400 * 10**9
+
+
+@pytest.fixture
+def twime():
+    return Twime()
+
+
+@pytest.fixture(params=[moex_twime, moex_twime_2, "sbe/twime/twime_spectra-7.7.xml"])
+def any_version(request):
+    package = request.param
+    twime = Twime(package=load_package(str(shared(package))) if type(package) is str else package)
+    twime.connect()
+    return twime
+
+
+def pages(twime):
+    return [(m.from_seq_no, m.count) for m in twime.seen("out", "RetransmitRequest")]
+
+
+def outage(twime, count):
+    twime.simulator.drop()
+    twime.notify(count)
+    twime.run(5)
+
+
+def test_an_order_is_filled_replaced_and_cancelled(any_version):
+    twime = any_version
+    response = twime.ask(twime.order(89995, 5, cl_ord_id=1))
+    order = twime.orders[1]
+    assert (order.state, order.order_id) == (OrderState.NEW, response.order_id)
+    twime.simulator.hit("SiZ6", False, Decimal(89995), 2)
+    twime.ask(twime.about("OrderReplaceRequest", order.order_id, price=89000, order_qty=7, mode=3))
+    assert (order.filled, order.leaves, order.price) == (2, 5, 89000)
+    assert twime.ask(twime.about("OrderCancelRequest", order.order_id)).order_qty == 5
+    assert order.state is OrderState.CANCELED and twime.orders.position(1001) == 2
+    with pytest.raises(Rejected, match="Reject"):
+        twime.ask(twime.about("OrderCancelRequest", order.order_id))
+
+
+def test_the_certifications_orders_and_mass_cancels(any_version):
+    twime = any_version
+    old, expiry = "NewOrderMultileg" in twime.make, twime.network.clock.time_ns() + WEEK
+    twime.ask(twime.order())
+    assert (
+        twime.ask(twime.order(quantity=6, time_in_force=6, expire_date=expiry)).expire_date
+        == expiry
+    )
+    twime.ask(twime.order(1000, 1, security_id=2001))
+    twime.ask(
+        twime.order(1000, 10, "NewOrderMultileg" if old else "NewOrderSingle", security_id=3001)
+    )
+    for kind, count in ((0 if old else 1, 2), (1 if old else 2, 1)):
+        cancel = twime.make(
+            "OrderMassCancelRequest", side=89, security_type=kind, account="A000001"
+        )
+        assert twime.ask(cancel).total_affected_orders == count
+    assert [order.instrument for order in twime.orders.open()] == [3001]
+    limit = twime.make("OrderMassCancelByBFLimitRequest", account="A000001")
+    assert twime.ask(limit).total_affected_orders == 0
+    twime.simulator.hit(3001, False, Decimal(1), 10**4)
+    twime.run(1)
+    assert twime.seen("in", "ExecutionMultilegReport")[0].leg_price == 90000
+    assert twime.orders.open() == []
+    delivered = [delivery.message for delivery in twime.drain()]
+    assert twime.wait(twime.session.retransmit(len(delivered) - 4, 5)) == delivered[-5:]
+    assert twime.drain() == []
+
+
+def test_ioc_fok_boc_and_icebergs(twime):
+    twime.connect()
+    offered = twime.simulator.engine.levels("SiZ6", False)[0][1]
+    twime.ask(twime.order(90010, 100, time_in_force=3, cl_ord_id=1))
+    for refused in (
+        twime.order(90010, 999, time_in_force=4),
+        twime.order(90010, time_in_force=122),
+    ):
+        with pytest.raises(Rejected, match="BusinessMessageReject"):
+            twime.ask(refused)
+    iceberg = twime.ask(twime.order(90000, 30, "NewOrderIceberg", display_qty=4, cl_ord_id=2))
+    assert twime.simulator.engine.levels("SiZ6", True)[0] == (90000, 4)
+    moved = twime.ask(twime.about("OrderIcebergReplaceRequest", iceberg.order_id, price=90001))
+    twime.simulator.hit("SiZ6", False, Decimal(90001), 9)
+    twime.ask(twime.about("OrderIcebergCancelRequest", moved.order_id))
+    assert [(order.state.name, order.filled) for order in twime.orders] == [
+        ("CANCELED", offered),
+        ("REJECTED", 0),
+        ("REJECTED", 0),
+        ("CANCELED", 9),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("mode", "quantity", "leaves"), [(0, 9, 5), (1, 9, 9), (2, 5, 5), (2, 4, 0)]
+)
+def test_the_modes_of_a_replace(twime, mode, quantity, leaves):
+    twime.connect()
+    order_id = twime.ask(twime.order(cl_ord_id=1)).order_id
+    twime.ask(
+        twime.about("OrderReplaceRequest", order_id, price=88000, order_qty=quantity, mode=mode)
+    )
+    assert twime.orders[1].leaves == leaves
+
+
+def test_clearing_ends_day_orders_and_lists_others_again(twime):
+    twime.connect()
+    twime.ask(twime.order(cl_ord_id=1))
+    expiry = twime.network.clock.time_ns() + WEEK
+    first = twime.ask(twime.order(cl_ord_id=2, time_in_force=6, expire_date=expiry)).order_id
+    twime.simulator.clearing()
+    twime.run(1)
+    assert [order.state for order in twime.orders] == [OrderState.EXPIRED, OrderState.NEW]
+    assert twime.orders[2].order_id != first
+
+
+def test_cancel_on_disconnect_is_learnt_after_the_reconnect():
+    twime = Twime(cancel_on_disconnect=True)
+    twime.connect()
+    twime.ask(twime.order(cl_ord_id=1))
+    outage(twime, 0)
+    (cancel,) = twime.seen("in", "OrderCancelResponse")
+    assert cancel.cl_ord_id is None and moex_twime.FlagsSet.COD in cancel.flags
+    assert twime.orders[1].state is OrderState.CANCELED
+
+
+def test_a_repeated_cl_ord_id_is_refused_and_leaves_the_order_alone(twime):
+    twime.connect()
+    twime.ask(twime.order(cl_ord_id=1))
+    with pytest.raises(Rejected, match=r"ClOrdIdIsNotUnique, tag 11 \(code 101\)"):
+        twime.ask(twime.order(cl_ord_id=1))
+    assert twime.orders[1].state is OrderState.NEW
+    assert [delivery.seq for delivery in twime.drain()] == [1, 0]
+
+
+def test_the_default_rate_never_meets_flood_control(twime):
+    twime.connect()
+    for _ in range(100):
+        twime.ask(twime.order())
+    assert not twime.seen("in", "FloodReject") and 3 < twime.network.clock.now < 3.5
+
+
+def test_a_flood_reject_raises_and_its_penalty_is_served():
+    twime = Twime(rate=2)
+    twime.connect(rate=None)
+    twime.ask(twime.order()), twime.ask(twime.order())
+    with pytest.raises(Rejected, match="FloodReject") as caught:
+        twime.ask(twime.order(cl_ord_id=7))
+    penalty = caught.value.answer.penalty_remain / 1e6
+    assert twime.session.ready_at() == pytest.approx(twime.network.clock.now + penalty)
+    assert twime.orders[7].state is OrderState.REJECTED and twime.ask(twime.order()).order_id
+
+
+def test_a_short_gap_is_fetched_from_the_gateway_ten_at_a_time(twime):
+    twime.connect(recovery=twime.simulator.addresses["recovery"])
+    outage(twime, 25)
+    assert pages(twime) == [(1, 10), (11, 10), (21, 5)]
+    assert [d.message.timestamp for d in twime.drain()] == list(range(1, 26))
+
+
+def test_a_long_gap_is_fetched_from_recovery_while_live_messages_wait(twime):
+    twime.connect(recovery=twime.simulator.addresses["recovery"])
+    twime.simulator.drop()
+    twime.notify(2100)
+    twime.network.run_until(lambda: twime.session.recovering and twime.session.logons == 2)
+    twime.notify(3)
+    twime.run(1)
+    assert pages(twime) == [(1, 1000), (1001, 1000), (2001, 100)]
+    assert [d.seq for d in twime.drain()] == list(range(1, 2104))
+    assert len(twime.seen("in", "Terminate")) == 1 and len(twime.session.links) == 1
+
+
+def test_the_gateway_stands_in_for_a_recovery_service_that_is_down(twime):
+    twime.connect(recovery=("127.0.0.1", 1))
+    outage(twime, 80)
+    assert len(twime.drain()) == 80
+
+
+def test_a_session_with_the_recovery_service_itself(twime):
+    twime.notify(1500)
+    session = twime.connect(address=twime.simulator.addresses["recovery"], page=1000)
+    assert len(twime.wait(session.retransmit(1, 1500))) == 1500
+    assert pages(twime) == [(1, 1000), (1001, 500)]
+    with pytest.raises(ValueError, match="1 to 1500"):
+        session.retransmit(1500, 2)
+
+
+def test_a_gap_that_cannot_be_fetched_ends_the_session_and_says_what_to_do(twime):
+    twime.connect(page=11)
+    outage(twime, 11)
+    with pytest.raises(SessionError, match="messages 1 to 11: pass recovery=, or from_seq=12"):
+        twime.session.check_open()
+
+
+def test_from_seq_fetches_history_and_marks_what_the_journal_had(twime, tmp_path):
+    twime.connect(journal=tmp_path / "j")
+    twime.ask(twime.order(90010, 1))
+    twime.run(1)
+    twime.drain()
+    twime.session.release()
+    twime.run(0.1)
+    twime.notify(1)
+    twime.connect(journal=tmp_path / "j", from_seq=1)
+    twime.run(1)
+    assert [(d.seq, d.redelivered) for d in twime.drain()] == [(1, True), (2, True), (3, False)]
+    assert twime.orders.position(1001) == 1
+
+
+def test_a_client_with_no_journal_learns_its_orders_from_history(twime):
+    twime.connect()
+    twime.ask(twime.order(90010, 100))
+    twime.network.kill(twime.session)
+    twime.connect(from_seq=1)
+    twime.run(1)
+    assert order_states(twime.orders) == order_states(twime.simulator.engine.orders())
+
+
+@pytest.mark.parametrize("overnight", [1, 3, 5])
+def test_the_nightly_reset_is_noticed_however_far_the_new_numbers_have_got(tmp_path, overnight):
+    twime = Twime()
+    twime.connect(journal=tmp_path / "j")
+    for _ in range(3):
+        twime.ask(twime.order())
+    twime.drain()
+    twime.session.release()
+    twime.run(8 * 3600)
+    twime.simulator.next_day()
+    twime.notify(overnight)
+    twime.connect(journal=tmp_path / "j")
+    twime.run(1)
+    assert [d.message.timestamp for d in twime.drain()] == list(range(1, overnight + 1))
+
+
+def test_a_long_absence_alone_is_no_reset(twime, tmp_path):
+    twime.connect(journal=tmp_path / "j")
+    twime.ask(twime.order())
+    twime.drain()
+    twime.session.release()
+    twime.run(3600)
+    twime.notify(1)
+    twime.connect(journal=tmp_path / "j")
+    twime.run(1)
+    assert [d.seq for d in twime.drain()] == [2]
+
+
+def test_a_reset_during_the_session(twime):
+    twime.connect()
+    twime.ask(twime.order())
+    twime.simulator.next_day()
+    twime.notify(2)
+    twime.run(3)
+    assert [d.seq for d in twime.drain()] == [1, 1, 2]
+
+
+def test_an_order_that_was_cut_off_is_reported_and_may_be_sent_again(twime):
+    twime.connect()
+    twime.network.cut_after(20)
+    with pytest.raises(NotSent, match="NewOrderSingle 1 was not carried out"):
+        twime.ask(twime.order(cl_ord_id=1))
+    assert twime.orders[1].state is OrderState.REJECTED and twime.simulator.requests == []
+    twime.ask(twime.order(cl_ord_id=1))
+    assert twime.orders[1].state is OrderState.NEW
+
+
+def test_an_unknown_message_is_counted_unless_it_is_of_the_session_level(twime):
+    twime.connect()
+    twime.simulator.notify(None, moex_twime.UnknownMessage(msgid=7999, body=b"new"))
+    next(iter(twime.simulator.clients)).send(bytes.fromhex("00006f17454d0700"))
+    twime.notify(1)
+    twime.run(30)
+    assert [d.seq for d in twime.drain()] == [1, 2] and twime.session.logons == 1
+
+
+def test_terminate_is_a_handshake(twime):
+    twime.connect().stop()
+    twime.run(0.0015)
+    assert twime.session.state is State.CLOSING
+    twime.run(0.01)
+    assert twime.session.state is State.CLOSED and len(twime.seen("out", "Terminate")) == 1
+
+
+def test_an_unknown_login_is_refused(twime):
+    with pytest.raises(LoginRefused, match="Credentials"):
+        twime.connect(login="NOBODY")
+
+
+def test_a_start_within_a_second_of_the_last_waits_and_tries_again(twime):
+    twime.connect().stop()
+    twime.run(0.1)
+    twime.connect()
+    assert twime.seen("in", "EstablishmentReject")[0].establishment_reject_code == 6
+
+
+def test_the_log_has_the_certifications_form():
+    twime, lines = Twime(package=moex_twime_2), []
+    twime.connect(log=lines.append)
+    twime.ask(twime.order(1, cl_ord_id=102, cl_ord_link_id=7895424, account="AAAA"))
+    assert (
+        "out   NewOrderSingle (blockLength=46, templateId=6000, schemaId=19781, version=2, "
+        "ClOrdID=102, ExpireDate=18446744073709551615, Price=100000, SecurityID=1001, "
+        'ClOrdLinkID=7895424, OrderQty=5, TimeInForce=0, Side=1, ClientFlags=0, Account="AAAA")'
+    ) in [line.partition(" ")[2] for line in lines]
+
+
+def test_the_tracker_reads_frames_that_we_did_not_make():
+    tracking = Tracking()
+    lines = shared("sbe/twime/frames.tsv").read_text().splitlines()
+    messages = [moex_twime.decode(bytes.fromhex(x.split("\t")[-1])) for x in lines if x[0] != "#"]
+    for message in messages:
+        if type(message) is moex_twime.NewOrderSingleResponse:
+            response = message
+            tracking.received(message)
+    (order,) = tracking.orders
+    assert (order.order_id, order.leaves) == (response.order_id, response.order_qty)
+
+
+def established(twime, service="gateway"):
+    raw = Raw(twime, service)
+    (ack,) = raw.send(twime.make("Establish", keepalive_interval=1000, credentials="TWIME1"))
+    assert isinstance(ack, moex_twime.EstablishmentAck)
+    return raw
+
+
+def retransmit(first, count):
+    return moex_twime.RetransmitRequest(from_seq_no=first, count=count)
+
+
+@pytest.mark.parametrize(
+    ("sent", "code"),
+    [
+        ([moex_twime.Sequence(next_seq_no=1)], 9),
+        ([moex_twime.Sequence()] * 4, 4),
+        ([retransmit(1, 11)], 2),
+        ([retransmit(20, 2)], 2),
+        ([moex_twime.EmptyBook()], 7),
+        ([bytes(8)], 7),
+        ([Twime().order(cl_ord_id=number) for number in range(60)], 4),
+    ],
+)
+def test_the_simulator_terminates_a_client_that_breaks_a_rule(twime, sent, code):
+    twime.notify(20)
+    raw = established(twime)
+    assert raw.send(*sent)[-1].termination_code == code
+    twime.run(1)
+    assert raw.link.closed
+
+
+def test_the_simulator_terminates_overlapping_retransmissions(twime):
+    twime.notify(2)
+    raw = established(twime)
+    (link,) = twime.simulator.clients
+    twime.simulator.data_received(link, moex_twime.encode(retransmit(1, 1)) * 2)
+    assert raw.send()[-1].termination_code == 3
+
+
+def test_the_simulator_times_clients_out(twime):
+    mute, raw = Raw(twime, "gateway"), established(twime)
+    twime.run(1)
+    assert raw.send()[-1].termination_code == 6 and not mute.link.closed
+    twime.run(9)
+    assert mute.link.closed
+
+
+def test_the_simulator_checks_establish_and_enums(twime):
+    def refusal(interval):
+        establish = twime.make("Establish", keepalive_interval=interval, credentials="TWIME1")
+        return Raw(twime, "gateway").send(establish)[0].establishment_reject_code
+
+    raw = established(twime)
+    assert (refusal(999), refusal(1000)) == (3, 1)
+    (reject,) = raw.send(twime.order(cl_ord_id=1, time_in_force=77))
+    assert (reject.session_reject_reason, reject.ref_tag_id) == (5, 59)

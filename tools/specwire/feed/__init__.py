@@ -1,1 +1,0 @@
-"""What `book` and the feed simulator need beyond the runtime's handler."""

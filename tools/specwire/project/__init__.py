@@ -1,0 +1,1 @@
+"""Finding, generating and caching packages, and a spec's git history."""

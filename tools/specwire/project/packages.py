@@ -1,0 +1,105 @@
+"""The generated package for a PROTOCOL argument: a shipped one, or one made in a cache."""
+
+import atexit
+import hashlib
+import importlib
+import importlib.util
+import os
+import re
+import shutil
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+import specwire_generator
+from specwire_generator.language.sources import DICTIONARIES, Source, locate, read_bytes
+from specwire_runtime.schema import Schema
+
+
+def revision_suffix(revision: str) -> str:
+    return "_" + re.sub(r"[^A-Za-z0-9]+", "_", revision)
+
+
+def schema_of(package: ModuleType) -> Schema:
+    schema: Schema = importlib.import_module(f"{package.__name__}.schema").SCHEMA
+    return schema
+
+
+def _shipped(source: Source) -> ModuleType | None:
+    name = f"specwire_protocols.{source.path.name}"
+    if source.revision is None:
+        return importlib.import_module(name)
+    for candidate in (name + revision_suffix(source.revision), name):
+        if importlib.util.find_spec(candidate):
+            package = importlib.import_module(candidate)
+            if package.REVISION == source.revision:
+                return package
+    return None
+
+
+@cache
+def _generator_digest() -> bytes:
+    root = Path(specwire_generator.__file__).parent
+    files = [path for pattern in ("*.py", "*.j2", "*.lark") for path in root.rglob(pattern)]
+    contents = (path.read_bytes() for path in sorted([*files, *DICTIONARIES.glob("*.spec")]))
+    return hashlib.sha256(b"\0".join(contents)).digest()
+
+
+def _cache_root() -> Path:
+    try:
+        base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        root = Path(os.environ.get("SPECWIRE_CACHE") or base / "specwire")
+        root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if os.access(root, os.W_OK):
+            return root
+    except (OSError, RuntimeError):
+        pass
+    root = Path(tempfile.mkdtemp(prefix="specwire-"))
+    atexit.register(shutil.rmtree, root, ignore_errors=True)
+    return root
+
+
+def _generate(source: Source, folder: Path) -> None:
+    from specwire_generator.loading import read_spec
+    from specwire_generator.targets.python.render import render
+
+    files = render(read_spec(source).protocol(source.revision), formatted=False)
+    with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+        staged = Path(scratch, "package")
+        staged.mkdir()
+        for name, text in files.items():
+            (staged / name).write_text(text, encoding="utf-8")
+        try:
+            staged.rename(folder)
+        except OSError:
+            # Another process was first, with the same bytes.
+            if not folder.is_dir():
+                raise
+
+
+def _cached(source: Source) -> ModuleType:
+    digest = hashlib.sha256(_generator_digest() + repr(source.revision).encode())
+    for path in source.files:
+        digest.update(hashlib.sha256(os.fsencode(path.name) + b"\0" + read_bytes(path)).digest())
+    name = f"specwire_cache_{digest.hexdigest()[:24]}"
+    if name not in sys.modules:
+        folder = _cache_root() / name
+        if not (folder / "__init__.py").is_file():
+            shutil.rmtree(folder, ignore_errors=True)
+            _generate(source, folder)
+        spec = importlib.util.spec_from_file_location(name, folder / "__init__.py")
+        assert spec and spec.loader
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def load_package(argument: str) -> ModuleType:
+    source = locate(argument)
+    return (_shipped(source) if source.shipped else None) or _cached(source)

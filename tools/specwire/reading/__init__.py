@@ -1,0 +1,1 @@
+"""Any input to messages: captures, logs, hex text, streams and JSON."""

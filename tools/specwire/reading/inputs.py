@@ -1,0 +1,196 @@
+"""Any kind of input to messages, each with where it came from."""
+
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain, repeat
+from types import ModuleType
+from typing import Any
+
+from specwire_generator.language.problems import suggest
+from specwire_runtime import DecodeError
+from specwire_runtime.schema import Schema
+
+from . import fix_logs
+from .capture import Fault, Report, is_capture, unpacked
+from .capture.compression import CHUNK, buffered
+from .capture.containers import packets
+from .capture.network import segments
+from .hex_text import hex_lines, is_hex
+from .package_decoder import Codec
+from .placed_messages import Item, Options, Row, fault_at, item_of
+from .streams import Found, StreamReader
+from .traffic import Datagrams, Duplicates, traffic_rows
+
+MAX_TEXT_FILE = 64 << 20
+
+
+def _row(message: Any, raw: bytes, line: int | None = None, offset: int | None = None) -> Row:
+    return message, line, None, offset, None, None, None, None, raw
+
+
+def _chunks(stream: io.BufferedReader) -> Iterator[bytes]:
+    return iter(partial(stream.read1, CHUNK), b"")
+
+
+def _raw(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Row]:
+    reader: StreamReader[None] = StreamReader(
+        codec, lambda cause, _: report(Fault(cause)), "message"
+    )
+
+    def found() -> Iterator[Found[None]]:
+        for chunk in _chunks(stream):
+            yield from reader.feed(chunk, None)
+        yield from reader.interrupt()
+
+    for message, raw, offset, _ in found():
+        yield message, None, None, offset, None, None, None, None, raw
+
+
+def _hex(
+    codec: Codec, stream: io.BufferedReader, options: Options, report: Report
+) -> Iterator[Row]:
+    def skipped(cause: str, line: int) -> None:
+        report(Fault(cause, line=line))
+
+    reader, datagrams = StreamReader(codec, skipped, "message"), Datagrams(codec, options.header)
+    for line, data in hex_lines(stream):
+        found: Iterable[Found[int]] = ()
+        if isinstance(data, ValueError):
+            skipped(str(data), line)
+            found = reader.interrupt()
+        elif options.header is None:
+            pieces = [data[at : at + CHUNK] for at in range(0, len(data), CHUNK)]
+            found = chain.from_iterable(map(reader.feed, pieces, repeat(line)))
+        else:
+            for message, sequence, raw in datagrams.read(data):
+                yield message, line, None, None, None, None, None, sequence, raw
+        yield from (_row(message, raw, place) for message, raw, _, place in found)
+    yield from (_row(message, raw, place) for message, raw, _, place in reader.interrupt())
+
+
+def _log(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Row]:
+    lacking = bool(stream.peek().strip())
+    for line, frame in fix_logs.frames(_chunks(stream), codec.schema.charset):
+        lacking = False
+        try:
+            message = codec.decode(frame)
+        except DecodeError as error:
+            message = error
+        yield _row(message, frame, line)
+    if lacking:
+        report(Fault("no FIX message was found"))
+
+
+def _whole_file(
+    codec: Codec, stream: io.BufferedReader, report: Report, keep_bad: bool
+) -> Iterator[Row]:
+    data = stream.read(MAX_TEXT_FILE + 1)
+    if len(data) > MAX_TEXT_FILE:
+        report(Fault(f"the file is larger than {MAX_TEXT_FILE >> 20} MiB"))
+        return
+    try:
+        message = codec.decode(data)
+    except DecodeError as error:
+        for fault in codec.package.check_file(data, form=False) or [error]:
+            report(Fault(str(fault)))
+        if not keep_bad:
+            return
+        message = error
+    yield _row(message, data, offset=0)
+
+
+def _kind(codec: Codec, head: bytes, asked: str) -> str:
+    if asked != "auto":
+        return asked
+    if is_capture(head):
+        return "capture"
+    if codec.encoding != "fix":
+        return "hex" if is_hex(head) else "raw"
+    # A log's timestamps look like hex, so FIX in hex must show its "8=F" as digits.
+    if re.search(rb"(?i)38\W*(0?x)?3d\W*(0?x)?46", head.replace(b"\0", b"")) and is_hex(head):
+        if not fix_logs.has_entry(head):
+            return "hex"
+    return "log" if fix_logs.is_log(head) else "raw"
+
+
+def message_types(schema: Schema, names: Iterable[str]) -> set[type]:
+    """The classes of messages given by their name in the spec, or in Python."""
+    known = {info.type.__name__: info.type for info in schema.messages.values()}
+    known |= {name: info.type for name, info in schema.messages.items()}
+    for name in names:
+        if name not in known:
+            raise ValueError(f"there is no message {name!r}{suggest(name, known)}")
+    return {known[name] for name in names}
+
+
+def check_options(codec: Codec, options: Options) -> None:
+    """Raises ValueError for a choice that does not go with the protocol."""
+    message_types(codec.schema, options.messages)
+    if options.input == "log" and codec.encoding != "fix":
+        raise ValueError("only FIX is read from logs")
+    if options.input == "hex" and codec.encoding == "delimited":
+        raise ValueError("tab-separated files are not read from hex")
+
+
+def _decode_fault(row: Row) -> Fault:
+    error, line, packet, offset = row[:4]
+    if line is None and packet is None:
+        # In a raw file, the byte that an error names is counted from the start of the file.
+        moved = DecodeError(error.cause, error.field, error.offset + offset, error.message)
+        return Fault(str(moved))
+    return fault_at(row, error)
+
+
+def read_rows(
+    codec: Codec,
+    file: io.BufferedIOBase,
+    report: Report,
+    options: Options,
+    *,
+    keep_bad: bool = False,
+) -> Iterator[Row]:
+    """Every message that can be read. Each fault goes to `report`.
+
+    With `keep_bad`, bytes that do not decode are a row too, with the DecodeError as its message.
+    """
+    stream = buffered(file) if options.input == "raw" else unpacked(file, report)
+    kind = _kind(codec, stream.peek(), options.input)
+    wanted = message_types(codec.schema, options.messages)
+    whole = codec.encoding == "delimited"
+    if (options.ports and kind != "capture") or (options.header and kind in ("raw", "log")):
+        report(Fault("this is not a capture, so it has no ports or packet headers to go by"))
+        return
+    if whole:
+        rows = _whole_file(codec, stream, report, keep_bad)
+    elif kind == "capture":
+        found = segments(packets(stream, report), report, options.ports)
+        rows = traffic_rows(codec, found, options, report)
+    elif kind == "hex":
+        rows = _hex(codec, stream, options, report)
+    else:
+        rows = (_log if kind == "log" else _raw)(codec, stream, report)
+    if options.dedupe and kind != "capture" and codec.has_preamble:
+        # A dump does not say which feed sent a message, but its preamble makes each one unique.
+        duplicates = Duplicates()
+        rows = (row for row in rows if not duplicates.is_copy(row[-1], object()))
+    for row in rows:
+        if isinstance(row[0], DecodeError):
+            if not whole:
+                report(_decode_fault(row))
+            if keep_bad and row[-1]:
+                yield row
+        elif not wanted or type(row[0]) in wanted:
+            yield row
+
+
+def read_items(
+    package: ModuleType,
+    stream: io.BufferedIOBase,
+    report: Callable[[str], object],
+    framing: str = "preamble",
+) -> Iterator[Item[Any]]:
+    """Every message that can be read. Each fault goes to `report`, as text."""
+    codec, options = Codec(package, framing), Options(framing)
+    return map(item_of, read_rows(codec, stream, lambda fault: report(str(fault)), options))

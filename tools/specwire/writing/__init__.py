@@ -1,0 +1,1 @@
+"""Messages to JSON, text, annotated bytes, CSV, Arrow and Parquet."""

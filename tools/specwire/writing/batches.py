@@ -1,0 +1,211 @@
+"""Converts many files into a folder: in parallel, whole or not at all, and only once."""
+
+import glob
+import hashlib
+import io
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from dataclasses import asdict, dataclass
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from specwire_generator.language.problems import UsageError
+from specwire_runtime.schema import Schema
+
+from .. import __version__
+from ..project.packages import load_package
+from ..reading.capture import Report
+from ..reading.inputs import read_rows
+from ..reading.package_decoder import Codec
+from ..reading.placed_messages import DEFAULT_SCALE, Options
+from . import csv_tables
+from .message_text import JsonFormat, TableFormat, write_text
+
+FORMAT = 1
+STATE = "_specwire"
+"""The folder of receipts. Readers of Parquet data sets pass over a name that starts with _."""
+
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Job:
+    """Paths are absolute, since a worker may run in another folder."""
+
+    protocol: str
+    name: str
+    """The input as the user gave it."""
+    path: Path | None
+    """None is standard input."""
+    out: Path
+    format: str
+    options: Options
+    raw: bool = False
+    scale: int = DEFAULT_SCALE
+
+    @property
+    def stem(self) -> str:
+        """Names the outputs. The digest keeps day1/feed.pcap apart from day2/feed.pcap."""
+        if self.path is None:
+            return "stdin"
+        name = quote(os.fsencode(self.path.name), safe="").lstrip("._")[:120]
+        return f"{name}-{hashlib.sha256(os.fsencode(self.path)).hexdigest()[:12]}"
+
+    @property
+    def faults(self) -> Path:
+        """Holds a line for each fault, so that a rerun reports them as the first run did."""
+        return self.out / STATE / f"{self.stem}.{self.format}.faults"
+
+
+def _folder(schema: Schema, message: str) -> str:
+    """A name from a spec must stay one folder, also where the case of names is ignored."""
+    name = quote(message, safe="").replace(".", "%2E")
+    if name.startswith("_"):
+        name = "%5F" + name[1:]
+    if any(other != message and other.lower() == message.lower() for other in schema.messages):
+        name += "-" + hashlib.sha256(message.encode()).hexdigest()[:6]
+    return name
+
+
+def _settings(job: Job, codec: Codec) -> dict[str, Any]:
+    """All that the outputs depend on, as it reads back from JSON."""
+    status = job.path.stat() if job.path and job.path.is_file() else None
+    settings = asdict(job.options) | {
+        "input_file": status and [status.st_size, status.st_mtime_ns],
+        "protocol": [codec.package.__name__, codec.package.REVISION, __version__],
+        "raw": job.raw,
+        "scale": job.scale,
+    }
+    return dict(json.loads(json.dumps(settings, default=sorted)))
+
+
+def _receipt(path: Path) -> dict[str, Any]:
+    try:
+        receipt = json.loads(path.read_bytes())
+        if receipt["format"] == FORMAT and all(isinstance(p, str) for p in receipt["outputs"]):
+            return dict(receipt)
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    return {"outputs": []}
+
+
+def _write(
+    job: Job, codec: Codec, stream: io.BufferedIOBase, report: Report, stage: Callable[[str], Path]
+) -> None:
+    schema, rows = codec.schema, read_rows(codec, stream, report, job.options)
+
+    def path_of(message: str) -> Path:
+        return stage(f"{_folder(schema, message)}/{job.stem}.{job.format}")
+
+    if job.format == "parquet":
+        from .arrow import tables, write_parquet
+
+        write_parquet(tables(schema, job.name, rows, report, raw=job.raw, scale=job.scale), path_of)
+    elif job.format == "csv":
+        csv_tables.write_tables(schema, job.name, rows, path_of, raw=job.raw)
+    else:
+        show = (JsonFormat if job.format == "jsonl" else TableFormat)(codec.package, raw=job.raw)
+        with stage(f"{job.stem}.{job.format}").open("wb") as output:
+            write_text(show, job.name, rows, output)
+
+
+def _publish(staged: Path, target: Path) -> None:
+    with staged.open("r+b") as file:
+        os.fsync(file.fileno())
+    target.parent.mkdir(exist_ok=True)
+    staged.replace(target)
+
+
+Watch = Callable[[io.BufferedIOBase], io.BufferedIOBase]
+
+
+def convert(job: Job, watch: Watch | None = None) -> bool:
+    """Write one input's outputs. False if an earlier run has done so already."""
+    codec = Codec(load_package(job.protocol), job.options.framing)
+    state, settings = job.out / STATE, _settings(job, codec)
+    receipt = state / f"{job.stem}.{job.format}.json"
+    earlier = _receipt(receipt)
+    kept = [job.faults, *(job.out / name for name in earlier["outputs"])]
+    if settings["input_file"] and earlier.get("settings") == settings:
+        if all(path.is_file() for path in kept):
+            return False
+    state.mkdir(parents=True, exist_ok=True)
+    prefix = f"{job.stem}.{job.format}.partial-"
+    for killed in state.glob(glob.escape(prefix) + "*"):
+        shutil.rmtree(killed, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix=prefix, dir=state) as scratch:
+        staged: dict[str, Path] = {}
+        with (
+            open(job.path or 0, "rb", closefd=job.path is not None) as stream,
+            open(Path(scratch, "faults"), "w", encoding="utf-8", errors="replace") as faults,
+        ):
+            _write(
+                job,
+                codec,
+                watch(stream) if watch else stream,
+                lambda fault: print(fault, file=faults),
+                lambda name: staged.setdefault(name, Path(scratch, str(len(staged)))),
+            )
+        # The receipt goes first and comes last: a run that is killed between is done again.
+        receipt.unlink(missing_ok=True)
+        for stale in job.out.glob(f"*/{glob.escape(job.stem)}.{job.format}"):
+            stale.unlink()
+        for name, path in staged.items():
+            _publish(path, job.out / name)
+        _publish(Path(scratch, "faults"), job.faults)
+        content = {"format": FORMAT, "settings": settings, "outputs": list(staged)}
+        Path(scratch, "receipt").write_text(json.dumps(content))
+        _publish(Path(scratch, "receipt"), receipt)
+    return True
+
+
+Outcome = tuple[Job, bool | Exception]
+"""Whether the job was converted now, or what stopped it."""
+
+
+def _outcome(job: Job, result: Callable[..., bool], *arguments: Any) -> Outcome:
+    try:
+        return job, result(*arguments)
+    except (OSError, BrokenExecutor) as error:
+        return job, error
+
+
+def run_here(jobs: list[Job], watch: Watch | None = None) -> Iterator[Outcome]:
+    return (_outcome(job, convert, job, watch) for job in jobs)
+
+
+def run_in_processes(jobs: list[Job], count: int) -> Iterator[Outcome]:
+    # Arrow and the progress bar run threads, which a forked child would inherit half of.
+    pool = ProcessPoolExecutor(min(count, len(jobs)), get_context("spawn"))
+    try:
+        futures = {pool.submit(convert, job): job for job in jobs}
+        for future in as_completed(futures):
+            yield _outcome(futures[future], future.result)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_on_cluster(jobs: list[Job], address: str) -> Iterator[Outcome]:
+    try:
+        import distributed
+    except ImportError:
+        raise UsageError("--scheduler needs Dask: pip install distributed") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise UsageError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        futures = {client.submit(convert, job, pure=False): job for job in jobs}
+        for future in dask.as_completed(futures, loop=client.loop):
+            try:
+                yield futures[future], future.result()
+            except Exception as error:
+                # A worker may lack the package or the files, or be killed: the others go on.
+                yield futures[future], error
