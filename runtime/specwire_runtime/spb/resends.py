@@ -1,12 +1,11 @@
 """Fetches what was missed with ResendRequests, one at a time, while live messages arrive."""
 
 import logging
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..session.machine import NEVER
-
-if TYPE_CHECKING:
-    from .session import SpbSession
+from .host import Host
+from .topics import Topics
 
 OLDEST, TODAY, TWO_DAYS = 0, -1, -2
 _ACK, _MORE, _FINISH = 0, 1, 2
@@ -16,9 +15,10 @@ _PAUSE = 1.0
 
 
 class Resends:
-    def __init__(self, session: "SpbSession", start: int | None) -> None:
+    def __init__(self, session: Host, topics: Topics, start: int | None) -> None:
         """`start` is the from_seq for a session that has no number yet; None asks for nothing."""
         self._session = session
+        self._topics = topics
         self._order = session.order
         self._start = start
         self._page = 2**62
@@ -110,7 +110,7 @@ class Resends:
 
     def _progress(self) -> None:
         self._due = self._session.now() + self._session.timeout
-        self._session.topics.progress()
+        self._topics.progress()
 
     def _again_later(self, why: str) -> None:
         self._session.note(f"a resend failed, and will be tried again: {why}", logging.WARNING)

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from typing import Any, Literal
 
 from ..errors import DecodeError
-from ..session.base import RATE_WINDOW, Session
+from ..session.base import RATE_WINDOW
 from ..session.errors import LoginRefused, NotSent, Rejected, SessionClosed
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
@@ -16,6 +16,7 @@ from ..session.pacing import RateLimiter
 from ..session.sequencer import Sequencer
 from ..session.state import State
 from .entry import Gateways
+from .host import Host
 from .resends import OLDEST, TODAY, TWO_DAYS, Resends
 from .topics import Topics
 
@@ -28,7 +29,7 @@ _LOGIN_FAULTS = (1000, 5202, 5203, 5206, 5209, 5400)
 _TOO_MANY = 5401
 
 
-class SpbSession(Session):
+class SpbSession(Host):
     """`address` is the entry server's."""
 
     def __init__(
@@ -59,7 +60,7 @@ class SpbSession(Session):
         self.lost: list[range] = []
         self._rows = {kind for topic in package.TOPICS.values() for kind in topic.messages}
         self._reset_seq = reset_seq
-        self._resends = Resends(self, _REPLAYS[replay])
+        self._resends = Resends(self, self.topics, _REPLAYS[replay])
         self._gateways = Gateways()
         self._session_limiter = RateLimiter(options.get("rate"), RATE_WINDOW)
         self._reports: deque[tuple[int, Any]] = deque()

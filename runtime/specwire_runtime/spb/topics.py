@@ -5,15 +5,13 @@ import logging
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..session.errors import Rejected, RequestTimeout
 from ..session.machine import NEVER
 from ..session.requests import Pending
+from .host import Host
 from .table import Feed, Table
-
-if TYPE_CHECKING:
-    from .session import SpbSession
 
 SLICE, SUBSCRIBE, CANCEL = 0, 1, 2
 """TopicRequest's modes, and TopicReport's statuses."""
@@ -36,7 +34,7 @@ class _Job:
 
 
 class Topics:
-    def __init__(self, session: "SpbSession") -> None:
+    def __init__(self, session: Host) -> None:
         self._session = session
         self._feeds: dict[str, Feed] = {}
         self._routes: dict[int, list[Feed]] = {}

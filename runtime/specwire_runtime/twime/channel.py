@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..session.base import Session
 from ..session.machine import NEVER, Link
 from ..session.requests import Pending
 
-if TYPE_CHECKING:
-    from .session import TwimeSession
+Sink = Callable[[Any, int, bytes], None]
 
 
 @dataclass
@@ -24,18 +24,18 @@ class Fetch:
 class Channel:
     """Keeps the connection alive, numbers what arrives, and runs one retransmission at a time."""
 
-    def __init__(self, session: "TwimeSession", link: Link, ack: Any, page: int) -> None:
+    def __init__(self, session: Session, link: Link, ack: Any, page: int, live: Sink) -> None:
         self.link = link
         self.next_live: int = ack.next_seq_no or 1
         self.asked: range | None = None
         self._session = session
         self._page = page
         self._silence: float = 2 * ack.keepalive_interval / 1000
-        self._sink: Callable[[Any, int, bytes], None] = session.accept
+        self._sink = self._live = live
         self._resending = range(0)
         self._due = NEVER
 
-    def ask(self, first: int, last: int, sink: Callable[[Any, int, bytes], None]) -> None:
+    def ask(self, first: int, last: int, sink: Sink) -> None:
         """Ask for the first page of these numbers."""
         session = self._session
         self.asked, self._sink = range(first, min(last + 1, first + self._page)), sink
@@ -59,7 +59,7 @@ class Channel:
             self._sink(message, seq, frame)
         elif self.link is self._session.link:
             self.next_live += 1
-            self._session.accept(message, self.next_live - 1, frame)
+            self._live(message, self.next_live - 1, frame)
 
     def poll(self, now: float) -> float:
         session, link = self._session, self.link

@@ -103,7 +103,7 @@ class TwimeSession(Session):
     def _on_ack(self, link: Link, ack: Any) -> None:
         main = link is self.link
         channel = self._channels[link] = Channel(
-            self, link, ack, self._page if main else RECOVERY_PAGE
+            self, link, ack, self._page if main else RECOVERY_PAGE, self.accept
         )
         if not main:
             return
