@@ -3,9 +3,9 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from specwire.simulators.base import Simulator
-from specwire.simulators.factory import Factory
+from specwire.simulators.message_factory import Factory
 from specwire.simulators.network import Network
+from specwire.simulators.simulator import Simulator
 from specwire.simulators.spb import SpbSimulator
 from specwire.simulators.twime import TwimeSimulator
 from specwire_protocols import moex_twime, spb_risk

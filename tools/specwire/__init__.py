@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from .version import __version__
 
 __all__ = ["Fault", "Item", "ReadError", "__version__", "read", "to_arrow"]
 

@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from session_helpers import POSITIONS, Spb
-from specwire.simulators.base import Simulator
+from specwire.simulators.simulator import Simulator
 from specwire_protocols import spb_risk
 from specwire_runtime.session import LoginRefused, Rejected, RequestTimeout, State
 

@@ -20,8 +20,8 @@ from helpers import ROOT, run, shared
 from specwire.certification.reports import log_line
 from specwire.cli import main
 from specwire.project.packages import schema_of
-from specwire.simulators.factory import Factory
 from specwire.simulators.fix import FixSimulator
+from specwire.simulators.message_factory import Factory
 from specwire.simulators.server import Server
 from specwire.simulators.twime import TwimeSimulator
 from specwire_protocols import moex_fix, moex_twime_2

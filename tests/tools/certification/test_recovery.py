@@ -4,12 +4,12 @@ import pytest
 
 from certification_helpers import unpassed
 from specwire.certification.drill import SessionVenue, drill
+from specwire.certification.drill_clients import SessionSubject
 from specwire.certification.feeds import FeedSubject, FeedVenue
 from specwire.certification.running import Run
 from specwire.certification.scenarios import load_suite
 from specwire.certification.settings import Settings
 from specwire.certification.stage import Simulated
-from specwire.certification.subjects import SessionSubject
 from specwire_protocols import moex_fast
 from specwire_runtime.session import Reconnect
 

@@ -9,7 +9,7 @@ from specwire_protocols import moex_fix, moex_twime, spb_risk
 from specwire_runtime import ValidationError
 from specwire_runtime.session.machine import Address
 
-from ..simulators.factory import Factory
+from ..simulators.message_factory import Factory
 from .results import Sheet, Verdict
 from .scenarios import COPY, KINDS, RECOVERY, TWIME, Suite
 from .settings import Quote, Settings

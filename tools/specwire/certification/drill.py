@@ -9,13 +9,13 @@ from specwire_runtime.session.machine import NEVER
 
 from ..simulators.matching import Order
 from .exchange import BACKUP, Exchange, FixExchange, SpbExchange, TwimeExchange
+from .order_trail import CLOSERS, order_id, refusal
 from .performer import Stuck
 from .results import Result, Sheet, Verdict
 from .scenarios import CLIENT, COPY, GATEWAY, SYSTEM
 from .settings import Settings
 from .stage import Stage
-from .trail import CLOSERS, order_id, refusal
-from .wire import CLOSED, Connection, Event
+from .wiretap import CLOSED, Connection, Event
 
 _OWN_PATIENCE = 180.0
 _CATCH_UP = 15.0

@@ -6,14 +6,14 @@ from typing import Any
 from specwire_protocols import moex_fix
 from specwire_runtime.session.machine import Address, Clock, Link
 
-from ..simulators.base import Simulator
 from ..simulators.fix import FixSimulator
 from ..simulators.matching import Engine
+from ..simulators.simulator import Simulator
 from ..simulators.spb import SpbSimulator
 from ..simulators.twime import TwimeSimulator
 from .scenarios import COPY, GATEWAY
 from .settings import Settings
-from .wire import Event, Tapped
+from .wiretap import Event, Tapped
 
 BACKUP = "backup"
 Listener = Callable[[Event], object]

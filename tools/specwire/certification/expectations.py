@@ -13,8 +13,8 @@ from specwire_generator.language.syntax import Cell, Check, Condition
 from specwire_runtime import to_datetime
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 
+from ..project.packages import member_names
 from ..simulators.twime.trading import MOSCOW
-from ..writing.json_values import member_names
 
 _OPERATORS = {
     "=": "",

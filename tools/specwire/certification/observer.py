@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from .expectations import Context, moscow_date, show
+from .order_trail import CLOSERS, OPENERS, Placed, Trail, instrument_of, points_at, refusal
 from .progress import Attempt, Progress
 from .results import Sheet
 from .scenarios import CLIENT, SYSTEM, Step, a_kind
-from .trail import CLOSERS, OPENERS, Placed, Trail, instrument_of, points_at, refusal
-from .wire import CLOSED, Connection, Event
+from .wiretap import CLOSED, Connection, Event
 
 _PENDING = ("6", "E")
 _ATTRIBUTES = {"OrderID": "order_id", "OrigClOrdID": "orig_cl_ord_id", "ClOrdID": "cl_ord_id"}

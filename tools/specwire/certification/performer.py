@@ -16,13 +16,13 @@ from specwire_runtime.session.requests import Pending
 from specwire_runtime.twime.session import GATEWAY_PAGE, RECOVERY_PAGE, TwimeSession
 
 from .expectations import Context, moscow_date
+from .order_trail import CLOSERS, OPENERS
 from .requests import Requests
 from .results import Result, Sheet, Verdict
 from .scenarios import CLIENT, COPY, GATEWAY, RECOVERY, TWIME, Step
 from .settings import Settings
 from .stage import Stage, pause
-from .trail import CLOSERS, OPENERS
-from .wire import Event, Tapped
+from .wiretap import Event, Tapped
 
 PATIENCE = 15.0
 _HEARTBEAT = 5

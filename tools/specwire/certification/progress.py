@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .results import Result, Verdict
 from .scenarios import CLIENT, Step
-from .wire import Event
+from .wiretap import Event
 
 _ATTEMPTS = 100
 

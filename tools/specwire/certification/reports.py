@@ -18,7 +18,7 @@ from specwire_runtime.text import printable
 from specwire_runtime.twime.describing import describe
 
 from .results import Result, Sheet, Verdict
-from .wire import Event
+from .wiretap import Event
 
 _STYLES = {Verdict.PASSED: "green", Verdict.FAILED: "bold red", Verdict.SKIPPED: "dim"}
 _SHOWN_NOTICES = 3

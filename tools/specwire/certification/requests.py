@@ -10,7 +10,7 @@ from specwire_runtime.orders import Order
 from specwire_runtime.session.machine import Clock
 
 from ..project.packages import schema_of
-from ..simulators.factory import Factory
+from ..simulators.message_factory import Factory
 from ..simulators.twime.trading import MOSCOW
 from .expectations import Context
 from .scenarios import Step

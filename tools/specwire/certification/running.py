@@ -9,6 +9,7 @@ from specwire_runtime.session import SessionError
 from specwire_runtime.session.machine import NEVER
 
 from .drill import SessionVenue, drill
+from .drill_clients import SessionSubject
 from .exchange import Exchange, FixExchange, Listener, TwimeExchange
 from .observer import Observer
 from .performer import Performer, Stuck
@@ -16,8 +17,7 @@ from .results import Result, Sheet, Verdict
 from .scenarios import COPY, GATEWAY, TWIME, Suite
 from .settings import Settings, simulated_kinds
 from .stage import Real, Simulated, Stage, Stopped
-from .subjects import SessionSubject
-from .wire import Event
+from .wiretap import Event
 
 _QUIET = 2.0
 _FAREWELL = 10.0

@@ -9,8 +9,8 @@ from specwire_runtime.session.base import Session
 from specwire_runtime.session.driver import Driver
 from specwire_runtime.session.machine import NEVER, Address, Clock, Machine
 
-from ..simulators.base import Simulator
 from ..simulators.network import Network
+from ..simulators.simulator import Simulator
 
 _TICK = 0.1
 

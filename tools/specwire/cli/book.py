@@ -5,13 +5,13 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from specwire_generator.language.problems import UsageError
+from specwire_runtime.text import printable
 
 from .common import Findings, ProtocolArgument, app, complain, open_input, require_files, say
 
@@ -88,7 +88,10 @@ def book(
             findings.report("specwire", "no packet came: check --interface and the addresses")
     elif file is not None:
         with open_input(file) as stream:
-            report = partial(findings.report, file)
+
+            def report(fault: object) -> None:
+                findings.report(file, printable(str(fault)))
+
             handler, note = feed_playback.play(package, stream, report, addresses, market)
         say("".join(lines(handler)))
         if note:

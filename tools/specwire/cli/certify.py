@@ -171,7 +171,7 @@ def _real(host: str, addresses: dict[str, Any], timeout: float | None) -> Iterat
 def _introduce(run: "Run", exchange: "Exchange") -> None:
     from ..certification.exchange import FixExchange, SpbExchange
     from ..certification.scenarios import COPY
-    from ..simulators import announce
+    from .simulate.launch import announce
 
     for index, (service, address) in enumerate(exchange.addresses.items()):
         announce(*address, service if index else "")

@@ -14,7 +14,7 @@ import typer
 
 from specwire_generator.language.problems import UsageError
 
-from .. import __version__
+from ..version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

@@ -12,6 +12,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import specwire_generator
 from specwire_generator.language.sources import DICTIONARIES, Source, locate, read_bytes
@@ -25,6 +26,12 @@ def revision_suffix(revision: str) -> str:
 def schema_of(package: ModuleType) -> Schema:
     schema: Schema = importlib.import_module(f"{package.__name__}.schema").SCHEMA
     return schema
+
+
+def member_names(schema: Schema, enum: Any) -> dict[str, Any]:
+    """An enum's members by the names in the spec."""
+    renamed = schema.renamed.get(enum, {})
+    return {renamed.get(name, name): member for name, member in enum.__members__.items()}
 
 
 def _shipped(source: Source) -> ModuleType | None:

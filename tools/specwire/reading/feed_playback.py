@@ -1,9 +1,10 @@
-"""Plays a capture, or a file of messages, into a feed handler."""
+"""Plays any input into a feed handler."""
 
 import io
 import ipaddress
+import re
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -12,12 +13,14 @@ from specwire_runtime.feed import BadPacket, FeedHandler, FeedOptions, MarketCon
 from specwire_runtime.feed.options import RECOVERY
 
 from ..project.feed_templates import Template, Templates
-from .capture import datagrams, is_capture, unpacked
+from .capture import Fault, Report
+from .inputs import all_rows, decode_fault
+from .package_decoder import Codec
+from .placed_messages import Options, Row, fault_at
 
-Report = Callable[[object], None]
-
-_CHUNK = 1 << 16
+_MSG_SEQ_NUM = 34
 _MAX_UNSORTED = 10_000
+_TCP_FAULT = re.compile(r"TCP \S+ > (\S+): ")
 _FEEDS = ("OLR", "TLR")
 _ORDER_TYPES = ("0", "1", "f", "g")
 # A file is not hurried by time, and one that stops is not a silent exchange.
@@ -25,39 +28,72 @@ _PATIENT = FeedOptions(gap_timeout=5, reorder_limit=10_000, silence_timeout=floa
 
 
 class _Packet(NamedTuple):
-    where: str
+    row: Row
+    message: Any
+    """Or the DecodeError in its place."""
     time: float
     data: bytes
-    destination: tuple[str, int] | None
-    """None in a file of messages, where `message` is set instead."""
-    message: Any = None
+    destination: str | None
+    """Of a datagram. None in a stream, where the feeds are mixed."""
 
 
-def _packets(package: ModuleType, stream: io.BufferedReader, report: Report) -> Iterator[_Packet]:
-    stream = unpacked(stream, report)
-    if is_capture(stream.peek()):
-        for found in datagrams(stream, report):
-            time = (found.time or 0) / 1e9
-            yield _Packet(f"packet {found.packet}", time, found.payload, found.destination)
-        return
-    decoder = package.Decoder(on_error=report)
-    while True:
-        chunk = stream.read1(_CHUNK)
-        decoder.push(chunk)
-        if not chunk:
-            decoder.close()
-        while (message := decoder.pull()) is not None:
-            yield _Packet(f"offset {decoder.offset}", 0.0, decoder.raw, None, message)
-        if not chunk:
-            return
+class _Traffic:
+    """The feeds' packets in an input. A capture may hold other traffic, which is no damage.
+
+    So a fault waits until its destination has had a message whose preamble is its MsgSeqNum.
+    """
+
+    def __init__(self, codec: Codec, templates: Templates, report: Report) -> None:
+        self._codec, self._templates, self._report = codec, templates, report
+        self.seen = 0
+        self._feeds: set[str | None] = {None}
+        self._replays: set[str | None] = set()
+        self._waiting: deque[tuple[str | None, Fault]] = deque(maxlen=_MAX_UNSORTED)
+
+    def _fault(self, destination: str | None, fault: Fault) -> None:
+        if destination in self._feeds:
+            self._report(fault)
+        else:
+            self._waiting.append((destination, fault))
+
+    def _skipped(self, fault: Fault) -> None:
+        connection = _TCP_FAULT.match(fault.cause)
+        self._fault(connection[1] if connection else None, fault)
+
+    def admit(self, destination: str | None) -> None:
+        """A feed is sent there."""
+        if destination not in self._feeds:
+            self._feeds.add(destination)
+            for place, fault in self._waiting:
+                if place == destination:
+                    self._report(fault)
+
+    def packets(self, stream: io.BufferedIOBase) -> Iterator[_Packet]:
+        for row in all_rows(self._codec, stream, self._skipped, Options()):
+            message, _, _, _, time, _, destination, sequence, data = row
+            datagram = sequence is not None
+            if isinstance(message, DecodeError):
+                self._fault(destination, decode_fault(row))
+                if not datagram:
+                    continue
+            elif destination not in self._feeds and destination not in self._replays:
+                number = self._templates.value(message, _MSG_SEQ_NUM)
+                if number == int.from_bytes(data[:4], "little"):
+                    self.admit(destination)
+                elif not datagram:
+                    # A TCP replay has a length where a feed has its preamble.
+                    self._replays.add(destination)
+            if datagram or destination in self._feeds:
+                self.seen += 1
+                place = destination if datagram else None
+                yield _Packet(row, message, (time or 0) / 1e9, data, place)
 
 
 class _Sorter:
     """Tells the feeds apart by what they carry. Only orders and trades are kept."""
 
-    def __init__(self, package: ModuleType, market: str | None) -> None:
-        self._package = package
-        self._templates = Templates(package)
+    def __init__(self, templates: Templates, market: str | None) -> None:
+        self._templates = templates
         self.market = market
         self.other_markets: set[str] = set()
         self._feeds: dict[object, str] = {}
@@ -71,20 +107,17 @@ class _Sorter:
         stream: object = packet.destination
         if stream in self._feeds:
             return [(self._feeds[stream], packet)]
-        try:
-            message = packet.message or self._package.decode(packet.data)
-        except DecodeError:
-            message = None
+        message, mixed = packet.message, stream is None
         template = self._templates.by_class.get(type(message))
         telling = template is not None and template.message_type in ("X", "W", "d", "f")
         feed = None
         if template and telling:
             stream = stream or template.info.name
             feed = self._feeds.get(stream) or self._feed_of(template, message)
-            if feed is not None and not (packet.message and template.message_type == "W"):
+            if feed is not None and not (mixed and template.message_type == "W"):
                 self._feeds[stream] = feed
         number = int.from_bytes(packet.data[:4], "little")
-        if feed is None and packet.message:
+        if feed is None and mixed:
             # In a file a heartbeat belongs to the feed whose numbers it continues.
             feed = next((name for name, due in self._due.items() if due == number), None)
             if feed is None and template and template.message_type == "W":
@@ -98,7 +131,7 @@ class _Sorter:
         if waited:
             others = [pair for pair in self._unsorted if pair[0] != packet.destination]
             self._unsorted = deque(others, _MAX_UNSORTED)
-        if packet.message:
+        if mixed:
             self._due[feed], self._latest = number + 1, feed or "-"
         return [(feed, early) for early in (*waited, packet)]
 
@@ -121,20 +154,20 @@ class _Sorter:
         return None
 
 
-def _addresses(config: MarketConfig) -> dict[object, str]:
+def _addresses(config: MarketConfig) -> dict[str, str]:
     """A unicast feed is known by its port: a capture may show another address of the host."""
-    found: dict[object, str] = {}
+    found: dict[str, str] = {}
     for feed, lines in config.feeds.items():
         for line in lines:
-            found[line.address, line.port] = feed
+            found[f"{line.address}:{line.port}"] = feed
             if not ipaddress.IPv4Address(line.address).is_multicast:
-                found[line.port] = feed
+                found[str(line.port)] = feed
     return found
 
 
 def play(
     package: ModuleType,
-    stream: io.BufferedReader,
+    stream: io.BufferedIOBase,
     report: Report,
     config: MarketConfig | None,
     market: str | None,
@@ -142,27 +175,30 @@ def play(
     """The handler at the end of the input, and a note for the user if there is one."""
     handler: FeedHandler = package.feed_handler(_FEEDS, options=_PATIENT)
     feeds = handler.feeds
-    sorter = _Sorter(package, market)
+    templates = Templates(package)
+    traffic, sorter = _Traffic(Codec(package), templates, report), _Sorter(templates, market)
     addresses = _addresses(config) if config else {}
-    seen, ticked = 0, 0.0
-    for packet in _packets(package, stream, report):
-        seen += 1
+    ticked = 0.0
+    for packet in traffic.packets(stream):
         if config and packet.destination:
-            name = addresses.get(packet.destination) or addresses.get(packet.destination[1], "")
+            port = packet.destination.rpartition(":")[2]
+            if name := addresses.get(packet.destination) or addresses.get(port, ""):
+                traffic.admit(packet.destination)
             sorted_packets = [(name, packet)]
         else:
             sorted_packets = sorter.sort(packet)
-        for feed, (where, time, data, _, _) in sorted_packets:
+        for feed, (row, message, time, data, _) in sorted_packets:
             if feed in feeds:
                 for event in handler.receive(feed, data, time):
-                    if isinstance(event, BadPacket):
-                        report(f"{where}: {event.reason}")
+                    if isinstance(event, BadPacket) and not isinstance(message, DecodeError):
+                        report(fault_at(row, event.reason))
         if packet.time - ticked >= 1:
             handler.tick(ticked := packet.time)
     handler.finish()
-    if seen and not handler.counters.packets:
+    if traffic.seen and not handler.counters.packets:
         wanted = f" of market {market}" if market else ""
-        report(f"none of its {seen} packets holds orders or trades{wanted} in these templates")
+        held = f"holds orders or trades{wanted} in these templates"
+        report(Fault(f"none of its {traffic.seen} packets {held}"))
     if sorter.other_markets and not market:
         others = ", ".join(sorted(sorter.other_markets))
         return handler, f"this is market {sorter.market}; for {others}, use --market"

@@ -83,9 +83,7 @@ def _log(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Ro
         report(Fault("no FIX message was found"))
 
 
-def _whole_file(
-    codec: Codec, stream: io.BufferedReader, report: Report, keep_bad: bool
-) -> Iterator[Row]:
+def _whole_file(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Row]:
     data = stream.read(MAX_TEXT_FILE + 1)
     if len(data) > MAX_TEXT_FILE:
         report(Fault(f"the file is larger than {MAX_TEXT_FILE >> 20} MiB"))
@@ -95,8 +93,6 @@ def _whole_file(
     except DecodeError as error:
         for fault in codec.package.check_file(data, form=False) or [error]:
             report(Fault(str(fault)))
-        if not keep_bad:
-            return
         message = error
     yield _row(message, data, offset=0)
 
@@ -134,13 +130,38 @@ def check_options(codec: Codec, options: Options) -> None:
         raise ValueError("tab-separated files are not read from hex")
 
 
-def _decode_fault(row: Row) -> Fault:
+def decode_fault(row: Row) -> Fault:
     error, line, packet, offset = row[:4]
     if line is None and packet is None:
         # In a raw file, the byte that an error names is counted from the start of the file.
         moved = DecodeError(error.cause, error.field, error.offset + offset, error.message)
         return Fault(str(moved))
     return fault_at(row, error)
+
+
+def all_rows(
+    codec: Codec, file: io.BufferedIOBase, report: Report, options: Options
+) -> Iterator[Row]:
+    """Every message, and in place of one that does not decode its DecodeError, unreported."""
+    stream = buffered(file) if options.input == "raw" else unpacked(file, report)
+    kind = _kind(codec, stream.peek(), options.input)
+    if (options.ports and kind != "capture") or (options.header and kind in ("raw", "log")):
+        report(Fault("this is not a capture, so it has no ports or packet headers to go by"))
+        return iter(())
+    if codec.encoding == "delimited":
+        rows = _whole_file(codec, stream, report)
+    elif kind == "capture":
+        found = segments(packets(stream, report), report, options.ports)
+        rows = traffic_rows(codec, found, options, report)
+    elif kind == "hex":
+        rows = _hex(codec, stream, options, report)
+    else:
+        rows = (_log if kind == "log" else _raw)(codec, stream, report)
+    if options.dedupe and kind != "capture" and codec.has_preamble:
+        # A dump does not say which feed sent a message, but its preamble makes each one unique.
+        duplicates = Duplicates()
+        rows = (row for row in rows if not duplicates.is_copy(row[-1], object()))
+    return rows
 
 
 def read_rows(
@@ -155,30 +176,12 @@ def read_rows(
 
     With `keep_bad`, bytes that do not decode are a row too, with the DecodeError as its message.
     """
-    stream = buffered(file) if options.input == "raw" else unpacked(file, report)
-    kind = _kind(codec, stream.peek(), options.input)
     wanted = message_types(codec.schema, options.messages)
     whole = codec.encoding == "delimited"
-    if (options.ports and kind != "capture") or (options.header and kind in ("raw", "log")):
-        report(Fault("this is not a capture, so it has no ports or packet headers to go by"))
-        return
-    if whole:
-        rows = _whole_file(codec, stream, report, keep_bad)
-    elif kind == "capture":
-        found = segments(packets(stream, report), report, options.ports)
-        rows = traffic_rows(codec, found, options, report)
-    elif kind == "hex":
-        rows = _hex(codec, stream, options, report)
-    else:
-        rows = (_log if kind == "log" else _raw)(codec, stream, report)
-    if options.dedupe and kind != "capture" and codec.has_preamble:
-        # A dump does not say which feed sent a message, but its preamble makes each one unique.
-        duplicates = Duplicates()
-        rows = (row for row in rows if not duplicates.is_copy(row[-1], object()))
-    for row in rows:
+    for row in all_rows(codec, file, report, options):
         if isinstance(row[0], DecodeError):
             if not whole:
-                report(_decode_fault(row))
+                report(decode_fault(row))
             if keep_bad and row[-1]:
                 yield row
         elif not wanted or type(row[0]) in wanted:

@@ -1,4 +1,4 @@
-"""Plain JSON values to messages. Reads what `plain.Printer` writes, raw or not."""
+"""Plain JSON values to messages. Reads what `json_values.Printer` writes, raw or not."""
 
 import re
 from datetime import date, datetime
@@ -12,7 +12,7 @@ from specwire_runtime import cells, from_datetime
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 from specwire_runtime.times import NANOSECONDS
 
-from ..writing.json_values import member_names
+from ..project.packages import member_names
 
 _TIME = re.compile(r"(\d{4}-?\d\d-?\d\d)[T -](\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?(Z|[+-]\d\d:?\d\d)?")
 _DEFAULTED_ROLES = ("unknown", "frame", "version", "header")

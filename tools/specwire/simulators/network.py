@@ -23,7 +23,7 @@ from specwire_runtime.session.errors import JournalError
 from specwire_runtime.session.machine import NEVER, Address, Link, Machine
 from specwire_runtime.session.requests import Pending
 
-from .base import Simulator
+from .simulator import Simulator
 
 M = TypeVar("M", bound=Machine)
 

@@ -9,8 +9,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from specwire_runtime.session.driver import Driver
 
-from . import Launch, announce
-from .base import Simulator
+from .simulator import Simulator
 
 S = TypeVar("S", bound=Simulator)
 T = TypeVar("T")
@@ -86,13 +85,3 @@ class Server(Generic[S]):
     def __getattr__(self, name: str) -> Any:
         value = getattr(self.simulator, name)
         return partial(self.call, value) if callable(value) else value
-
-
-def serve(simulator: Simulator, launch: Launch, ports: Mapping[str, int] | None = None) -> None:
-    """For a simulator's `command`: announce each service, and serve until interrupted."""
-    with Server(simulator, launch.host, launch.port, ports=ports):
-        for index, (service, address) in enumerate(simulator.addresses.items()):
-            announce(*address, service if index else "")
-        forever = threading.Event()
-        while not forever.wait(0.5):  # A signal that another thread caught is seen only here.
-            pass

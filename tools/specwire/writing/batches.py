@@ -18,12 +18,12 @@ from urllib.parse import quote
 from specwire_generator.language.problems import UsageError
 from specwire_runtime.schema import Schema
 
-from .. import __version__
 from ..project.packages import load_package
 from ..reading.capture import Report
 from ..reading.inputs import read_rows
 from ..reading.package_decoder import Codec
 from ..reading.placed_messages import DEFAULT_SCALE, Options
+from ..version import __version__
 from . import csv_tables
 from .message_text import JsonFormat, TableFormat, write_text
 

@@ -9,13 +9,9 @@ from specwire_runtime import to_datetime
 from specwire_runtime.schema import MASK, FieldInfo, Schema
 from specwire_runtime.times import NANOSECONDS
 
+from ..project.packages import member_names
+
 _DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
-
-
-def member_names(schema: Schema, enum: Any) -> dict[str, Any]:
-    """An enum's members by the names in the spec."""
-    renamed = schema.renamed.get(enum, {})
-    return {renamed.get(name, name): member for name, member in enum.__members__.items()}
 
 
 def _split_time(value: int, unit: str) -> tuple[str, str] | None:

@@ -8,7 +8,7 @@ from specwire_runtime.feed.options import RECOVERY
 from specwire_runtime.session.machine import NEVER, Clock, Link
 
 from ...project.feed_templates import ROWS
-from ..base import Simulator
+from ..simulator import Simulator
 from .market import Market, Row, Security, status_row
 from .publisher import Publisher
 from .replay import ReplayLimits, ReplayServer

@@ -7,7 +7,7 @@ from typing import Literal
 from specwire_protocols import moex_fix
 from specwire_runtime.session.machine import NEVER, Link
 
-from ..base import read_messages
+from ..simulator import read_messages
 from .publisher import Publisher
 
 _USERS = {f"user{n}": f"pass{n}" for n in range(3)}

@@ -1,8 +1,9 @@
 """What the gate does with one login's trading requests (sections 4.2 to 4.4)."""
 
+import datetime
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal, Protocol
 
 from specwire_runtime.fix.dialect import INCORRECT, INVALID_TYPE, MISSING, Fault, Inbound
 from specwire_runtime.fix.trading import (
@@ -15,13 +16,31 @@ from specwire_runtime.fix.trading import (
     REQUESTS,
     STATUS,
 )
+from specwire_runtime.session.machine import Clock
 
-from ..matching import Cause, Flood, Instrument, Kind, Order, Reason, Refused, Requests, TimeInForce
+from ..matching import (
+    Cause,
+    Engine,
+    Flood,
+    Instrument,
+    Kind,
+    Order,
+    Reason,
+    Refused,
+    Requests,
+    TimeInForce,
+)
 from .login import Login
-from .reports import BUY, PENDING_CANCEL, PENDING_NEW, PENDING_REPLACE, SELL, segment, status
-
-if TYPE_CHECKING:
-    from .gate import FixSimulator
+from .reports import (
+    BUY,
+    PENDING_CANCEL,
+    PENDING_NEW,
+    PENDING_REPLACE,
+    SELL,
+    Reports,
+    segment,
+    status,
+)
 
 FIRM = "A000"
 """Reports give an account as the broker's code and the client's."""
@@ -34,8 +53,27 @@ _CLASSES = {Kind.FUTURE: ("FXXXXX", None), Kind.OPTION: ("OXXXXX",), Kind.SPREAD
 _CONTRA_FIRM, _NEGOTIATED, _EVERY_ACCOUNT, _COLLATERAL = 17, 0x20, "%%%", "Z"
 
 
+Outage = Literal["unavailable", "system error"]
+
+
+class Gate(Protocol):
+    """What a desk uses of the simulator."""
+
+    clock: Clock
+    engine: Engine
+    reports: Reports
+    accounts: list[str]
+    outage: Outage | None
+    short_of_collateral: bool
+
+    @property
+    def today(self) -> datetime.date: ...
+
+    def forward(self, action: Callable[[], object]) -> None: ...
+
+
 class Desk:
-    def __init__(self, gate: "FixSimulator", login: Login, rate: int) -> None:
+    def __init__(self, gate: Gate, login: Login, rate: int) -> None:
         self._gate = gate
         self._login = login
         self._make = login.dialect.make

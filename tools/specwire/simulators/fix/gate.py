@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import partial
 from types import ModuleType
-from typing import Any, Literal
+from typing import Any
 
 from specwire_runtime import DecodeError, to_datetime
 from specwire_runtime.fix.dialect import INVALID_TYPE, LOGON, Dialect, Fault, Inbound
 from specwire_runtime.session import State
 from specwire_runtime.session.machine import Clock, Link
 
-from ..base import Simulator
 from ..matching import Engine, Event, Requests
-from .desk import Desk
+from ..simulator import Simulator
+from .desk import Desk, Outage
 from .login import Login
 from .reports import Reports
 
@@ -23,8 +23,6 @@ _LOGON_TIMEOUT = 10.0
 _MAX_LOGON = 4096
 _DAY = 86400 * 10**9
 _MOSCOW = 3 * 3600 * 10**9
-
-Outage = Literal["unavailable", "system error"]
 
 
 def gate_dialect(package: ModuleType) -> Dialect | None:

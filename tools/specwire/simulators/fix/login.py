@@ -8,7 +8,7 @@ from specwire_runtime.fix.dialect import MAX_SEQ, REJECT, Dialect, Inbound
 from specwire_runtime.fix.session import too_low
 from specwire_runtime.session.machine import NEVER, Clock, Link
 
-from ..base import logger
+from ..simulator import logger
 
 COMP_ID = "FG"
 _VIOLATION = "FIX protocol violation"

@@ -11,7 +11,7 @@ from specwire_runtime.decimals import EXACT
 from specwire_runtime.session.machine import Clock
 from specwire_runtime.spb.table import row_key
 
-from ..factory import Factory
+from ..message_factory import Factory
 from . import seeds
 
 _ROUNDED = Context(prec=40)

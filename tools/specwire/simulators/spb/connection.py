@@ -1,17 +1,19 @@
 """One login's numbered messages, and one client's connection to the gateway."""
 
 import copy
+import random
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import Any, Protocol
 
-from specwire_runtime.session.machine import NEVER, Link
+from specwire_runtime.schema import Schema
+from specwire_runtime.session.machine import NEVER, Clock, Link
 
 from ..matching import Flood
-
-if TYPE_CHECKING:
-    from .simulator import SpbSimulator
+from ..message_factory import Factory
+from .clearing import Clearing
 
 _BATCH = 20
 _PACE = 0.001
@@ -38,10 +40,31 @@ class Account:
         return self.yesterday or self.today
 
 
+class Gateway(Protocol):
+    """What a connection uses of the simulator."""
+
+    package: ModuleType
+    schema: Schema
+    make: Factory
+    clock: Clock
+    dice: random.Random
+    clearing: Clearing
+    rate: int
+    page: int
+    gap_fill: bool
+    resends: bool
+    unavailable: set[str]
+    topic_ids: dict[str, int]
+
+    def send_numbered(self, account: Account, message: Any, *, is_row: bool = False) -> None: ...
+
+    def serve_request(self, account: Account, request: Any, flooded: bool) -> None: ...
+
+
 class Connection:
     """Slices and resends go out a batch at a time, so that live messages come between them."""
 
-    def __init__(self, simulator: "SpbSimulator", link: Link, account: Account, login: Any) -> None:
+    def __init__(self, simulator: Gateway, link: Link, account: Account, login: Any) -> None:
         self._simulator = simulator
         self._package = simulator.package
         self._make = simulator.make

@@ -10,8 +10,8 @@ from typing import Any
 from specwire_runtime.session.machine import NEVER, Clock, Link
 
 from ...project.packages import load_package, schema_of
-from ..base import Simulator, read_messages
-from ..factory import Factory
+from ..message_factory import Factory
+from ..simulator import Simulator, read_messages
 from .clearing import Clearing, Refusal
 from .connection import Account, Connection
 

@@ -12,9 +12,9 @@ from specwire_runtime.session.pacing import RateLimiter
 from specwire_runtime.twime.session import GATEWAY_PAGE, RECOVERY_PAGE, REQUEST_IDS, SESSION_IDS
 
 from ...project.packages import load_package, schema_of
-from ..base import Simulator
-from ..factory import Factory
 from ..matching import Engine, Event, Flood, Requests
+from ..message_factory import Factory
+from ..simulator import Simulator
 from .trading import Trading
 
 _ESTABLISH_WITHIN = 10.0

@@ -7,8 +7,8 @@ from typing import Any
 from specwire_runtime import from_datetime, to_datetime
 from specwire_runtime.session.machine import Clock
 
-from ..factory import Factory
 from ..matching import Change, Engine, Event, Kind, Order, Reason, Refused, TimeInForce
+from ..message_factory import Factory
 
 MOSCOW = datetime.timezone(datetime.timedelta(hours=3))
 REJECT_CODES = {reason: 9000 + number for number, reason in enumerate(Reason, 1)}

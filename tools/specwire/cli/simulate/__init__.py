@@ -1,16 +1,38 @@
-"""`simulate`. The simulators, and their own options, are in `specwire.simulators`."""
+"""`simulate`. A module here is a simulator's command if it has these two.
 
+    def offers(package: ModuleType) -> bool:
+        # Decide by what the generated package holds, never by its name.
+
+    def command(context: typer.Context, seed: Annotated[int, typer.Option()] = 0) -> None:
+        # A typer command with the simulator's own options; its docstring is the help.
+        launch: Launch = context.obj
+        ...  # bind launch.host and launch.port, call announce(), and serve until interrupted
+
+Ctrl-C and SIGTERM both arrive as KeyboardInterrupt, and end the command with status 0.
+"""
+
+import importlib
+import pkgutil
 import signal
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
+from types import ModuleType
 from typing import Annotated
 
 import typer
 
 from specwire_generator.language.problems import UsageError
 
-from .common import PROTOCOL_HELP, app
+from ..common import PROTOCOL_HELP, app
+
+
+def _find_simulator(package: ModuleType) -> ModuleType | None:
+    for found in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "offers") and module.offers(package):
+            return module
+    return None
 
 
 def _until_interrupted(command: Callable[..., None]) -> Callable[..., None]:
@@ -37,8 +59,8 @@ def simulate(
     ] = False,
 ) -> None:
     """Play the exchange's side of a protocol, until interrupted."""
-    from ..project.packages import load_package
-    from ..simulators import Launch, find_simulator
+    from ...project.packages import load_package
+    from .launch import Launch
 
     if protocol is None and help:
         typer.echo(context.get_help())
@@ -46,7 +68,7 @@ def simulate(
     if protocol is None or protocol.startswith("-"):
         raise UsageError("name a PROTOCOL, before its simulator's options")
     package = load_package(protocol)
-    simulator = find_simulator(package)
+    simulator = _find_simulator(package)
     if simulator is None:
         raise UsageError(f"{protocol} has no simulator: it lacks the messages that one needs")
     own = typer.Typer(add_completion=False, pretty_exceptions_enable=False)

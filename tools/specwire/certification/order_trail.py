@@ -11,7 +11,7 @@ from specwire_runtime.twime.session import SESSION_IDS
 from ..simulators.twime.trading import REJECT_CODES
 from .expectations import show
 from .scenarios import CLIENT, GATEWAY
-from .wire import CLOSED, Connection, Event
+from .wiretap import CLOSED, Connection, Event
 
 OPENERS = ("Logon", "Establish")
 CLOSERS = ("Logout", "Terminate")
