@@ -4,15 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from .encodings import BUILDERS
-from .encodings.importing import import_xml, looks_like_xml
+from .encodings import ENCODINGS
+from .language.importing import Importer, Offer, XmlImporter
 from .language.options import parse_integer
 from .language.parser import parse
 from .language.problems import Place, Problem, SpecError, UsageError, suggest
 from .language.revisions import known_revisions, select
 from .language.sources import DICTIONARIES, Source, decode_text, locate, read_bytes
 from .language.syntax import FORMAT, Row
+from .language.xml_document import looks_like_xml, tag
 from .model import Protocol
+from .model.builder import Builder
 from .model.checks import check
 
 
@@ -41,7 +43,8 @@ class Spec:
 
     def _build(self, revision: str, problems: list[Problem]) -> Protocol:
         tables = select(self.tables, revision, self.current, problems)
-        builder = BUILDERS[self.heading.cells[3].text](self.heading, revision, tables, problems)
+        encoding = ENCODINGS[self.heading.cells[3].text]
+        builder = encoding.hook(Builder)(encoding, self.heading, revision, tables, problems)
         protocol = builder.build()
         problems += check(protocol)
         return protocol
@@ -64,9 +67,25 @@ class Spec:
         return protocol
 
 
+def _importers() -> list[type[Importer]]:
+    return [encoding.hook(Importer) for encoding in ENCODINGS.values()]
+
+
+def is_importable(data: bytes, file: str) -> bool:
+    """Whether a file is an exchange's own, and not spec tables."""
+    offer = Offer(data, file, [])
+    return looks_like_xml(data) or any(importer.accepts(offer) for importer in _importers())
+
+
 def _tables(data: bytes, file: str, problems: list[Problem]) -> list[Row]:
-    if looks_like_xml(data):
-        return import_xml(data, file, problems)
+    offer = Offer(data, file, problems)
+    for importer in _importers():
+        if importer.accepts(offer):
+            return importer(offer).tables()
+    if document := offer.xml:
+        *kinds, last = (kind.READS for kind in _importers() if issubclass(kind, XmlImporter))
+        cause = f"<{tag(document.root)}> is not the root of {', '.join(kinds)} or {last}"
+        raise SpecError([Problem(document.place(document.root), cause)])
     return parse(decode_text(data, file), file, problems)
 
 
@@ -90,8 +109,8 @@ def _heading(tables: list[Row], file: str, problems: list[Problem]) -> Row:
     if format and parse_integer(format.text) != FORMAT:
         cause = f"this release reads spec format {FORMAT}, not {format.text}; upgrade specwire"
         raise SpecError([Problem(format.place, cause)])
-    if encoding.text not in BUILDERS:
-        cause = f"unknown encoding {encoding.text!r}; known: {', '.join(BUILDERS)}"
+    if encoding.text not in ENCODINGS:
+        cause = f"unknown encoding {encoding.text!r}; known: {', '.join(ENCODINGS)}"
         raise SpecError([*problems, Problem(encoding.place, cause)])
     return headings[0]
 

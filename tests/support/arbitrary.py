@@ -3,16 +3,22 @@
 import datetime
 from decimal import Decimal
 
-from specwire_generator.model import Encoding, Kind
-from specwire_generator.targets.python.plan import Package
-from specwire_generator.targets.python.validators import fixed_exponent, wire_bounds
+from specwire_generator.encodings.delimited.model import DelimitedField
+from specwire_generator.encodings.fast.model import FastField
+from specwire_generator.model import Kind
+from specwire_generator.targets.python.classes import plan_package
+from specwire_generator.targets.python.validators import wire_bounds
+
+
+def _operator(field):
+    return field.operator.name if isinstance(field, FastField) and field.operator else ""
 
 
 class Arbitrary:
     """Each field is valid on its own; rules across fields may be broken."""
 
     def __init__(self, package, protocol):
-        self.package, self.protocol, self.plan = package, protocol, Package(protocol)
+        self.package, self.protocol, self.plan = package, protocol, plan_package(protocol)
 
     def message(self, rng, record=None, depth=0):
         record = record or rng.choice(self.protocol.messages)
@@ -23,11 +29,11 @@ class Arbitrary:
     def _field(self, rng, field, depth):
         if not field.repeated:
             return None if field.optional and rng.random() < 0.3 else self._value(rng, field, depth)
-        if field.optional and self.protocol.encoding is Encoding.FAST and rng.random() < 0.3:
+        if field.optional and self.protocol.encoding.name == "fast" and rng.random() < 0.3:
             return None
         count = field.count or rng.randint(*(field.entries or (0, 3)))
         entries = [self._value(rng, field, depth) for _ in range(count)]
-        if self.protocol.encoding is Encoding.FIX:
+        if self.protocol.encoding.name == "fix":
             first = self.plan.classes[field.record].own[0]
             entries = [entry for entry in entries if getattr(entry, first.name) not in (None, [])]
         return entries
@@ -41,7 +47,7 @@ class Arbitrary:
                 m for m in self.protocol.messages if all(f.type.kind is not kind for f in m.fields)
             ]
             return self.message(rng, rng.choice(flat) if depth > 1 else None, depth + 1)
-        if field.operator and field.operator.name == "constant":
+        if _operator(field) == "constant":
             return field.operator.initial
         if field.enum:
             value = rng.choice(field.values or [member.value for member in field.enum.members])
@@ -52,7 +58,7 @@ class Arbitrary:
         if kind in (Kind.INTEGER, Kind.TIME):
             return self._integer(rng, *wire_bounds(field))
         if kind is Kind.DECIMAL:
-            exponent = fixed_exponent(field)
+            exponent = field.fixed_exponent
             exponent = rng.randint(*field.type.exponents) if exponent is None else exponent
             return Decimal(f"{self._integer(rng, *wire_bounds(field))}E{exponent}")
         if kind is Kind.TEXT:
@@ -72,18 +78,18 @@ class Arbitrary:
     @staticmethod
     def _length(rng, field, least):
         # The tail operator cannot shorten a value.
-        if field.operator and field.operator.name == "tail":
+        if _operator(field) == "tail":
             return 4
         limit = min(field.type.length or 12, 140)
         return rng.choice([limit, rng.randint(least, limit)])
 
     def _text(self, rng, field):
-        if field.format:
+        if isinstance(field, DelimitedField) and field.format:
             return "192.0.2.0/24"
-        may_be_empty = self.protocol.encoding in (Encoding.BINARY, Encoding.FAST)
+        may_be_empty = self.protocol.encoding.name in ("binary", "fast")
         size = self._length(rng, field, 0 if may_be_empty else 1)
-        letters = "AB1" if field.pattern or field.operator else "AZaz09=|'\\_"
-        wide = field.type.charset in ("utf-8", "cp1251") and not field.operator
+        letters = "AB1" if field.pattern or _operator(field) else "AZaz09=|'\\_"
+        wide = field.type.charset in ("utf-8", "cp1251") and not _operator(field)
         text = "".join(rng.choice(letters + "Яё" * wide) for _ in range(size))
         return (
             text.encode(field.type.charset)[:size].decode(field.type.charset, "ignore")

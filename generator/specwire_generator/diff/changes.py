@@ -2,6 +2,7 @@
 
 import dataclasses
 from enum import IntEnum
+from typing import NamedTuple
 
 from ..language.problems import Place
 
@@ -51,6 +52,18 @@ RULES = {
     "error-removed": "an error code is gone",
     "error-changed": "the text of an error code",
 }
+
+
+class Finding(NamedTuple):
+    rule: str
+    level: Level
+    old: str | int | None
+    new: str | int | None
+    text: str
+
+
+def wire_if(condition: bool, otherwise: Level = Level.compatible) -> Level:
+    return Level.wire if condition else otherwise
 
 
 @dataclasses.dataclass

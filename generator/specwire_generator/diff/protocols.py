@@ -1,21 +1,20 @@
 """Compares two protocols: their messages, enums, topics and error codes."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 
-from ..model import Encoding, Enum, Protocol, Record
+from ..model import Enum, Protocol, Record
 from ..targets.python.usage import Reach, Usage
-from .changes import Change, Level
-from .context import Context, Key
-from .fields import Finding, wire_if
+from .changes import Change, Finding, Level, wire_if
+from .comparison import Comparison
 from .matching import match
 from .records import RecordDiff
+from .wire_rules import WireRules
 
 
 def _wire_settings(protocol: Protocol) -> str:
-    facts = [protocol.encoding.value, *["big-endian"] * protocol.big_endian]
+    facts = [protocol.encoding.name, *["big-endian"] * protocol.big_endian]
     facts += [protocol.charset] * (protocol.charset != "ascii")
-    return " ".join(facts + [f"schema {protocol.schema_id}"] * bool(protocol.schema_id))
+    return " ".join(facts + protocol.encoding.hook(WireRules).settings(protocol))
 
 
 def _frame(protocol: Protocol) -> str:
@@ -26,29 +25,26 @@ def _frame(protocol: Protocol) -> str:
 
 
 def _msgid(message: Record) -> str | int | None:
-    return f"{message.msgid} in {message.begin_string}" if message.begin_string else message.msgid
+    return f"{message.msgid} in {message.id_scope}" if message.id_scope else message.msgid
 
 
-def _behaviour(message: Record, keys: Iterable[str], encoding: Encoding) -> str:
+def _behaviour(message: Record, keys: Iterable[str], rules: WireRules) -> str:
     facts = [f"keys {', '.join(sorted(keys))}"] * bool(message.keys)
-    # Only in the binary encoding does the mark decide what is in the frame.
-    facts += ["not numbered"] * (message.session and encoding is Encoding.BINARY)
-    facts += ["reset"] * message.resets + [message.file_prefix] * bool(message.file_prefix)
-    return "; ".join(facts) or "plain"
+    return "; ".join(facts + rules.behaviour(message)) or "plain"
 
 
-def _message(context: Context, old: Record, new: Record) -> None:
-    reach = context.reach(old, new)
+def _message(comparison: Comparison, old: Record, new: Record) -> None:
+    reach = comparison.reach(old, new)
 
     def add(
         rule: str, level: Level, before: str | int | None, after: str | int | None, text: str
     ) -> None:
-        context.add(Finding(rule, level, before, after, text), new.name, "", new.place, reach)
+        comparison.add(Finding(rule, level, before, after, text), new.name, "", new.place, reach)
 
-    classes = context.old.package.classes[old].name, context.new.package.classes[new].name
+    classes = comparison.old.package.classes[old].name, comparison.new.package.classes[new].name
     if old.name != new.name or classes[0] != classes[1]:
         before, after = (old.name, new.name) if old.name != new.name else classes
-        level = wire_if(old.name != new.name and context.encoding is Encoding.DELIMITED, Level.api)
+        level = comparison.rules.MESSAGE_RENAME if old.name != new.name else Level.api
         add("message-renamed", level, before, after, f"was {before}")
     if _msgid(old) != _msgid(new):
         add(
@@ -58,7 +54,11 @@ def _message(context: Context, old: Record, new: Record) -> None:
             _msgid(new),
             f"id {_msgid(old)} became {_msgid(new)}",
         )
-    if old.sender != new.sender and context.old.states_direction and context.new.states_direction:
+    if (
+        old.sender != new.sender
+        and comparison.old.states_direction
+        and comparison.new.states_direction
+    ):
         add(
             "annotation-changed",
             Level.compatible,
@@ -66,75 +66,77 @@ def _message(context: Context, old: Record, new: Record) -> None:
             new.sender,
             f"sent by {new.sender}, was {old.sender}",
         )
-    diff = RecordDiff(context, old, new)
+    diff = RecordDiff(comparison, old, new)
     renamed = {before.name: after.name for before, after in diff.match.pairs}
-    before = _behaviour(old, (renamed.get(key, key) for key in old.keys), context.encoding)
-    after = _behaviour(new, new.keys, context.encoding)
+    before = _behaviour(old, (renamed.get(key, key) for key in old.keys), comparison.rules)
+    after = _behaviour(new, new.keys, comparison.rules)
     if before != after:
         add("message-behaviour-changed", Level.wire, before, after, f"{before} became {after}")
     diff.run()
 
 
-def _messages(context: Context) -> None:
+def _messages(comparison: Comparison) -> None:
     messages = match(
-        context.old.protocol.messages, context.new.protocol.messages, lambda m: m.name, _msgid
+        comparison.old.protocol.messages, comparison.new.protocol.messages, lambda m: m.name, _msgid
     )
     for old, new in messages.pairs:
-        _message(context, old, new)
+        _message(comparison, old, new)
     for message in messages.removed:
         reach = Reach.of([message])
         finding = Finding(
             "message-removed", wire_if(reach.sent, Level.api), _msgid(message), None, "removed"
         )
-        context.add(finding, message.name, "", message.place, reach)
+        comparison.add(finding, message.name, "", message.place, reach)
     for message in messages.added:
         text = "added" if message.msgid is None else f"added with id {message.msgid}"
         finding = Finding("message-added", Level.compatible, None, _msgid(message), text)
-        context.add(finding, message.name, "", message.place, Reach.of([message]))
+        comparison.add(finding, message.name, "", message.place, Reach.of([message]))
 
 
-def _enum(context: Context, old: Enum, new: Enum) -> None:
-    reach = context.reach(old, new)
+def _enum(comparison: Comparison, old: Enum, new: Enum) -> None:
+    reach = comparison.reach(old, new)
 
     def show(value: int | str) -> str | int:
         return hex(int(value)) if new.flags and old.flags else value
 
-    names = context.old.package.enums[old].name, context.new.package.enums[new].name
+    names = comparison.old.package.enums[old].name, comparison.new.package.enums[new].name
     if names[0] != names[1]:
         finding = Finding("type-renamed", Level.api, *names, f"class {names[0]} became {names[1]}")
-        context.add(finding, new.name, "", new.place, reach)
+        comparison.add(finding, new.name, "", new.place, reach)
     members = match(old.members, new.members, lambda m: m.name, lambda m: m.value)
     for a, b in members.pairs:
         if a.name != b.name:
             finding = Finding("value-renamed", Level.api, a.name, b.name, f"was {a.name}")
-            context.add(finding, new.name, b.name, b.place, reach)
+            comparison.add(finding, new.name, b.name, b.place, reach)
         elif a.value != b.value:
             before, after = show(a.value), show(b.value)
             finding = Finding(
                 "value-changed", Level.wire, before, after, f"{before} became {after}"
             )
-            context.add(finding, new.name, b.name, b.place, reach)
+            comparison.add(finding, new.name, b.name, b.place, reach)
     for member in members.removed:
         value = show(member.value)
         finding = Finding(
             "value-removed", wire_if(reach.sent, Level.api), value, None, f"removed ({value})"
         )
-        context.add(finding, new.name, member.name, member.place, reach)
+        comparison.add(finding, new.name, member.name, member.place, reach)
     for member in members.added:
         value = show(member.value)
         finding = Finding("value-added", Level.compatible, None, value, f"added ({value})")
-        context.add(finding, new.name, member.name, member.place, reach)
+        comparison.add(finding, new.name, member.name, member.place, reach)
 
 
-def _enums(context: Context) -> None:
+def _enums(comparison: Comparison) -> None:
     """An enum that comes or goes with its fields is part of their change."""
-    by_name = match(context.old.protocol.enums, context.new.protocol.enums, lambda enum: enum.name)
-    for old, new in dict.fromkeys([*context.enums, *by_name.pairs]):
+    by_name = match(
+        comparison.old.protocol.enums, comparison.new.protocol.enums, lambda enum: enum.name
+    )
+    for old, new in dict.fromkeys([*comparison.enums, *by_name.pairs]):
         if old.flags == new.flags:
-            _enum(context, old, new)
+            _enum(comparison, old, new)
     for enum in by_name.removed:
-        if not context.old.reach(enum):
-            context.add(
+        if not comparison.old.reach(enum):
+            comparison.add(
                 Finding("type-removed", Level.api, enum.name, None, "removed"),
                 enum.name,
                 "",
@@ -142,50 +144,30 @@ def _enums(context: Context) -> None:
             )
 
 
-def _dictionaries(context: Context) -> None:
-    """Keys may be renamed freely, as long as the same fields share them."""
-    targets: dict[Key, set[Key]] = defaultdict(set)
-    sources: dict[Key, set[Key]] = defaultdict(set)
-    for old, new, *_ in context.keys:
-        targets[old].add(new)
-        sources[new].add(old)
-    for old, new, holder, name, place, reach in context.keys:
-        if old != new and (len(targets[old]) > 1 or len(sources[new]) > 1):
-            before, after = "/".join(old), "/".join(new)
-            text = f"shares its previous value differently: {before} became {after}"
-            context.add(
-                Finding("field-dictionary-changed", Level.wire, before, after, text),
-                holder,
-                name,
-                place,
-                reach,
-            )
-
-
-def _catalogs(context: Context) -> None:
-    old, new = context.old.protocol, context.new.protocol
-    renamed = {c.old: c.new for c in context.changes.values() if c.rule == "message-renamed"}
+def _catalogs(comparison: Comparison) -> None:
+    old, new = comparison.old.protocol, comparison.new.protocol
+    renamed = {c.old: c.new for c in comparison.changes.values() if c.rule == "message-renamed"}
     topics = match(old.topics, new.topics, lambda topic: topic.name)
     for a, b in topics.pairs:
         had = {renamed.get(name, name) for name in a.messages}
         if a.updates != b.updates or had != set(b.messages):
             before, after = (f"{t.updates} of {', '.join(t.messages)}" for t in (a, b))
             level = wire_if(a.updates != b.updates or bool(had - set(b.messages)))
-            context.add(
+            comparison.add(
                 Finding("topic-changed", level, before, after, f"{before} became {after}"),
                 "topics",
                 b.name,
                 b.place,
             )
     for topic in topics.removed:
-        context.add(
+        comparison.add(
             Finding("topic-removed", Level.wire, topic.name, None, "removed"),
             "topics",
             topic.name,
             topic.place,
         )
     for topic in topics.added:
-        context.add(
+        comparison.add(
             Finding("topic-added", Level.compatible, None, topic.name, "added"),
             "topics",
             topic.name,
@@ -202,27 +184,32 @@ def _catalogs(context: Context) -> None:
             if x.text != y.text
         ),
     ):
-        context.add(
+        comparison.add(
             Finding(rule, Level.compatible, was, now, text), "errors", str(error.first), error.place
         )
 
 
 def compare(old: Protocol, new: Protocol) -> list[Change]:
     """The worst changes first; within a level, table by table."""
-    context = Context(Usage(old), Usage(new))
+    before = Usage(old)
+    comparison = Comparison(before, Usage(new), new.encoding.hook(WireRules)(before))
     for rule, show in (("encoding-changed", _wire_settings), ("frame-changed", _frame)):
         if show(old) != show(new):
             finding = Finding(
                 rule, Level.wire, show(old), show(new), f"{show(old)} became {show(new)}"
             )
-            context.add(finding, new.name, "", new.place, Reach.of(new.messages))
-        if old.encoding is not new.encoding:
-            return list(context.changes.values())
-    _messages(context)
-    _enums(context)
-    _dictionaries(context)
-    _catalogs(context)
+            comparison.add(finding, new.name, "", new.place, Reach.of(new.messages))
+        if old.encoding != new.encoding:
+            return list(comparison.changes.values())
+    _messages(comparison)
+    _enums(comparison)
+    for located in comparison.rules.finish():
+        comparison.add(*located)
+    _catalogs(comparison)
     holders = {
-        name: n for n, name in enumerate(dict.fromkeys(c.message for c in context.changes.values()))
+        name: n
+        for n, name in enumerate(dict.fromkeys(c.message for c in comparison.changes.values()))
     }
-    return sorted(context.changes.values(), key=lambda c: (-c.level, holders[c.message], c.place))
+    return sorted(
+        comparison.changes.values(), key=lambda c: (-c.level, holders[c.message], c.place)
+    )

@@ -2,31 +2,20 @@
 
 from collections.abc import Hashable
 
-from ..model import Compound, Encoding, Field, Kind, Record, Rule, Test, describe
-from .changes import Change, Level
-from .context import Context
-from .fields import Finding, compare_fields, wire_form, wire_if
+from ..model import Compound, Field, Record, Rule, Test, describe
+from .changes import Change, Finding, Level, wire_if
+from .comparison import Comparison
+from .fields import compare_fields
 from .matching import match
-
-_FIXED = (Encoding.BINARY, Encoding.SBE)
-
-
-def _tags(field: Field) -> set[int | None]:
-    inner = field.record.fields if field.record else []
-    return {field.tag}.union(*map(_tags, inner))
-
-
-def _holds_data(field: Field) -> bool:
-    if field.record:
-        return any(map(_holds_data, field.record.fields))
-    return field.type.kind is Kind.BYTES
+from .wire_rules import Pair
 
 
 class RecordDiff:
-    def __init__(self, context: Context, old: Record, new: Record) -> None:
-        self.context, self.old, self.new = context, old, new
-        self.encoding, self.reach = context.encoding, context.reach(old, new)
+    def __init__(self, comparison: Comparison, old: Record, new: Record) -> None:
+        self.comparison, self.old, self.new = comparison, old, new
+        self.wire, self.reach = comparison.rules, comparison.reach(old, new)
         self.before, self.after = ([f for f in r.fields if not f.reserved] for r in (old, new))
+        self.pair = Pair(old, new, self.before, self.after, self.reach)
         self.match = match(self.before, self.after, self._name, self._tag, self._position)
         self.causes: list[tuple[int, Change]] = []
         """Changes that take or free bytes, each with the offset where it starts."""
@@ -51,7 +40,7 @@ class RecordDiff:
         kept = {f.name for f in other}
         earlier = own[: own.index(field)]
         previous = next((f.name for f in reversed(earlier) if f.name in kept), None)
-        return previous, wire_form(field, self.encoding), field.optional
+        return previous, self.wire.form(field), field.optional
 
     # Reporting.
 
@@ -62,7 +51,7 @@ class RecordDiff:
             path.insert(0, holder.name)
             holder = holder.owner
         name = field.origin if field and field.origin else holder.name
-        return self.context.add(
+        return self.comparison.add(
             finding, name, ".".join(path), (field or self.new).place, self.reach
         )
 
@@ -77,50 +66,44 @@ class RecordDiff:
         for old, new in self.match.moved:
             self._moved(old, new)
         self._rules()
-        return self._layout() if self.encoding in _FIXED else []
+        return self._layout() if self.wire.FIXED_OFFSETS else []
 
     def _compare(self, old: Field, new: Field) -> None:
-        context = self.context
-        names = context.old.attribute(self.old, old), context.new.attribute(self.new, new)
+        comparison = self.comparison
+        names = comparison.old.attribute(self.old, old), comparison.new.attribute(self.new, new)
         if old.name != new.name or names[0] != names[1]:
             before, after = (old.name, new.name) if old.name != new.name else names
             self._add(Finding("field-renamed", Level.api, before, after, f"was {before}"), new)
-        for finding in compare_fields(old, new, self.encoding, self.reach):
+        for finding in compare_fields(old, new, self.wire, self.reach):
             change = self._add(finding, new)
             if finding.rule == "field-type-changed" and old.size != new.size:
                 self.causes.append((new.offset, change))
         if old.enum and new.enum:
-            context.enums[old.enum, new.enum] = None
+            comparison.enums[old.enum, new.enum] = None
         if old.record and new.record:
             self._descend(old, new, old.record, new.record)
-        for before_part, after_part in zip(
-            (old, *old.parts.values()), (new, *new.parts.values()), strict=False
-        ):
-            a, b = before_part.operator, after_part.operator
-            if a and b and a.key and b.key:
-                keys = (a.dictionary, a.key), (b.dictionary, b.key)
-                context.keys.append(
-                    (*keys, new.origin or self.new.path, new.name, new.place, self.reach)
-                )
+        self.wire.paired(self.pair, old, new)
 
     def _descend(self, old: Field, new: Field, before: Record, after: Record) -> None:
-        context = self.context
-        if (before, after) not in context.resizes:
-            context.resizes[before, after] = RecordDiff(context, before, after).run()
+        comparison = self.comparison
+        if (before, after) not in comparison.resizes:
+            comparison.resizes[before, after] = RecordDiff(comparison, before, after).run()
             names = (
-                context.old.package.classes[before].name,
-                context.new.package.classes[after].name,
+                comparison.old.package.classes[before].name,
+                comparison.new.package.classes[after].name,
             )
             # An inline group's class follows its owner's name and its own, which are reported.
             if names[0] != names[1] and (not after.owner or before.class_name != after.class_name):
                 finding = Finding(
                     "type-renamed", Level.api, *names, f"class {names[0]} became {names[1]}"
                 )
-                context.add(finding, after.path, "", after.place, context.reach(before, after))
-        for change in context.resizes[before, after]:
+                comparison.add(
+                    finding, after.path, "", after.place, comparison.reach(before, after)
+                )
+        for change in comparison.resizes[before, after]:
             if not new.repeated:
                 self.causes.append((new.offset, change))
-            elif self.encoding is Encoding.BINARY:
+            elif not self.wire.ENTRY_SIZE_IS_SENT:
                 self._escalate(change, "the entries of a group have another size")
 
     @staticmethod
@@ -130,11 +113,7 @@ class RecordDiff:
         change.level = Level.wire
 
     def _removed(self, field: Field) -> None:
-        if self.encoding is Encoding.FIX:
-            first = field is self.before[0] and self.old.msgid is None
-            breaks = self.reach.sent or not field.optional or first
-        else:
-            breaks = field.constant is None
+        breaks = self.wire.removal_breaks(self.pair, field)
         type = describe.type_of(field)
         finding = Finding(
             "field-removed", wire_if(breaks, Level.api), type, None, f"removed {type}"
@@ -143,46 +122,16 @@ class RecordDiff:
 
     def _added(self, field: Field) -> None:
         type = "optional " * field.optional + describe.type_of(field)
-        level, reason = self._level_of_added(field)
+        level, reason = Level.compatible, ""
+        if field.constant is None:
+            level, reason = self.wire.addition(self.pair, field)
         text = f"added {type}{'; ' * bool(reason)}{reason}"
         self.causes.append(
             (field.offset, self._add(Finding("field-added", level, None, type, text), field))
         )
 
-    def _level_of_added(self, field: Field) -> tuple[Level, str]:
-        sent, read = self.reach.sent, self.reach.read
-        if field.constant is not None:
-            return Level.compatible, ""
-        if self.encoding is Encoding.FAST:
-            top = self.old, self.new
-            while top[0].owner and top[1].owner:
-                top = top[0].owner, top[1].owner
-            silent = top[0].msgid == top[1].msgid
-            return (
-                Level.wire,
-                "same template id, so it is misread silently" * silent,
-            )
-        if self.encoding is Encoding.DELIMITED:
-            harmless = field.optional and not read and (field.tag or 0) > len(self.before)
-            return wire_if(not harmless), ""
-        if self.encoding is Encoding.FIX:
-            if sent and not field.optional:
-                return Level.wire, "an old client does not send it"
-            if field is self.after[0] and self.new.msgid is None:
-                return Level.wire, "it starts each entry now"
-            if read and (
-                _tags(field) & self.context.old.tags_around(self.old) or _holds_data(field)
-            ):
-                return Level.wire, "an old decoder takes its bytes for other fields"
-            return Level.compatible, ""
-        if self.encoding is Encoding.SBE and field.trailing:
-            return Level.wire, "an old decoder cannot find the end of the message"
-        return (Level.api, "") if sent and not field.optional else (Level.compatible, "")
-
     def _moved(self, old: Field, new: Field) -> None:
-        if (
-            self.encoding is Encoding.FIX and self.new.msgid is not None
-        ) or new.constant is not None:
+        if not self.wire.order_matters(self.pair) or new.constant is not None:
             return
         positions = self.before.index(old) + 1, self.after.index(new) + 1
         text = "moved from position {} to {}".format(*positions)
@@ -219,9 +168,7 @@ class RecordDiff:
 
     def _judge_size(self, causes: list[Change]) -> None:
         old, new = self.old, self.new
-        # An SBE receiver takes a shorter block if only fields of a later version lie beyond it.
-        needed = [f.offset + f.size for f in self.after if f.size and not f.since_version]
-        accepted = self.encoding is Encoding.SBE and max(needed, default=0) <= old.size
+        accepted = self.wire.takes_old_size(self.pair)
         for change in causes:
             if new.size < old.size:
                 self._escalate(change, "the block is shorter")

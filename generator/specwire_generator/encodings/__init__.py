@@ -1,16 +1,13 @@
-"""What each encoding adds to the tables: its types, options and checks."""
+"""The registry. An encoding is a folder here, and one line below."""
 
-from ..model.builder import Builder
-from .binary.builder import BinaryBuilder
-from .delimited.builder import DelimitedBuilder
-from .fast.builder import FastBuilder
-from .fix.builder import FixBuilder
-from .sbe.builder import SbeBuilder
+from ..model import Encoding
 
-BUILDERS: dict[str, type[Builder]] = {
-    "binary": BinaryBuilder,
-    "sbe": SbeBuilder,
-    "fast": FastBuilder,
-    "fix": FixBuilder,
-    "delimited": DelimitedBuilder,
-}
+_NAMES = [
+    "binary",
+    "fast",
+    "sbe",
+    "fix",
+    "delimited",
+]
+
+ENCODINGS = {name: Encoding(name, f"{__name__}.{name}") for name in _NAMES}

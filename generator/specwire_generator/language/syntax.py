@@ -1,4 +1,4 @@
-"""Tables as written: what the parser and the XML importers produce."""
+"""Tables as written: what the parser and the importers produce."""
 
 from __future__ import annotations
 

@@ -1,16 +1,15 @@
 """The model, its builder, and the passes that every encoding shares."""
 
+from .encoding import Encoding
 from .protocol import (
     INVALID,
     RECORD,
     Compound,
-    Encoding,
     Enum,
     ErrorCode,
     Field,
     Kind,
     Member,
-    Operator,
     Protocol,
     Record,
     Rule,
@@ -31,7 +30,6 @@ __all__ = [
     "Field",
     "Kind",
     "Member",
-    "Operator",
     "Protocol",
     "Record",
     "Rule",

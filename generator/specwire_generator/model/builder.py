@@ -10,11 +10,11 @@ from ..language.options import Options
 from ..language.problems import Problem, suggest
 from ..language.syntax import MAX_DEPTH, Cell, Row
 from .catalogs import read_errors, read_topics
+from .encoding import Encoding
 from .literals import read_value
 from .protocol import (
     INVALID,
     RECORD,
-    Encoding,
     Enum,
     Field,
     Kind,
@@ -32,6 +32,9 @@ _LIST = re.compile(r"(.+)\[(\d{0,9})\]")
 
 
 class Builder:
+    """An encoding's hook for its types, options and checks."""
+
+    MODULE: ClassVar[str] = "builder"
     TYPES: ClassVar[dict[str, Type]] = {}
     """Built-in types with a fixed name; `builtin` may know families of others."""
     EXAMPLES: ClassVar[tuple[str, ...]] = ()
@@ -40,11 +43,18 @@ class Builder:
     INCLUDES: ClassVar[bool] = False
     OPTIONAL: ClassVar[bool] = True
 
-    def __init__(self, heading: Row, revision: str, tables: list[Row], problems: list[Problem]):
+    def __init__(
+        self,
+        encoding: Encoding,
+        heading: Row,
+        revision: str,
+        tables: list[Row],
+        problems: list[Problem],
+    ):
         self.heading, self.tables, self.problems = heading, tables, problems
-        _, name, _, encoding = heading.cells
-        self.protocol = Protocol(
-            name.text, revision, Encoding(encoding.text), heading.place, heading.description
+        self._new_field, self._new_record = encoding.hook(Field), encoding.hook(Record)
+        self.protocol = encoding.hook(Protocol)(
+            heading.cells[1].text, revision, encoding, heading.place, heading.description
         )
         self.aliases: dict[str, Row] = {}
         self.enums: dict[str, Enum] = {}
@@ -67,6 +77,10 @@ class Builder:
 
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
         """The position column, and options of the encoding's own."""
+
+    def read_include(self, options: Options) -> bool:
+        """Options on an `include` row. Says whether they make the included fields optional."""
+        return False
 
     def finish(self) -> None:
         """Checks that need the whole protocol."""
@@ -149,7 +163,9 @@ class Builder:
         if id(table) not in self._built:
             name = table.cells[-1]
             options = Options(table, self.problems)
-            record = Record(name.text, name.place, table.description, options.text("class"))
+            record = self._new_record(
+                name.text, name.place, table.description, options.text("class")
+            )
             record.source = options.text("source")
             self._building.append(table)
             self.fill(record, table.rows)
@@ -203,7 +219,7 @@ class Builder:
 
     def _include(self, record: Record, row: Row) -> None:
         options = Options(row, self.problems)
-        optional = self.protocol.encoding is Encoding.FIX and options.flag("optional")
+        optional = self.read_include(options)
         options.finish()
         included = self.component(row.cells[1], row.cells[1].text, or_message=True)
         if included:
@@ -216,7 +232,9 @@ class Builder:
     def field(self, row: Row, owner: Record) -> Field:
         _, name, type_cell = row.cells
         options = Options(row, self.problems)
-        field = Field(name.text, INVALID, name.place, row.description, options.text("attr"))
+        field = self._new_field(
+            name.text, INVALID, name.place, row.description, options.text("attr")
+        )
         self._read_type(field, row, type_cell, options, owner)
         if self.OPTIONAL:
             required = options.flag("required")
@@ -246,7 +264,7 @@ class Builder:
             field.enum = self.enums[name] if self.enums[name].members else None
         elif name in self.INLINE:
             field.type = RECORD
-            field.record = Record(field.name, field.place, field.description, owner=owner)
+            field.record = self._new_record(field.name, field.place, field.description, owner=owner)
             field.record.class_name = options.text("class")
         elif name not in self._components and (type := self.builtin(name)):
             field.type = type

@@ -3,10 +3,10 @@
 from collections.abc import Hashable, Iterable, Iterator
 
 from ..language.problems import Place, Problem
-from .protocol import Encoding, Protocol, Record
+from .protocol import Protocol, Record
 
 
-def _duplicates(what: str, items: Iterable[tuple[Hashable, Place]]) -> Iterator[Problem]:
+def duplicates(what: str, items: Iterable[tuple[Hashable, Place]]) -> Iterator[Problem]:
     seen: dict[Hashable, Place] = {}
     for key, place in items:
         if key in seen:
@@ -15,26 +15,23 @@ def _duplicates(what: str, items: Iterable[tuple[Hashable, Place]]) -> Iterator[
         seen.setdefault(key, place)
 
 
-def _record(record: Record, encoding: Encoding) -> Iterator[Problem]:
+def _record(record: Record) -> Iterator[Problem]:
     named = [field for field in record.fields if not field.reserved]
-    yield from _duplicates("field", ((field.name, field.place) for field in named))
-    if encoding is Encoding.FIX:
-        wire = [part for field in record.fields for part in (*field.parts.values(), field)]
-        yield from _duplicates("tag", ((field.tag, field.place) for field in wire if field.tag))
+    yield from duplicates("field", ((field.name, field.place) for field in named))
 
 
 def check(protocol: Protocol) -> Iterator[Problem]:
     if not protocol.messages:
         yield Problem(protocol.place, "the protocol has no message")
     numbered = [message for message in protocol.messages if message.msgid is not None]
-    yield from _duplicates("msgid", (((m.begin_string, m.msgid), m.place) for m in numbered))
-    yield from _duplicates("error code", ((e.first, e.place) for e in protocol.errors))
-    yield from _duplicates("topic", ((topic.name, topic.place) for topic in protocol.topics))
+    yield from duplicates("msgid", (((m.id_scope, m.msgid), m.place) for m in numbered))
+    yield from duplicates("error code", ((e.first, e.place) for e in protocol.errors))
+    yield from duplicates("topic", ((topic.name, topic.place) for topic in protocol.topics))
     for enum in protocol.enums:
-        yield from _duplicates("member", ((m.name, m.place) for m in enum.members))
-        yield from _duplicates("value", ((m.value, m.place) for m in enum.members))
+        yield from duplicates("member", ((m.name, m.place) for m in enum.members))
+        yield from duplicates("value", ((m.value, m.place) for m in enum.members))
     for record in {*protocol.records(), *protocol.components}:
-        yield from _record(record, protocol.encoding)
+        yield from _record(record)
     keys = {message.name: message.keys for message in protocol.messages}
     for topic in protocol.topics:
         for name in topic.messages:

@@ -32,16 +32,6 @@ def type_of(field: Field) -> str:
     return f"{field.enum.name} ({wire_type(field)})"
 
 
-def operators(field: Field) -> str:
-    """The FAST operators of a field and its parts, with their initial values."""
-    shown = []
-    for name, part in {"": field, **field.parts}.items():
-        if part.operator:
-            initial = "" if part.operator.initial is None else f"={show(part.operator.initial)}"
-            shown.append(f"{name} {part.operator.name}{initial}".strip())
-    return ", ".join(shown)
-
-
 def limits(field: Field) -> list[str]:
     """What a row asks of a value beyond its type."""
     names = {member.value: member.name for member in field.enum.members} if field.enum else {}
@@ -56,6 +46,4 @@ def limits(field: Field) -> list[str]:
         shown.append("one of " + ", ".join(names.get(value, show(value)) for value in field.values))
     if field.pattern:
         shown.append(f"matches {field.pattern}")
-    if field.format:
-        shown.append(f"a list of {field.format}")
-    return shown + ["may be empty"] * field.may_be_empty
+    return shown + field.own_limits()

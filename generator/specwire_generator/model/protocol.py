@@ -6,18 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from typing import ClassVar, Self
 
 from ..language.problems import Place
+from .encoding import Encoding
 
 Value = int | float | str | bytes | Decimal
-
-
-class Encoding(StrEnum):
-    BINARY = "binary"
-    SBE = "sbe"
-    FAST = "fast"
-    FIX = "fix"
-    DELIMITED = "delimited"
 
 
 class Kind(StrEnum):
@@ -97,18 +91,20 @@ class Enum:
         return mask
 
 
-@dataclass(frozen=True)
-class Operator:
-    """A FAST field operator. Fields with the same dictionary and key share a previous value."""
+class _Extensible:
+    """A class to which an encoding adds attributes of its own, in a subclass."""
 
-    name: str
-    initial: Value | None = None
-    dictionary: str = "global"
-    key: str = ""
+    MODULE: ClassVar[str] = "model"
+
+    @classmethod
+    def of(cls, item: _Extensible) -> Self:
+        """`item` as the encoding's subclass, which it is known to be."""
+        assert isinstance(item, cls)
+        return item
 
 
 @dataclass(eq=False)
-class Field:
+class Field(_Extensible):
     name: str
     type: Type
     place: Place
@@ -118,8 +114,7 @@ class Field:
     enum: Enum | None = None
     record: Record | None = None
     tag: int | None = None
-    """The FIX tag, or the column in delimited text."""
-    stated_offset: tuple[int, Place] | None = None
+    """The number that the spec gives it: a tag, an id or a column."""
     offset: int = 0
     size: int = 0
     """Offset and size in a fixed block, set by the layout pass."""
@@ -130,15 +125,12 @@ class Field:
     count: int = 0
     """The length of a fixed array."""
     constant: Value | None = None
-    null: int | None = None
     reserved: bool = False
     secret: bool = False
     role: str = ""
     """What the codec or the session does with it: size, msgid, header, count, ..."""
     origin: str = ""
     """The component that it was included from."""
-    since_version: int = 0
-    """SBE: senders on an earlier schema version lack it."""
     low: int | Decimal | None = None
     high: int | Decimal | None = None
     entries: tuple[int, int] | None = None
@@ -146,21 +138,43 @@ class Field:
     """The only values allowed here, where they are fewer than the type's."""
     multiple: bool = False
     """Text that holds enum values with spaces between."""
-    may_be_empty: bool = False
     pattern: str = ""
-    format: str = ""
-    digits: int = 0
-    """FIX: the fewest decimals that a time is sent with."""
-    operator: Operator | None = None
-    parts: dict[str, Field] = field(default_factory=dict)
+    parts: dict[str, Self] = field(default_factory=dict)
     """Wire fields that belong to it: length, exponent, mantissa."""
-    dimension: Record | None = None
-    """SBE: the header of a group."""
 
     @property
     def trailing(self) -> bool:
         """Whether its content lies outside the fixed block."""
         return self.variable or (self.repeated and not self.count)
+
+    @property
+    def entry_size(self) -> int:
+        """Bytes of one value, or of one entry of a list, in a fixed layout."""
+        if self.record:
+            return self.record.size
+        return self.type.size + abs(self.type.exponent_sign)
+
+    # What an encoding may override.
+
+    @property
+    def versioned(self) -> bool:
+        """Whether a sender on an earlier revision leaves it out."""
+        return False
+
+    @property
+    def null_number(self) -> int | None:
+        """The wire integer that stands for no value."""
+        return None
+
+    @property
+    def fixed_exponent(self) -> int | None:
+        """The one exponent that a decimal is sent with, if there is one."""
+        lowest, highest = self.type.exponents
+        return lowest if lowest == highest and not self.type.exponent_sign else None
+
+    def own_limits(self) -> list[str]:
+        """In words, what the encoding's own options ask of a value."""
+        return []
 
 
 @dataclass(frozen=True)
@@ -197,7 +211,7 @@ class Rule:
 
 
 @dataclass(eq=False)
-class Record:
+class Record(_Extensible):
     """A message, a component, or the entry of a group."""
 
     name: str
@@ -210,15 +224,15 @@ class Record:
     owner: Record | None = None
     """The record in whose table an inline group is written."""
     msgid: int | str | None = None
-    stated_size: tuple[int | None, Place] | None = None
-    """None in the pair stands for `size=dynamic`."""
     size: int = 0
     keys: tuple[str, ...] = ()
     sender: str = "both"
     session: bool = False
-    begin_string: str = ""
-    resets: bool = False
-    file_prefix: str = ""
+
+    @property
+    def id_scope(self) -> str:
+        """Where an encoding has several numberings of messages, the one that `msgid` is in."""
+        return ""
 
     @property
     def path(self) -> str:
@@ -253,7 +267,7 @@ class ErrorCode:
 
 
 @dataclass(eq=False)
-class Protocol:
+class Protocol(_Extensible):
     name: str
     revision: str
     encoding: Encoding
@@ -261,7 +275,6 @@ class Protocol:
     description: str = ""
     big_endian: bool = False
     charset: str = "ascii"
-    schema_id: int = 0
     frame: Record | None = None
     enums: list[Enum] = field(default_factory=list)
     components: list[Record] = field(default_factory=list)

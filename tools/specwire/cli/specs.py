@@ -80,12 +80,11 @@ def import_xml(
     ],
 ) -> None:
     """Print an exchange's XML as spec tables."""
-    from specwire_generator.encodings.importing import looks_like_xml
     from specwire_generator.language.printer import print_tables
-    from specwire_generator.loading import read_spec
+    from specwire_generator.loading import is_importable, read_spec
 
     source = locate(file)
-    if source.path.is_dir() or not looks_like_xml(read_bytes(source.path)):
+    if source.path.is_dir() or not is_importable(read_bytes(source.path), file):
         raise UsageError(f"{file} is not an XML file")
     spec = read_spec(source)
     # Print even with faults: tables are easier to mend than XML.

@@ -29,7 +29,7 @@ def shipped_protocols(target: str) -> dict[str, Protocol]:
         for revision in spec.packaged:
             protocols[name + revision_suffix(revision)] = spec.protocol(revision)
     if target == "wireshark":
-        return {name: p for name, p in protocols.items() if p.encoding in wireshark.ENCODINGS}
+        return {name: p for name, p in protocols.items() if wireshark.supports(p)}
     return protocols
 
 

@@ -7,7 +7,6 @@ from typing import ClassVar
 from ...language.options import Options
 from ...language.syntax import Row
 from ...model import Field, Kind, Record, Type, integer_type
-from ...model.offsets import entry_size
 from ..fixed.builder import FixedBuilder
 
 
@@ -53,7 +52,7 @@ class BinaryBuilder(FixedBuilder):
         if field.type.name == "char" and field.repeated:
             field.repeated, field.variable = False, True
             field.type = replace(field.type, length=0x7FFF)
-        if field.repeated and field.record and not entry_size(field):
+        if field.repeated and field.record and not field.entry_size:
             self.report(row.cells[2], "the entries of a group cannot be empty")
         if field.type.exponent_sign and (scale := options.integer("scale")) is not None:
             field.type = replace(field.type, exponents=(-min(abs(scale), 255), 0))

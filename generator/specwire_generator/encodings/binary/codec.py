@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 
 from ...model import Field
-from ...model.offsets import entry_size
-from ...targets.python.plan import Class, Function, Package
+from ...targets.python.classes import Class, Function, Package
 from ..fixed.codec import FixedCodec, plus
+from .spb_binding import plan as plan_spb
 
 
 class BinaryCodec(FixedCodec):
     SUPPORT = ("_fixed", "_binary")
+    BINDINGS = (plan_spb,)
 
     def __init__(self, package: Package) -> None:
         super().__init__(package)
-        unknown = package.classes[package.unknown_message]
+        unknown = package.classes[package.unknown[-1]]
         self.head = self.frame_reads("start")
         self.readers = [self._reader(cls) for cls in package.known]
         self.writers = [Function(cls, list(self._writer(cls))) for cls in package.known]
@@ -49,7 +50,7 @@ class BinaryCodec(FixedCodec):
         if field.variable:
             return f"groups.text({pair}, {label})"
         if field.repeated:
-            entries = f"groups.entries({pair}, {entry_size(field)}, {label})"
+            entries = f"groups.entries({pair}, {field.entry_size}, {label})"
             return f"[{self.read(cls, field, 'entry')} for entry in {entries}]"
         return self.read(cls, field, "at", field.offset)
 
@@ -89,7 +90,7 @@ class BinaryCodec(FixedCodec):
                 yield from (f"    {line}" for line in self.write(field, entry))
                 if nested:
                     yield f"for index, {entry} in enumerate({value}):"
-                    at = f"first + index * {entry_size(field)}"
+                    at = f"first + index * {field.entry_size}"
                     yield f"    _groups_of_{self.package.stem(field)}(out, {entry}, {at})"
             elif nested:
                 yield f"_groups_of_{self.package.stem(field)}(out, {value}, {at})"

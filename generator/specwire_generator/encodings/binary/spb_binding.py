@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...model import Encoding
 from ...targets.python.bindings import Binding, has_messages
-from ...targets.python.plan import Class, Package
+from ...targets.python.classes import Class, Package
 
 _NEEDS = {
     "Hello": "login password",
@@ -57,9 +56,7 @@ class _Method:
 
 def plan(package: Package) -> Binding | None:
     protocol = package.protocol
-    if protocol.encoding != Encoding.BINARY or not protocol.topics:
-        return None
-    if not has_messages(package, _NEEDS):
+    if not protocol.topics or not has_messages(package, _NEEDS):
         return None
     named = {cls.record.name: cls for cls in package.messages}
     methods = [

@@ -8,6 +8,7 @@ from ...language.revisions import MOVED
 from ...language.syntax import Row
 from ...model import Field, Kind, Record, Type, integer_type
 from ...model.builder import Builder
+from .model import DelimitedField, DelimitedRecord
 
 _TYPES = [integer_type("int", 8, signed=True), Type("date", Kind.DATE)]
 
@@ -28,11 +29,11 @@ class DelimitedBuilder(Builder):
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
         field.tag = self.read_tag(row, options, required=False)
         field.role = options.choice("role", ("type", "count", "codes", "texts"))
-        field.format = options.choice("format", ("addresses",))
+        DelimitedField.of(field).format = options.choice("format", ("addresses",))
 
     def read_record(self, record: Record, table: Row, options: Options) -> None:
         if table.keyword == "message":
-            record.file_prefix = options.text("prefix", f"{record.name}_")
+            DelimitedRecord.of(record).file_prefix = options.text("prefix", f"{record.name}_")
             self._check_file(record)
             return
         for column, field in enumerate(record.fields, 1):

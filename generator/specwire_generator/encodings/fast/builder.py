@@ -6,8 +6,9 @@ from typing import ClassVar
 
 from ...language.options import Options
 from ...language.syntax import Cell, Row
-from ...model import INVALID, Field, Kind, Operator, Record, Type, integer_type
+from ...model import INVALID, Field, Kind, Record, Type, integer_type
 from ...model.builder import Builder
+from .model import FastField, FastRecord, Operator
 
 OPERATORS = ("constant", "default", "copy", "increment", "delta", "tail")
 RESET_TEMPLATE = 120
@@ -57,10 +58,12 @@ class FastBuilder(Builder):
         options.text("type")
         if table.keyword == "message":
             self.read_msgid(record, options, 0xFFFFFFFF)
-            record.resets = options.flag("reset") or record.msgid == RESET_TEMPLATE
+            resets = options.flag("reset") or record.msgid == RESET_TEMPLATE
+            FastRecord.of(record).resets = resets
             record.class_name = record.class_name or self._classes.get(record.name, "")
 
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
+        field = FastField.of(field)
         field.tag = self.read_tag(row, options, required=False)
         if field.repeated or (field.record and not field.record.owner):
             self.report(row.cells[2], "write a sequence or group on '>' rows, or use include")
@@ -78,7 +81,7 @@ class FastBuilder(Builder):
             initial = field.operator.initial
             field.constant = None if field.optional else initial
 
-    def _read_group(self, field: Field, entry: Record, row: Row, options: Options) -> None:
+    def _read_group(self, field: FastField, entry: Record, row: Row, options: Options) -> None:
         dictionary, template, type = self._scopes[-1]
         self._scopes.append(
             (options.text("dictionary", dictionary), template, options.text("type", type))
@@ -92,10 +95,12 @@ class FastBuilder(Builder):
         self.fill(entry, rows)
         self._scopes.pop()
 
-    def _read_parts(self, field: Field, rows: list[Row], names: tuple[str, ...], key: str) -> None:
+    def _read_parts(
+        self, field: FastField, rows: list[Row], names: tuple[str, ...], key: str
+    ) -> None:
         for name in names:
             optional = field.optional and name != "mantissa"
-            field.parts[name] = Field(field.name, _PARTS[name], field.place, optional=optional)
+            field.parts[name] = FastField(field.name, _PARTS[name], field.place, optional=optional)
         for row in rows:
             if row.demand or row.cells[2].text not in names:
                 self.report(row, f"the type of this row is {' or '.join(names)}")
@@ -108,7 +113,7 @@ class FastBuilder(Builder):
             self._read_operator(part, options, part.name if named else key + role.text)
             options.finish()
 
-    def _read_operator(self, field: Field, options: Options, key: str) -> None:
+    def _read_operator(self, field: FastField, options: Options, key: str) -> None:
         dictionary, template, type = self._scopes[-1]
         dictionary, key = options.text("dictionary", dictionary), options.text("key", key)
         scopes = {"template": f"template {template}", "type": f"type {type}"}
@@ -141,7 +146,7 @@ class FastBuilder(Builder):
             self.report(cell, f"{cell.text} is out of range for a FAST decimal")
         return value
 
-    def _apply_dictionary(self, field: Field) -> None:
+    def _apply_dictionary(self, field: FastField) -> None:
         """Give the field what the `tags` table says of its tag."""
         row = self._tags.get(str(field.tag))
         if row is None or field.record:

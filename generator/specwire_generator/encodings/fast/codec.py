@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ...model import Field, Kind, Record
+from ...targets.python.classes import Class, Function, Package
+from ...targets.python.codec import Codec
 from ...targets.python.names import literal
-from ...targets.python.plan import Class, Function, Package
-from ...targets.python.validators import fixed_exponent
 from .builder import RESET_TEMPLATE
+from .feed_binding import plan as plan_feed
+from .model import FastField, FastRecord
 
 MSG_SEQ_NUM = 34
 
@@ -21,7 +23,8 @@ _RANGES = {
 }
 
 
-def _wire_fields(field: Field) -> list[Field]:
+def _wire_fields(field: Field) -> list[FastField]:
+    field = FastField.of(field)
     return list(field.parts.values()) or [field]
 
 
@@ -64,18 +67,19 @@ def _range(field: Field) -> str:
     return ", " + _RANGES.get((low, high), f"{low}, {high}")
 
 
-def _initial(field: Field, *, or_zero: bool = False) -> str:
+def _initial(field: FastField, *, or_zero: bool = False) -> str:
     value: object = field.operator.initial if field.operator else None
     if isinstance(value, str) and field.type.name == "unicode":
         value = value.encode()
     return literal(_ZEROS[_method(field)] if value is None and or_zero else value)
 
 
-class FastCodec:
+class FastCodec(Codec):
     SUPPORT = ("_fast_state", "_fast_reader", "_fast_writer")
+    BINDINGS = (plan_feed,)
 
     def __init__(self, package: Package) -> None:
-        self.package = package
+        super().__init__(package)
         self._slots: dict[tuple[str, str], dict[str, int]] = {}
         self.slot_count = 0
         for cls in package.known:
@@ -92,18 +96,21 @@ class FastCodec:
             if attribute.field.tag == MSG_SEQ_NUM and attribute.field.type.kind is Kind.INTEGER
         ]
 
+    def exports(self) -> dict[str, list[str]]:
+        return {".encoding": ["Encoder"]}
+
     @staticmethod
     def _entry_type(field: Field) -> str:
         return field.type.name if field.type.kind is Kind.INTEGER else _method(field)
 
-    def _allocate(self, field: Field) -> None:
+    def _allocate(self, field: FastField) -> None:
         if field.operator and field.operator.key:
             by_type = self._slots.setdefault((field.operator.dictionary, field.operator.key), {})
             if self._entry_type(field) not in by_type:
                 by_type[self._entry_type(field)] = self.slot_count
                 self.slot_count += 1
 
-    def _slot(self, field: Field) -> tuple[int, tuple[int, ...]]:
+    def _slot(self, field: FastField) -> tuple[int, tuple[int, ...]]:
         """The field's dictionary entry, and those of other types under the same key."""
         assert field.operator
         by_type = self._slots[field.operator.dictionary, field.operator.key]
@@ -114,15 +121,15 @@ class FastCodec:
 
     def _reader(self, cls: Class) -> Function:
         function = Function(
-            cls, [], [(a.name, self._read(cls, a.field, a.name)) for a in cls.stored]
+            cls, [], [(a.name, self._read(cls, FastField.of(a.field), a.name)) for a in cls.stored]
         )
-        if cls.record.resets:
+        if FastRecord.of(cls.record).resets:
             function.lines.append("reader.reset()")
         if not cls.is_message and has_map(cls.record):
             function.lines.append(f"pmap = reader.presence_map({cls.record.name!r})")
         return function
 
-    def _read(self, cls: Class, field: Field, name: str) -> str:
+    def _read(self, cls: Class, field: FastField, name: str) -> str:
         label = cls.label(field)
         if field.type.kind is Kind.MESSAGE:
             return "_nested(reader)"
@@ -150,7 +157,7 @@ class FastCodec:
             value = f"reader.unicode{'_or_null' * field.optional}({label}, {value})"
         return self.package.member(field, value, field.optional)
 
-    def _read_value(self, field: Field, label: str) -> str:
+    def _read_value(self, field: FastField, label: str) -> str:
         method, optional, bounds = _method(field), field.optional, _range(field)
         read = f"reader.{method}{'_or_null' * optional}({label}{bounds})"
         if field.operator is None:
@@ -178,19 +185,19 @@ class FastCodec:
     def _writer(self, cls: Class) -> Iterator[str]:
         if cls.is_message:
             yield f"out.template_id({cls.record.msgid})"
-        if cls.record.resets:
+        if FastRecord.of(cls.record).resets:
             yield "out.state.reset()"
         for attribute in cls.stored:
-            yield from self._write(attribute.field, attribute.name)
+            yield from self._write(FastField.of(attribute.field), attribute.name)
 
-    def _write(self, field: Field, name: str) -> Iterator[str]:
+    def _write(self, field: FastField, name: str) -> Iterator[str]:
         value = f"value.{name}"
         if field.type.kind is Kind.MESSAGE:
             yield f"_nested(out, {value})"
         elif field.record:
             yield from self._write_group(field, field.record, name)
         elif field.parts:
-            yield f"mantissa, exponent = split_decimal({value}, {fixed_exponent(field)})"
+            yield f"mantissa, exponent = split_decimal({value}, {field.fixed_exponent})"
             yield from self._write_value(field.parts["exponent"], "exponent")
             lines = self._write_value(field.parts["mantissa"], "mantissa")
             yield from ["if exponent is not None:"] * field.optional
@@ -200,7 +207,7 @@ class FastCodec:
                 field, f"utf8({value})" if field.type.name == "unicode" else value
             )
 
-    def _write_group(self, field: Field, record: Record, name: str) -> Iterator[str]:
+    def _write_group(self, field: FastField, record: Record, name: str) -> Iterator[str]:
         entry = f"{name}_entry" if field.repeated else f"value.{name}"
         call = f"_write_{self.package.stem(field)}"
         lines = [f"{call}(out, {entry})"]
@@ -219,7 +226,7 @@ class FastCodec:
             yield f"if {entry} is not None:"
         yield from (f"{'    ' * (field.repeated or field.optional)}{line}" for line in lines)
 
-    def _write_value(self, field: Field, value: str) -> Iterator[str]:
+    def _write_value(self, field: FastField, value: str) -> Iterator[str]:
         method, optional, bounds = _method(field), field.optional, _range(field)
         write = f"out.{method}({value}, {optional}{bounds})"
         if field.operator is None:

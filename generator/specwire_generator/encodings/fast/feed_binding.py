@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ...model import Encoding, Field, Kind
+from ...model import Field, Kind
 from ...targets.python.bindings import Binding
-from ...targets.python.plan import Attribute, Class, Package
+from ...targets.python.classes import Attribute, Class, Package
 
 _MESSAGE_TYPE, _SENDER, _NUMBER, _SENT, _ENTRY_TYPE = 35, 49, 34, 52, 269
 _BOARD, _ROUTE_FIRST, _LAST_FRAGMENT = 336, 7944, 893
@@ -159,8 +159,6 @@ def _is_update(package: Package, cls: Class) -> bool:
 
 
 def plan(package: Package) -> Binding | None:
-    if package.protocol.encoding is not Encoding.FAST:
-        return None
     updates = [cls for cls in package.messages if _is_update(package, cls)]
     if not updates:
         return None

@@ -1,9 +1,10 @@
 """FAST 1.1 template definitions."""
 
+from ...language.importing import XmlImporter
 from ...language.parser import parse
 from ...language.sources import DICTIONARIES
 from ...language.syntax import Row
-from ...language.xml_document import Document, Element, children, tag
+from ...language.xml_document import Element, children, tag
 from .builder import OPERATORS
 
 _SCALARS = {
@@ -24,9 +25,9 @@ def _type_name(element: Element) -> str | None:
     return next((child.get("name") for child in children(element, "typeRef")), None)
 
 
-class FastImporter:
-    def __init__(self, document: Document) -> None:
-        self.document = document
+class FastImporter(XmlImporter):
+    READS = "FAST templates"
+    ROOTS = ("templates", "template")
 
     def tables(self) -> list[Row]:
         document, root = self.document, self.document.root

@@ -8,6 +8,8 @@ from ...language.options import Options
 from ...language.syntax import Row
 from ...model import Field, Kind, Record, Type, integer_type
 from ...model.builder import Builder
+from ...model.checks import duplicates
+from .model import FixField, FixRecord
 
 FRAMING_TAGS = {8: "BeginString", 9: "BodyLength", 35: "MsgType", 10: "CheckSum"}
 
@@ -50,6 +52,7 @@ class FixBuilder(Builder):
 
     def read_record(self, record: Record, table: Row, options: Options) -> None:
         if table.keyword == "message":
+            record = FixRecord.of(record)
             self.read_msgid(record, options, None)
             record.begin_string = options.text("begin", self._begin)
             if not re.fullmatch(r"FIX[!-~]{1,12}", record.begin_string):
@@ -64,6 +67,7 @@ class FixBuilder(Builder):
                     field.low = field.low or 1
 
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
+        field = FixField.of(field)
         field.tag = self.read_tag(row, options, required=True)
         if field.tag in FRAMING_TAGS:
             self.report(row, f"the codec writes {FRAMING_TAGS[field.tag]}: leave the row out")
@@ -84,5 +88,13 @@ class FixBuilder(Builder):
             tag = options.integer("length")
             if tag is None:
                 self.report(field, "a data field needs length=TAG")
-            field.parts["length"] = Field(f"{field.name}Len", self.TYPES["Length"], field.place)
+            field.parts["length"] = FixField(f"{field.name}Len", self.TYPES["Length"], field.place)
             field.parts["length"].tag = tag
+
+    def read_include(self, options: Options) -> bool:
+        return options.flag("optional")
+
+    def finish(self) -> None:
+        for record in {*self.protocol.records(), *self.protocol.components}:
+            wire = [part for field in record.fields for part in (*field.parts.values(), field)]
+            self.problems += duplicates("tag", ((f.tag, f.place) for f in wire if f.tag))

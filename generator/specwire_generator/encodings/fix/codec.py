@@ -3,21 +3,34 @@
 from collections.abc import Iterator
 
 from ...model import Field, Kind
-from ...targets.python.plan import Class, Function, Package
+from ...targets.python.classes import Class, Function, Package
+from ...targets.python.codec import Codec
+from .model import FixField
+from .session_binding import plan as plan_session
 
 _REJECT = "3"
 _REASON_TAG, _TEXT_TAG = 373, 58
 _GATE_REASONS = {7100, 7101}
 
 
-class FixCodec:
+class FixCodec(Codec):
     SUPPORT = ("_fix_frame", "_fix_reader", "_fix_writer")
+    IMPORTS = {"specwire_runtime.fix_values": ["FloodControl", "SystemFault", "parse_reject"]}
+    BINDINGS = (plan_session,)
 
     def __init__(self, package: Package) -> None:
-        self.package = package
+        super().__init__(package)
         self.readers = [self._reader(cls) for cls in package.known]
         self.writers = [Function(cls, list(self._writer(cls))) for cls in package.known]
         self.reject = next(filter(None, map(self._reject, package.messages)), None)
+
+    def exports(self) -> dict[str, list[str]]:
+        if not self.reject:
+            return {}
+        return {
+            "specwire_runtime.fix_values": ["FloodControl", "SystemFault"],
+            ".decoding": ["reject_details"],
+        }
 
     @staticmethod
     def _reject(cls: Class) -> tuple[str, str, str] | None:
@@ -69,6 +82,6 @@ class FixCodec:
         elif kind is Kind.DECIMAL:
             yield f"out.decimal({start}, {-field.type.exponents[0]})"
         elif kind is Kind.TIME:
-            yield f"out.time({start}, {field.digits})"
+            yield f"out.time({start}, {FixField.of(field).digits})"
         else:
             yield f"out.{kind}({start})"

@@ -1,7 +1,8 @@
 """QuickFIX data dictionaries."""
 
+from ...language.importing import Offer, XmlImporter
 from ...language.syntax import Row
-from ...language.xml_document import Document, Element, children, tag
+from ...language.xml_document import Element, children, tag
 from .builder import FRAMING_TAGS
 
 _TYPES = {
@@ -22,9 +23,13 @@ _TYPES = {
 _ENVELOPE = {"header": "StandardHeader", "trailer": "StandardTrailer"}
 
 
-class QuickFixImporter:
-    def __init__(self, document: Document) -> None:
-        self.document = document
+class QuickFixImporter(XmlImporter):
+    READS = "a QuickFIX dictionary"
+    ROOTS = ("fix",)
+
+    def __init__(self, offer: Offer) -> None:
+        super().__init__(offer)
+        document = self.document
         self._fields = {document.need(e, "name"): e for e in self._section("fields", "field")}
         self._enums: dict[str, Row] = {}
         self._lengths = {

@@ -1,8 +1,9 @@
 """`connect` and `accept`, for a FIX protocol that has the session messages."""
 
-from ...model import Encoding, Kind
+from ...model import Kind
 from ...targets.python.bindings import Binding
-from ...targets.python.plan import Class, Package
+from ...targets.python.classes import Class, Package
+from .model import FixRecord
 
 # The runtime goes by these attribute names, so each tag must have its usual one.
 _HEADER = {
@@ -76,12 +77,11 @@ def _has(classes: dict[str, Class], needs: dict[str, dict[int, str]]) -> bool:
 
 
 def plan(package: Package) -> Binding | None:
-    if package.protocol.encoding is not Encoding.FIX:
-        return None
     versions: dict[str, dict[str, Class]] = {}
     for cls in package.messages:
         if _holds(cls, _HEADER):
-            versions.setdefault(cls.record.begin_string, {})[str(cls.record.msgid)] = cls
+            record = FixRecord.of(cls.record)
+            versions.setdefault(record.begin_string, {})[str(record.msgid)] = cls
     for begin_string, classes in versions.items():
         # FIXT's Logon needs an application version, which this session does not negotiate.
         if begin_string.startswith("FIX.") and _has(classes, _SESSION):

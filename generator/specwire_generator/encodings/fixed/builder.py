@@ -8,7 +8,8 @@ from ...language.revisions import MOVED
 from ...language.syntax import Row
 from ...model import Field, Kind, Record
 from ...model.builder import Builder
-from ...model.offsets import lay_out
+from .model import FixedField, FixedRecord
+from .offsets import lay_out
 
 
 class FixedBuilder(Builder):
@@ -47,7 +48,7 @@ class FixedBuilder(Builder):
                 self.report(record, f"{record.size} bytes are more than the frame can state")
 
     def read_size(self, record: Record, row: Row, options: Options) -> None:
-        cell = options.cell("size")
+        record, cell = FixedRecord.of(record), options.cell("size")
         if cell and not row.has(MOVED):
             if cell.text == "dynamic":
                 record.stated_size = (None, cell.place)
@@ -58,7 +59,7 @@ class FixedBuilder(Builder):
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
         offset = None if row.keyword == "-" else options.number(row.cells[0])
         if offset is not None and not row.has(MOVED):
-            field.stated_offset = (offset, row.place)
+            FixedField.of(field).stated_offset = (offset, row.place)
         field.reserved = options.flag("reserved")
         field.role = options.choice("role", self.ROLES)
         if field.reserved and field.trailing:

@@ -3,19 +3,20 @@
 from collections.abc import Iterator
 
 from ...model import Field, Kind
-from ...model.offsets import entry_size
-from ...targets.python.plan import Class, Package
-from ...targets.python.validators import decimal_bounds, fixed_exponent
+from ...targets.python.classes import Class, Package
+from ...targets.python.codec import Codec
+from ...targets.python.validators import decimal_bounds
 
 
 def plus(base: str, offset: int) -> str:
     return f"{base} + {offset}" if offset else base
 
 
-class FixedCodec:
+class FixedCodec(Codec):
     def __init__(self, package: Package) -> None:
         assert package.protocol.frame
-        self.package, self.frame = package, package.protocol.frame
+        super().__init__(package)
+        self.frame = package.protocol.frame
         self.order = "big" if package.protocol.big_endian else "little"
 
     def _suffix(self, field: Field) -> str:
@@ -33,7 +34,7 @@ class FixedCodec:
 
     def read(self, cls: Class, field: Field, base: str, offset: int = 0) -> str:
         """An expression for one value of the field."""
-        type, at = field.type, plus(base, offset)
+        type, at, null = field.type, plus(base, offset), field.null_number
         if field.record:
             groups = ", groups" * field.record.dynamic
             return f"_read_{self.package.stem(field)}(data, {at}{groups})"
@@ -41,15 +42,15 @@ class FixedCodec:
             return f"data[{at} : {plus(base, offset + type.size)}]"
         if type.kind is Kind.TEXT:
             value = f"read_text(data, {at}, {type.size}, {type.charset!r}, {cls.label(field)})"
-            absent = f"data[{at}] == {field.null}"
+            absent = f"data[{at}] == {null}"
         else:
             value = self.read_number(field, at)
-            absent = f"math.isnan({value})" if field.null is None else f"{value} == {field.null}"
+            absent = f"math.isnan({value})" if null is None else f"{value} == {null}"
         if type.kind is Kind.DECIMAL:
             byte = plus(base, offset + type.size)
             signed = {1: f"int(read_i8(data, {byte}))", -1: f"-data[{byte}]"}
             value = f"to_decimal({value}, {signed.get(type.exponent_sign, type.exponents[0])})"
-        elif type.kind in (Kind.INTEGER, Kind.TIME) and (field.optional or field.since_version):
+        elif type.kind in (Kind.INTEGER, Kind.TIME) and (field.optional or field.versioned):
             value = f"int({value})"
         value = self.package.member(field, value)
         return f"None if {absent} else {value}" if field.optional else value
@@ -57,7 +58,7 @@ class FixedCodec:
     def write(self, field: Field, value: str, absent: bool = False) -> Iterator[str]:
         """Statements for one value. `absent` says that it may be None though not optional."""
         type = field.type
-        null = field.null or 0
+        null = field.null_number or 0
         if type.kind is Kind.TEXT:
             value = f"{value} or {chr(null)!r}" if null else value
             yield f"write_text(out, {value}, {type.length}, {type.charset!r})"
@@ -71,7 +72,7 @@ class FixedCodec:
                 arguments = f"{value}, {decimal_bounds(field)}, {type.size}, {self.order!r}"
                 line = f"write_floating(out, {arguments})"
             if field.optional or absent:
-                size = entry_size(field)
+                size = field.entry_size
                 data = null.to_bytes(type.size, signed=type.signed)
                 data = (data if self.order == "big" else data[::-1]).ljust(size, b"\0")
                 yield from (
@@ -85,7 +86,7 @@ class FixedCodec:
         else:
             number = value
             if type.kind is Kind.DECIMAL:
-                number = f"to_mantissa({value}, {fixed_exponent(field)})"
+                number = f"to_mantissa({value}, {field.fixed_exponent})"
             if field.optional or absent:
                 empty = "math.nan" if type.kind is Kind.FLOAT else null
                 number = f"{empty} if {value} is None else {number}"

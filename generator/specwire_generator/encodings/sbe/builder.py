@@ -7,6 +7,7 @@ from ...language.options import Options, parse_integer
 from ...language.syntax import Row
 from ...model import Field, Kind, Record, Type, integer_type
 from ..fixed.builder import FixedBuilder
+from .model import SbeField, SbeProtocol
 
 _TYPES = [
     *(integer_type(f"int{size * 8}", size, signed=True) for size in (1, 2, 4, 8)),
@@ -30,11 +31,12 @@ class SbeBuilder(FixedBuilder):
 
     def read_protocol(self, options: Options) -> None:
         super().read_protocol(options)
-        self.protocol.schema_id = options.integer("schema") or 0
+        SbeProtocol.of(self.protocol).schema_id = options.integer("schema") or 0
         if not self.protocol.revision.isdecimal():
             self.report(self.heading.cells[2], "an SBE revision is the schema's version number")
 
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
+        field = SbeField.of(field)
         field.tag = options.integer("id")
         since = row.value("since")
         field.since_version = (parse_integer(since.text) or 0) if since else 0
@@ -54,7 +56,7 @@ class SbeBuilder(FixedBuilder):
                 self.report(field, "a component holds no group or data")
         super().read_field(field, row, options, owner)
 
-    def _read_group(self, field: Field, entry: Record, row: Row, options: Options) -> None:
+    def _read_group(self, field: SbeField, entry: Record, row: Row, options: Options) -> None:
         field.repeated, field.optional = True, False
         self.fill(entry, row.rows)
         self.read_size(entry, row, options)
@@ -68,15 +70,15 @@ class SbeBuilder(FixedBuilder):
                 if part is None or part.type.kind is not Kind.INTEGER:
                     self.report(cell, f"{cell.text} has no integer field {name}")
 
-    def _read_data(self, field: Field, options: Options) -> None:
+    def _read_data(self, field: SbeField, options: Options) -> None:
         name = options.choice("length", ("uint8", "uint16", "uint32"), "uint16")
         field.variable, field.optional = True, False
-        field.parts["length"] = Field("length", self.TYPES[name], field.place)
+        field.parts["length"] = SbeField("length", self.TYPES[name], field.place)
         field.type = replace(field.type, length=self.TYPES[name].high)
         if charset := options.charset(""):
             field.type = replace(field.type, kind=Kind.TEXT, charset=charset)
 
-    def _read_array(self, field: Field, row: Row, options: Options) -> None:
+    def _read_array(self, field: SbeField, row: Row, options: Options) -> None:
         type = field.type
         if field.repeated and (not field.count or field.record or field.enum):
             self.report(row.cells[2], "an array is a primitive type with a length, as char[7]")
@@ -88,7 +90,7 @@ class SbeBuilder(FixedBuilder):
         if field.type.kind is Kind.TEXT:
             field.type = replace(field.type, charset=options.charset("ascii"))
 
-    def _read_number(self, field: Field, options: Options) -> None:
+    def _read_number(self, field: SbeField, options: Options) -> None:
         type = field.type
         if type.kind is Kind.TEXT and field.optional:
             field.null = options.integer("null") or 0
@@ -112,5 +114,5 @@ class SbeBuilder(FixedBuilder):
 
     def finish(self) -> None:
         super().finish()
-        if not 0 <= self.protocol.schema_id <= self.frame_limit("schema"):
+        if not 0 <= SbeProtocol.of(self.protocol).schema_id <= self.frame_limit("schema"):
             self.report(self.heading, "the schema id does not fit the frame")

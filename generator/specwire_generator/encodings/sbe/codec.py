@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...model import Field, Kind, Record
-from ...targets.python.plan import Class, Function, Package
+from ...targets.python.classes import Class, Function, Package
 from ..fixed.codec import FixedCodec, plus
+from .model import SbeField, SbeProtocol
+from .twime_binding import plan as plan_twime
 
 
 @dataclass
@@ -20,6 +22,7 @@ class Dimension:
 
 class SbeCodec(FixedCodec):
     SUPPORT = ("_fixed", "_sbe")
+    BINDINGS = (plan_twime,)
 
     def __init__(self, package: Package) -> None:
         super().__init__(package)
@@ -28,7 +31,7 @@ class SbeCodec(FixedCodec):
         self.dimensions: dict[Record, Dimension] = {}
         self.readers = [self._reader(cls) for cls in package.known]
         self.writers = [Function(cls, list(self._writer(cls))) for cls in package.known]
-        unknown = package.classes[package.unknown_message]
+        unknown = package.classes[package.unknown[-1]]
         self.unknown_frame = list(self._write_frame(unknown, "len(value.body)", "value.msgid"))
 
     def _reader(self, cls: Class) -> Function:
@@ -37,7 +40,7 @@ class SbeCodec(FixedCodec):
         block = cls.is_message or record.owner is not None
         function = Function(cls, [], [(a.name, self._value(cls, a.field, block)) for a in stored])
         if block:
-            needed = [a.field for a in stored if not a.field.since_version and not a.field.trailing]
+            needed = [a.field for a in stored if not a.field.versioned and not a.field.trailing]
             least = max((field.offset + field.size for field in needed), default=0)
             whole = ", whole_message=True" * (cls.is_message and not record.dynamic)
             function.lines = [f"data, at = cursor.data, cursor.block(length, {least}{whole})"]
@@ -48,6 +51,7 @@ class SbeCodec(FixedCodec):
         return function
 
     def _value(self, cls: Class, field: Field, block: bool) -> str:
+        field = SbeField.of(field)
         sent = f"cursor.version >= {field.since_version}"
         if field.dimension:
             entries = f"{self._dimension(field.dimension)}(cursor, {cls.label(field)})"
@@ -81,7 +85,7 @@ class SbeCodec(FixedCodec):
         return f"cursor.text({size}, {field.type.charset!r}, {cls.label(field)})"
 
     def _write_frame(self, cls: Class, size: str, msgid: str) -> Iterator[str]:
-        schema = str(self.package.protocol.schema_id)
+        schema = str(SbeProtocol.of(self.package.protocol).schema_id)
         by_role = {"size": size, "msgid": msgid, "schema": schema, "version": "version"}
         return self.write_frame(cls, by_role)
 
@@ -91,7 +95,7 @@ class SbeCodec(FixedCodec):
             yield from self._write_frame(
                 cls, f"{record.size} + len(value.unknown)", str(record.msgid)
             )
-        for field in record.fields:
+        for field in map(SbeField.of, record.fields):
             if field.trailing or field.constant is not None:
                 continue
             if field.reserved:
@@ -102,19 +106,19 @@ class SbeCodec(FixedCodec):
                 yield f"for {item} in exactly({cls.value(field)}, {field.count}, {zero}):"
                 yield from (f"    {line}" for line in self.write(field, item))
             else:
-                yield from self.write(field, cls.value(field), absent=bool(field.since_version))
+                yield from self.write(field, cls.value(field), absent=field.versioned)
         if cls.is_message:
             yield "out.write(value.unknown)"
         elif record.owner:
             yield "write_padded(out, value.unknown, extra)"
-        for field in record.fields:
+        for field in map(SbeField.of, record.fields):
             if field.trailing and field.since_version:
                 yield f"if version >= {field.since_version}:"
                 yield from (f"    {line}" for line in self._trailing(cls, field))
             elif field.trailing:
                 yield from self._trailing(cls, field)
 
-    def _trailing(self, cls: Class, field: Field) -> Iterator[str]:
+    def _trailing(self, cls: Class, field: SbeField) -> Iterator[str]:
         value, name = cls.value(field), cls.attribute(field.name).name
         if field.record and field.dimension:
             yield f"{name}_extra = longest([entry.unknown for entry in {value}])"

@@ -2,9 +2,10 @@
 
 from decimal import Decimal
 
+from ...language.importing import Offer, XmlImporter
 from ...language.options import parse_integer
 from ...language.syntax import MAX_DEPTH, Row
-from ...language.xml_document import Document, Element, Setting, children, tag
+from ...language.xml_document import Element, Setting, children, tag
 
 _SIZES = {"char": 1, "float": 4, "double": 8}
 _SIZES |= {f"{u}int{size * 8}": size for u in ("", "u") for size in (1, 2, 4, 8)}
@@ -19,9 +20,13 @@ def _since(element: Element) -> int | None:
     return parse_integer(element.get("sinceVersion", "")) or None
 
 
-class SbeImporter:
-    def __init__(self, document: Document) -> None:
-        self.document = document
+class SbeImporter(XmlImporter):
+    READS = "an SBE schema"
+    ROOTS = ("messageSchema",)
+
+    def __init__(self, offer: Offer) -> None:
+        super().__init__(offer)
+        document = self.document
         self._definitions = {
             document.need(element, "name"): element
             for types in children(document.root, "types")

@@ -1,8 +1,7 @@
 """`connect` for a protocol with TWIME's session layer."""
 
-from ...model import Encoding
 from ...targets.python.bindings import Binding, has_messages
-from ...targets.python.plan import Package
+from ...targets.python.classes import Package
 
 _NEEDS = {
     "Establish": "timestamp keepalive_interval credentials",
@@ -18,6 +17,6 @@ _NEEDS = {
 
 
 def plan(package: Package) -> Binding | None:
-    if package.protocol.encoding == Encoding.SBE and has_messages(package, _NEEDS):
+    if has_messages(package, _NEEDS):
         return Binding("session", "twime_session.py.j2", ("Gateway", "connect"))
     return None

@@ -1,13 +1,13 @@
 """Ties the runtime's sessions and books to a package's own messages.
 
 A binding's module has `plan(package) -> Binding | None`, which looks at the model and
-says whether the protocol has what that part of the runtime needs.
+says whether the protocol has what that part of the runtime needs. The encoding's codec lists it.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from .plan import Package
+from .classes import Package
 
 
 @dataclass

@@ -3,11 +3,11 @@
 import ast
 import sys
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
 MARK = "# imports\n"
-ENCODINGS = Path(__file__).parents[2] / "encodings"
 
 _SIZED = [f"{kind}{bits}" for kind in "iuf" for bits in (16, 32, 64)]
 _NUMBERS = ["i8", *(f"{type}_{order}" for type in _SIZED for order in ("le", "be"))]
@@ -22,19 +22,14 @@ _MODULES = {
         *(f"{verb}_{n}" for verb in ("read", "write") for n in _NUMBERS),
     ],
     "mypy_extensions": ["i64", "mypyc_attr"],
-    "specwire_runtime": ["DecodeError", "ValidationError", "Violation", "delimited"],
+    "specwire_runtime": ["DecodeError", "ValidationError", "Violation"],
     "specwire_runtime.enums": ["Flags", "IntEnum", "StrEnum"],
     "specwire_runtime.errors": ["Incomplete"],
-    "specwire_runtime.fix_values": ["FloodControl", "SystemFault", "parse_reject"],
     "specwire_runtime.schema": ["FieldInfo", "RecordInfo", "Schema", "Topic", "masked_repr"],
     ".": ["enums", "messages", "lookups"],
     ".schema": ["SCHEMA"],
     ".validation": ["validate"],
 }
-
-
-def support_file(module: str) -> Path:
-    return next(ENCODINGS.parent.rglob(f"support/{module}.py"))
 
 
 def _defined(tree: ast.Module) -> set[str]:
@@ -48,8 +43,8 @@ def _defined(tree: ast.Module) -> set[str]:
 
 
 @cache
-def _support_names(module: str) -> set[str]:
-    tree = ast.parse(support_file(module).read_text(encoding="utf-8"))
+def _support_names(file: Path) -> set[str]:
+    tree = ast.parse(file.read_text(encoding="utf-8"))
     return {name for name in _defined(tree) if not name.startswith("_")}
 
 
@@ -60,7 +55,13 @@ def _section(module: str) -> int:
     return {"specwire_runtime": 2, "": 3}.get(top, 1)
 
 
-def add_imports(source: str, support: tuple[str, ...]) -> str:
+def importable(support: list[Path], further: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """By module, the names that a package's modules may use."""
+    offered = _MODULES | {f".{file.stem}": sorted(_support_names(file)) for file in support}
+    return offered | {module: offered.get(module, []) + names for module, names in further.items()}
+
+
+def add_imports(source: str, offered: Mapping[str, list[str]]) -> str:
     """Replace the mark with imports for the names that the module reads and never binds."""
     if MARK not in source:
         return source
@@ -69,7 +70,6 @@ def add_imports(source: str, support: tuple[str, ...]) -> str:
         n for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)
     )
     used = {node.id for node in names_read} - _defined(tree)
-    offered = _MODULES | {f".{module}": sorted(_support_names(module)) for module in support}
     sections = defaultdict(list)
     for module, names in sorted(offered.items()):
         needed = sorted(used.intersection(names))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ...model import Enum, Field, Protocol, Record
-from .plan import Package
+from .classes import plan_package
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Reach:
 class Usage:
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
-        self.package = Package(protocol)
+        self.package = plan_package(protocol)
         self.states_direction = any(message.sender != "both" for message in protocol.messages)
         self.messages: dict[Record | Enum, dict[Record, None]] = defaultdict(dict)
         records = list(protocol.records())
@@ -43,12 +43,3 @@ class Usage:
     def attribute(self, record: Record, field: Field) -> str:
         attributes = self.package.classes[record].attributes
         return next((attribute.name for attribute in attributes if attribute.field is field), "")
-
-    def tags_around(self, record: Record) -> set[int | None]:
-        """The FIX tags of the messages that hold the record, at any depth."""
-        inside = (
-            r
-            for r in self.protocol.records()
-            if self.messages[r].keys() & self.messages[record].keys()
-        )
-        return {field.tag for part in inside for field in part.fields}

@@ -2,25 +2,19 @@
 
 from collections.abc import Iterator
 from decimal import Context, Decimal
+from typing import ClassVar
 
-from ...model import Compound, Encoding, Field, Kind, Test
+from ...model import Compound, Field, Kind, Test, Value
+from .classes import UNKNOWN, Attribute, Class, Function, Package
 from .names import literal
-from .plan import UNKNOWN, Attribute, Class, Function, Package
 
 _WIDE = Context(prec=1000)
-_STYLES = {
-    Encoding.BINARY: "PADDED",
-    Encoding.SBE: "PADDED",
-    Encoding.FAST: "STOP_BIT",
-    Encoding.FIX: "TAG_VALUE",
-    Encoding.DELIMITED: "CELL",
-}
 
 
 def wire_bounds(field: Field) -> tuple[int, int]:
     """The range of the wire integer, narrowed by the row's min and max, less a null at its edge."""
     low, high = field.type.low or 0, field.type.high or 0
-    low, high = low + (field.null == low), high - (field.null == high)
+    low, high = low + (field.null_number == low), high - (field.null_number == high)
     exponent = field.type.exponents[0]
     if field.low is not None:
         low = max(low, int(_WIDE.scaleb(field.low, -exponent).to_integral("ROUND_CEILING")))
@@ -29,23 +23,46 @@ def wire_bounds(field: Field) -> tuple[int, int]:
     return low, high
 
 
-def fixed_exponent(field: Field) -> int | None:
-    """The one exponent that a decimal is sent with, if there is one."""
-    part = field.parts.get("exponent")
-    if part and part.operator and part.operator.name == "constant":
-        return int(part.operator.initial or 0)
-    lowest, highest = field.type.exponents
-    return lowest if lowest == highest and not field.type.exponent_sign else None
-
-
 def decimal_bounds(field: Field) -> str:
     return literal((*field.type.exponents, field.type.low, field.type.high))
 
 
-class _Validator:
+class Validator:
+    """An encoding's hook for what its wire can hold."""
+
+    MODULE: ClassVar[str] = "validator"
+    TEXT_STYLE: ClassVar[str] = "ANY"
+    """The constant of `_checker.py` that says which characters a text may have."""
+    MAX_ENTRIES: ClassVar[int | str] = "NO_LIMIT"
+    YEARS: ClassVar[tuple[int, int]] = (1, 9999)
+
     def __init__(self, package: Package, cls: Class) -> None:
         self.package, self.cls = package, cls
-        self.encoding = package.protocol.encoding
+
+    # What an encoding may override.
+
+    def entries(self, field: Field) -> tuple[int, int | str]:
+        """The fewest and the most entries of a list."""
+        if field.count:
+            return field.count, field.count
+        return field.entries or (0, self.MAX_ENTRIES)
+
+    def allowed(self, field: Field) -> tuple[Value | None, ...]:
+        """The only values that the field takes, or nothing if it takes all of its type."""
+        return field.values
+
+    def text_style(self, field: Field) -> str:
+        return "ANY" if field.variable else self.TEXT_STYLE
+
+    def as_member(self, field: Field, start: str) -> str:
+        """The first arguments of an enum's check. `start` is the name and the value."""
+        return start
+
+    def own_checks(self, field: Field, start: str) -> list[str]:
+        """Statements for the encoding's own options."""
+        return []
+
+    # The common part.
 
     def lines(self) -> Iterator[str]:
         for attribute in self.cls.stored:
@@ -67,7 +84,7 @@ class _Validator:
         elif field.role == "frame" and self.cls.record.session:
             yield f"check.integer({name}, {value}, 0, 0)"
         elif field.repeated:
-            low, high = self._entries(field)
+            low, high = self.entries(field)
             items = f"check.items({name}, {value}, {low}, {high}{optional})"
             if field.record:
                 kind = self.package.element_type(field, "messages.")
@@ -79,32 +96,16 @@ class _Validator:
         elif field.role != "version":
             yield from self._value(field, name, value, optional)
 
-    def _entries(self, field: Field) -> tuple[int, int | str]:
-        length = field.parts.get("length")
-        count = field.dimension.find("numInGroup") if field.dimension else None
-        if field.count:
-            return field.count, field.count
-        if length and length.operator and length.operator.name == "constant":
-            return int(length.operator.initial or 0), int(length.operator.initial or 0)
-        if field.entries:
-            return field.entries
-        if count:
-            return 0, min(wire_bounds(count)[1], 1 << 32)
-        return 0, 0x7FFF if self.encoding is Encoding.BINARY else "NO_LIMIT"
-
     def _value(self, field: Field, name: str, value: str, optional: str) -> Iterator[str]:
         start = f"{name}, {value}"
         yield from self._by_kind(field, start, optional)
-        if field.operator and field.operator.name == "constant":
-            yield f"check.among({start}, {literal((field.operator.initial,))})"
-        elif field.values:
-            yield f"check.among({start}, {literal(field.values)})"
+        if allowed := self.allowed(field):
+            yield f"check.among({start}, {literal(allowed)})"
         if field.enum and field.multiple:
             yield f"check.words({start}, {self.package.enums[field.enum].lookup})"
         if field.pattern:
             yield f"check.pattern({start}, {field.pattern!r})"
-        if field.format:
-            yield f"check.{field.format}({start})"
+        yield from self.own_checks(field, start)
 
     def _by_kind(self, field: Field, start: str, optional: str) -> Iterator[str]:
         type, kind = field.type, field.type.kind
@@ -116,40 +117,36 @@ class _Validator:
         elif field.enum and field.enum.flags:
             yield f"check.flags({start}, {hex(field.enum.mask)}{optional})"
         elif field.enum and not field.multiple:
-            start += " or None" * field.may_be_empty
+            start = self.as_member(field, start)
             yield f"check.member({start}, {self.package.enums[field.enum].lookup}{optional})"
         elif kind in (Kind.INTEGER, Kind.TIME):
             low, high = wire_bounds(field)
             yield f"check.integer({start}, {low}, {high}{optional})"
-            if field.null is not None and low <= field.null <= high:
-                yield f"check.not_null({start}, {field.null})"
+            if field.null_number is not None and low <= field.null_number <= high:
+                yield f"check.not_null({start}, {field.null_number})"
         elif kind is Kind.DECIMAL:
             yield from self._decimal(field, start, optional)
         elif kind is Kind.TEXT:
             limit = "NO_LIMIT" if type.length is None else type.length
-            yield f"check.text({start}, {limit}, {type.charset!r}, {self._style(field)}{optional})"
+            style = self.text_style(field)
+            yield f"check.text({start}, {limit}, {type.charset!r}, {style}{optional})"
         elif kind is Kind.BYTES:
             yield f"check.data({start}, {type.size}, {type.length or 'NO_LIMIT'}{optional})"
         elif kind is Kind.FLOAT:
             yield f"check.real({start}, {type.size}{optional})"
         elif kind is Kind.DATE:
-            years = "2000, 2099" if self.encoding is Encoding.DELIMITED else "1, 9999"
-            yield f"check.date({start}, {years}{optional})"
+            yield f"check.date({start}, {self.YEARS[0]}, {self.YEARS[1]}{optional})"
         else:
             yield f"check.boolean({start}{optional})"
 
-    def _style(self, field: Field) -> str:
-        if field.variable or field.type.name == "unicode":
-            return "ANY"
-        return "TAG_VALUE_OR_EMPTY" if field.may_be_empty else _STYLES[self.encoding]
-
     def _decimal(self, field: Field, start: str, optional: str) -> Iterator[str]:
-        exponent = fixed_exponent(field)
+        exponent = field.fixed_exponent
         if exponent is not None and not field.parts:
             low, high = wire_bounds(field)
             yield f"check.fixed({start}, {exponent}, {low}, {high}{optional})"
-            if field.null is not None and low <= field.null <= high:
-                yield f"check.not_null({start}, {literal(Decimal(f'{field.null}E{exponent}'))})"
+            if field.null_number is not None and low <= field.null_number <= high:
+                null = Decimal(f"{field.null_number}E{exponent}")
+                yield f"check.not_null({start}, {literal(null)})"
             return
         bounds = decimal_bounds(field)
         if exponent is not None:
@@ -204,4 +201,5 @@ class _Validator:
 
 
 def plan_validators(package: Package) -> list[Function]:
-    return [Function(cls, list(_Validator(package, cls).lines())) for cls in package.known]
+    validator = package.protocol.encoding.hook(Validator)
+    return [Function(cls, list(validator(package, cls).lines())) for cls in package.known]

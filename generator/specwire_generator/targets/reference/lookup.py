@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...language.options import parse_integer
-from ...model import Encoding, Enum, Field, Protocol, Record
+from ...model import Enum, Field, Protocol, Record
 from ..python.usage import Usage
 from .sections import Reference, Section
 
@@ -11,7 +11,7 @@ from .sections import Reference, Section
 class Lookup:
     def __init__(self, protocol: Protocol) -> None:
         self.protocol, self.usage = protocol, Usage(protocol)
-        self.reference = Reference(self.usage)
+        self.reference = protocol.encoding.hook(Reference)(self.usage)
         self.records = list(protocol.records())
 
     def names(self) -> set[str]:
@@ -46,7 +46,7 @@ class Lookup:
             for e in self.protocol.errors
             if e.first <= number <= e.last
         ]
-        if self.protocol.encoding is not Encoding.DELIMITED:
+        if self.reference.HAS_TAGS:
             sections += self._fields(
                 f"Tag {number}",
                 lambda _, f: number in (f.tag, *(part.tag for part in f.parts.values())),

@@ -10,7 +10,7 @@ from .sections import Reference
 
 
 def render(protocol: Protocol) -> dict[str, str]:
-    reference = Reference(Usage(protocol))
+    reference = protocol.encoding.hook(Reference)(Usage(protocol))
     shared = [r for r in protocol.records() if not r.owner and r not in protocol.messages]
     chapters = {
         "Frame": reference.record(protocol.frame) if protocol.frame else [],

@@ -1,17 +1,10 @@
 """The tables of the reference, as plain text."""
 
 from dataclasses import dataclass, field
+from typing import ClassVar
 
-from ...model import Encoding, Enum, ErrorCode, Field, Record, Topic, describe
+from ...model import Enum, ErrorCode, Field, Record, Topic, describe
 from ..python.usage import Usage
-
-_POSITIONS = {
-    Encoding.BINARY: ["Offset", "Size"],
-    Encoding.SBE: ["Offset", "Size"],
-    Encoding.FAST: ["Tag"],
-    Encoding.FIX: ["Tag"],
-    Encoding.DELIMITED: ["Column"],
-}
 
 
 @dataclass
@@ -30,17 +23,34 @@ class Section:
 
 
 class Reference:
+    """An encoding's hook for its columns and notes."""
+
+    MODULE: ClassVar[str] = "reference"
+    POSITION: ClassVar[tuple[str, ...]] = ("Tag",)
+    """The headings of the columns that `position` fills."""
+    HAS_TAGS: ClassVar[bool] = True
+    """Whether a number that is looked up may be a field's tag."""
+
     def __init__(self, usage: Usage) -> None:
         self.usage, self.protocol = usage, usage.protocol
-        self.fixed = self.protocol.frame is not None
-        self.header = [
-            *_POSITIONS[self.protocol.encoding],
-            "Field",
-            "Attribute",
-            "Type",
-            "Notes",
-            "Description",
-        ]
+        self.header = [*self.POSITION, "Field", "Attribute", "Type", "Notes", "Description"]
+
+    # What an encoding may override.
+
+    def position(self, field: Field) -> list[str]:
+        tag = field.tag or (field.parts["length"].tag if "length" in field.parts else None)
+        return [str(tag or "")]
+
+    def own_notes(self, field: Field) -> list[str]:
+        return []
+
+    def layout_facts(self, record: Record) -> list[str]:
+        return []
+
+    def behaviour_facts(self, record: Record) -> list[str]:
+        return [f"keys {', '.join(record.keys)}"] * bool(record.keys)
+
+    # The common part.
 
     def _notes(self, field: Field) -> str:
         notes = (
@@ -48,24 +58,17 @@ class Reference:
             + ["reserved"] * field.reserved
             + ["secret"] * field.secret
         )
-        notes += [f"null {field.null}"] * (field.null is not None)
-        notes += [f"since version {field.since_version}"] * bool(field.since_version)
+        notes += self.own_notes(field)
         if field.constant is not None:
             notes.append(f"always {describe.show(field.constant)}")
-        elif field.operator or field.parts:
-            notes.append(describe.operators(field))
         return "; ".join(filter(None, notes + describe.limits(field)))
 
     def row(self, record: Record, field: Field) -> list[str]:
-        tag = field.tag or (field.parts["length"].tag if "length" in field.parts else None)
-        position = [str(tag or "")]
-        if self.fixed:
-            position = [str(field.offset), str(field.size)] if field.size else ["", ""]
         attribute = (
             self.usage.attribute(record, field) if record in self.usage.package.classes else ""
         )
         return [
-            *position,
+            *self.position(field),
             field.name,
             attribute,
             describe.type_of(field),
@@ -76,12 +79,10 @@ class Reference:
     def _facts(self, record: Record) -> str:
         cls = self.usage.package.classes.get(record)
         facts = [f"class {cls.name}"] if cls else []
-        facts += [f"id {record.msgid}"] * (record.msgid is not None) + [record.begin_string]
-        facts += [f"{record.size} bytes{' and group data' * record.dynamic}"] * self.fixed
+        facts += [f"id {record.msgid}"] * (record.msgid is not None) + [record.id_scope]
+        facts += self.layout_facts(record)
         facts += [f"sent by the {record.sender}"] * (record.sender != "both")
-        facts += ["session level"] * record.session + ["resets the dictionary"] * record.resets
-        facts += [f"keys {', '.join(record.keys)}"] * bool(record.keys)
-        facts += [f"file name {record.file_prefix}*.txt"] * bool(record.file_prefix)
+        facts += ["session level"] * record.session + self.behaviour_facts(record)
         text = "; ".join(filter(None, [*facts, record.source]))
         return f"{text[:1].upper()}{text[1:]}." if text else ""
 

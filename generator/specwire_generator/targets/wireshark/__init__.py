@@ -1,14 +1,12 @@
 """A Lua dissector for the fixed-offset encodings: tables of layouts, and one reader for them."""
 
 from pathlib import Path
+from typing import ClassVar
 
 from ...language.problems import UsageError
-from ...model import Encoding, Enum, Field, Kind, Protocol, Record
-from ...model.offsets import entry_size
+from ...model import Enum, Field, Kind, Protocol, Record
 from ..python.names import Scope, snake_case
 from ..templating import environment
-
-ENCODINGS = (Encoding.BINARY, Encoding.SBE)
 
 Table = dict[str, object]
 
@@ -34,14 +32,29 @@ def lua(value: object) -> str:
     return f'"{"".join(plain)}"'
 
 
-class _Plan:
-    """Records and enums are numbered; a field refers to them by number."""
+class Dissector:
+    """An encoding's hook for the tables that `reader.lua` walks. Without one it has no dissector.
+
+    Records and enums are numbered; a field refers to them by number.
+    """
+
+    MODULE: ClassVar[str] = "dissector"
+    GROUPS_FOLLOW: ClassVar[bool] = False
+    """Groups and variable text come after the block in order, with no pointers to them."""
 
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
         self.records: dict[Record, int] = {}
         self.layouts: list[tuple[Table, list[Table]]] = []
         self.enums: dict[Enum, int] = {enum: n for n, enum in enumerate(protocol.enums, 1)}
+
+    def schema_id(self) -> int | None:
+        """What the frame's field with role=schema must hold."""
+        return None
+
+    def own_keys(self, field: Field) -> Table:
+        """Further keys of a field's table."""
+        return {}
 
     def record(self, record: Record) -> int:
         if record not in self.records:
@@ -58,9 +71,9 @@ class _Plan:
     def _field(self, field: Field, scope: Scope) -> Table:
         type, length = field.type, field.parts.get("length")
         null = None
-        if field.null is not None:
+        if field.null_number is not None:
             size = 1 if type.kind is Kind.TEXT else type.size
-            null = field.null.to_bytes(size, signed=field.null < 0)[
+            null = field.null_number.to_bytes(size, signed=field.null_number < 0)[
                 :: 1 if self.protocol.big_endian else -1
             ].hex()
         return {
@@ -68,7 +81,7 @@ class _Plan:
             "key": scope.claim(snake_case(field.attribute or field.name)).rstrip("_"),
             "kind": type.kind.value,
             "offset": field.offset,
-            "size": entry_size(field),
+            "size": field.entry_size,
             "signed": type.signed and type.kind in (Kind.INTEGER, Kind.TIME, Kind.DECIMAL),
             "exponent": type.exponents[0] if type.kind is Kind.DECIMAL else None,
             "exponent_sign": type.exponent_sign or None,
@@ -77,12 +90,11 @@ class _Plan:
             "role": field.role or None,
             "enum": self.enums[field.enum] if field.enum else None,
             "record": self.record(field.record) if field.record else None,
-            "dimension": self.record(field.dimension) if field.dimension else None,
             "group": field.repeated and not field.count,
             "count": field.count or None,
             "variable": field.variable,
             "length_size": length.type.size if length else None,
-            "since": field.since_version or None,
+            **self.own_keys(field),
             "about": field.description or None,
         }
 
@@ -100,12 +112,18 @@ def _members(enum: Enum) -> list[Table]:
     ]
 
 
+def supports(protocol: Protocol) -> bool:
+    return protocol.encoding.hook(Dissector) is not Dissector
+
+
 def render(protocol: Protocol, name: str) -> dict[str, str]:
-    if protocol.encoding not in ENCODINGS or protocol.frame is None:
+    if not supports(protocol) or protocol.frame is None:
         raise UsageError(
-            f"{protocol.name} is {protocol.encoding}; dissectors are for binary and SBE"
+            f"{protocol.name} is {protocol.encoding}; "
+            "dissectors are for fixed layouts, such as binary and SBE"
         )
-    plan, scope = _Plan(protocol), Scope(("frame", "message", "unknown_bytes", "malformed"))
+    plan = protocol.encoding.hook(Dissector)(protocol)
+    scope = Scope(("frame", "message", "unknown_bytes", "malformed"))
     frame = plan.record(protocol.frame)
     messages = [
         {
@@ -122,6 +140,8 @@ def render(protocol: Protocol, name: str) -> dict[str, str]:
             protocol=protocol,
             name=name.lower(),
             frame=frame,
+            groups_follow=plan.GROUPS_FOLLOW,
+            schema_id=plan.schema_id(),
             messages=messages,
             layouts=plan.layouts,
             enums=[({"flags": enum.flags}, _members(enum)) for enum in protocol.enums],

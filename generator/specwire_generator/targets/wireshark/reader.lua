@@ -147,7 +147,7 @@ local function add_value(tree, field, range)
 end
 
 -- Records. `state` has the buffer, the message's end, the sender's version and an entry budget.
--- With no tree, an SBE message is only measured.
+-- With no tree, a message is only measured.
 
 local SHORT = {}
 
@@ -194,7 +194,7 @@ end
 function add_block(state, tree, record, at, length)
   for _, field in ipairs(record) do
     local trailing = field.group or field.variable
-    if not (SBE and trailing) and (field.since or 0) <= state.version then
+    if not (GROUPS_FOLLOW and trailing) and (field.since or 0) <= state.version then
       if field.offset + (trailing and 4 or field.size * (field.count or 1)) > length then
         if not field.since then
           error("the block ends before " .. field.name, 0)
@@ -226,11 +226,11 @@ local function walk(state, tree, record, at, length)
     for _, field in ipairs(record) do
       dynamic = dynamic or field.group or field.variable
     end
-    if length > record.size and (SBE or not dynamic) then
+    if length > record.size and (GROUPS_FOLLOW or not dynamic) then
       tree:add(unknown_bytes, state.tvb(at + record.size, length - record.size))
     end
   end
-  for _, field in ipairs(SBE and record or {}) do
+  for _, field in ipairs(GROUPS_FOLLOW and record or {}) do
     local start = stop
     if field.group and (field.since or 0) <= state.version then
       local dimension = RECORDS[field.dimension]
@@ -268,7 +268,7 @@ local function measure(tvb, at)
   local size = header_value(tvb, frame, at, "size")
   if size < 0 or size > MAX_MESSAGE then
     return false, "a size of " .. size
-  elseif SBE and header_value(tvb, frame, at, "schema") ~= SCHEMA_ID then
+  elseif SCHEMA_ID and header_value(tvb, frame, at, "schema") ~= SCHEMA_ID then
     return false, "the schema id is not " .. SCHEMA_ID
   end
   local record = by_id[header_value(tvb, frame, at, "msgid")] or {}

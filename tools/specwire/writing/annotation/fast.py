@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 from typing import Any
 
 from specwire_generator.encodings.fast.codec import has_map
+from specwire_generator.encodings.fast.model import FastField
 from specwire_generator.model import Field, Kind, Protocol, Record
 
 from .spans import Path, Span, Stop, named
@@ -71,7 +72,7 @@ class FastWalker:
     def _scalar(
         self, field: Field, bits: Iterator[bool], path: Path, secret: bool
     ) -> Generator[Span, None, Any]:
-        start, operator = self._at, field.operator
+        start, operator = self._at, FastField.of(field).operator
         name = operator.name if operator else ""
         key = (operator.dictionary, operator.key) if operator else ("", "")
         initial: Any = operator.initial if operator else None

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal
 
-from specwire_generator.model import Encoding, Field, Kind, Protocol, Record
-from specwire_generator.model.offsets import entry_size
+from specwire_generator.encodings.sbe.model import SbeField, SbeProtocol
+from specwire_generator.model import Field, Kind, Protocol, Record
 
 from .spans import Path, Span, Stop, named
 
@@ -34,7 +34,7 @@ class FixedWalker:
             layout = "<>"[self._protocol.big_endian] + "fd"[type.size == 8]
             return str(struct.unpack(layout, octets)[0])
         number = self._number(field, start)
-        if field.optional and number == field.null:
+        if field.optional and number == field.null_number:
             return "null"
         if type.kind is not Kind.DECIMAL:
             return named(field, number)
@@ -48,7 +48,7 @@ class FixedWalker:
         if field.record and not field.secret:
             yield from self._block(field.record, at, field.record.size, path)
         else:
-            yield self._span(field, at, entry_size(field), path)
+            yield self._span(field, at, field.entry_size, path)
 
     def _block(self, record: Record, start: int, length: int, path: Path) -> Iterator[Span]:
         for field in record.fields:
@@ -59,7 +59,7 @@ class FixedWalker:
                 yield from self._pointer(field, at, here)
             elif field.count:
                 for index in range(field.count):
-                    yield from self._value(field, at + index * entry_size(field), (*here, index))
+                    yield from self._value(field, at + index * field.entry_size, (*here, index))
             else:
                 yield from self._value(field, at, here)
 
@@ -68,7 +68,7 @@ class FixedWalker:
         offset, count = struct.unpack(layout, self._data[at : at + 4].ljust(4, b"\0"))
         yield Span(at, at + 2, (*path, "(offset)"), str(offset))
         yield Span(at + 2, at + 4, (*path, "(count)"), str(count))
-        size = entry_size(field)
+        size = field.entry_size
         if offset < 4 or count <= 0 or at + offset + count * size > len(self._data):
             return
         if field.variable:
@@ -81,7 +81,7 @@ class FixedWalker:
         """An SBE block at the cursor, and then its groups and data."""
         yield from self._block(record, self._at, length, path)
         self._at += max(length, 0)
-        for field in record.fields:
+        for field in map(SbeField.of, record.fields):
             at, here = self._at, (*path, field.name)
             if not field.trailing or field.since_version > self._version:
                 continue
@@ -111,7 +111,7 @@ class FixedWalker:
         if record is None:
             return
         self.name, self._at, self._version = record.name, frame.size, head.get("version", 0)
-        if self._protocol.encoding is Encoding.SBE:
+        if isinstance(self._protocol, SbeProtocol):
             yield from self._entry(record, head["size"], ())
         else:
             yield from self._block(record, frame.size, record.size, ())

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from specwire_generator.encodings.fix.builder import FRAMING_TAGS
+from specwire_generator.encodings.fix.model import FixRecord
 from specwire_generator.model import Field, Protocol, Record
 from specwire_runtime.fix_values import DATA_TAGS
 from specwire_runtime.text import guess_charset
@@ -58,7 +59,7 @@ class FixWalker:
         protocol, pairs = self._protocol, list(self._pairs())
         head = {tag: value.decode("latin-1") for _, _, tag, value in reversed(pairs)}
         typed = [message for message in protocol.messages if message.msgid == head.get(35)]
-        typed.sort(key=lambda message: message.begin_string != head.get(8))
+        typed.sort(key=lambda message: FixRecord.of(message).begin_string != head.get(8))
         self.name = typed[0].name if typed else ""
         anywhere = {tag: f for record in protocol.records() for tag, f in _tags(record).items()}
         scopes = [_Scope(_tags(typed[0]) if typed else {}, ())]

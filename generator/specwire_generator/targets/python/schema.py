@@ -1,9 +1,8 @@
 """The entries of a generated package's `schema.py`."""
 
-from ...model import Encoding, Field, Kind
+from ...model import Field, Kind
+from .classes import Class, Function, Package
 from .names import literal
-from .plan import Class, Function, Package
-from .validators import fixed_exponent
 
 
 def _call(name: str, *positional: str, **keywords: object) -> str:
@@ -15,8 +14,8 @@ def _field(package: Package, field: Field, attribute: str) -> str:
     arguments = [repr(field.name), repr(attribute), repr(field.type.kind.value)]
     if field.record or (field.enum and not field.multiple):
         arguments.append(package.element_type(field, "messages."))
-    if field.type.kind is Kind.DECIMAL and fixed_exponent(field) is not None:
-        arguments.append(f"exponent={fixed_exponent(field)}")
+    if field.type.kind is Kind.DECIMAL and field.fixed_exponent is not None:
+        arguments.append(f"exponent={field.fixed_exponent}")
     length = field.parts.get("length")
     return _call(
         "FieldInfo",
@@ -24,28 +23,26 @@ def _field(package: Package, field: Field, attribute: str) -> str:
         tag=field.tag or (length and length.tag),
         offset=field.offset,
         size=field.size,
-        optional=field.optional or bool(field.since_version),
+        optional=field.optional or field.versioned,
         repeated=field.repeated,
         constant=field.constant is not None,
         secret=field.secret,
         role=field.role,
         unit=field.type.unit,
-        digits=field.digits,
+        **package.field_facts(field),
         unsigned=not field.type.signed and (field.type.high or 0) >= 1 << 63,
     )
 
 
 def _record(package: Package, cls: Class) -> Function:
     record = cls.record
-    fields = {attribute.field: attribute.name for attribute in cls.attributes}
-    if package.protocol.encoding is Encoding.DELIMITED:
-        fields = {field: fields.get(field, "") for field in record.fields}
+    fields = package.schema_fields(cls)
     facts = {
         "msgid": record.msgid,
         "keys": cls.keys or None,
         "sender": None if record.sender == "both" else record.sender,
         "session": record.session or None,
-        "file_prefix": record.file_prefix or None,
+        **package.record_facts(record),
     }
     return Function(
         cls,

@@ -3,29 +3,22 @@
 from dataclasses import dataclass, field
 
 from ..language.problems import Place
-from ..model import Encoding, Enum, Record
+from ..model import Enum, Record
 from ..targets.python.usage import Reach, Usage
-from .changes import Change
-from .fields import Finding
-
-Key = tuple[str, str]
+from .changes import Change, Finding
+from .wire_rules import WireRules
 
 
 @dataclass
-class Context:
+class Comparison:
     old: Usage
     new: Usage
+    rules: WireRules
     changes: dict[tuple[object, ...], Change] = field(default_factory=dict)
     enums: dict[tuple[Enum, Enum], None] = field(default_factory=dict)
     """Pairs that some field joins."""
     resizes: dict[tuple[Record, Record], list[Change]] = field(default_factory=dict)
     """Each pair of records compared so far, with the changes that gave it another size."""
-    keys: list[tuple[Key, Key, str, str, Place, Reach]] = field(default_factory=list)
-    """FAST dictionary keys of paired fields: old, new, and where."""
-
-    @property
-    def encoding(self) -> Encoding:
-        return self.new.protocol.encoding
 
     def reach(self, old: Record | Enum, new: Record | Enum) -> Reach:
         before, after = Reach.of(self.old.reach(old)), Reach.of(self.new.reach(new))

@@ -1,14 +1,8 @@
 """Computes offsets and sizes in fixed blocks, and holds the stated ones against them."""
 
-from ..language.problems import Problem
-from .protocol import Field, Kind, Record
-
-
-def entry_size(field: Field) -> int:
-    """Bytes of one value, or of one entry of a list."""
-    if field.record:
-        return field.record.size
-    return field.type.size + abs(field.type.exponent_sign)
+from ...language.problems import Problem
+from ...model import Field, Kind
+from .model import FixedField, FixedRecord
 
 
 def _known(field: Field) -> bool:
@@ -17,13 +11,13 @@ def _known(field: Field) -> bool:
     return field.type.kind is not Kind.INVALID
 
 
-def lay_out(record: Record, pointer_size: int, problems: list[Problem]) -> None:
+def lay_out(record: FixedRecord, pointer_size: int, problems: list[Problem]) -> None:
     """Place the fields of a record whose components are laid out already.
 
     `pointer_size` is what a group or variable text takes up in the block.
     """
     offset, drift, certain = 0, 0, True
-    for field in record.fields:
+    for field in map(FixedField.of, record.fields):
         if field.stated_offset:
             stated, place = field.stated_offset
             if not certain:
@@ -34,7 +28,7 @@ def lay_out(record: Record, pointer_size: int, problems: list[Problem]) -> None:
                 problems.append(Problem(place, cause))
             drift = stated - offset
         if field.constant is None:
-            field.size = pointer_size if field.trailing else entry_size(field) * (field.count or 1)
+            field.size = pointer_size if field.trailing else field.entry_size * (field.count or 1)
         field.offset = offset
         offset += field.size
         certain = certain and _known(field)

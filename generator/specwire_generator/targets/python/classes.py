@@ -1,10 +1,9 @@
 """The classes of a generated package: their names, attributes, annotations and defaults."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 from ...model import (
-    RECORD,
-    Encoding,
     Enum,
     Field,
     Kind,
@@ -15,7 +14,17 @@ from ...model import (
     Value,
     integer_type,
 )
-from . import names
+from .names import (
+    RESERVED_ATTRIBUTES,
+    RESERVED_CLASSES,
+    RESERVED_MEMBERS,
+    Scope,
+    camel_case,
+    class_name,
+    identifier,
+    literal,
+    snake_case,
+)
 
 _ANNOTATIONS = {
     Kind.INTEGER: "int",
@@ -29,10 +38,8 @@ _ANNOTATIONS = {
     Kind.MESSAGE: "Message",
 }
 _ZEROS = {Kind.INTEGER: "0", Kind.TIME: "0", Kind.TEXT: '""', Kind.BYTES: 'b""'}
-_BYTES = Type("bytes", Kind.BYTES)
-_TEXT = Type("text", Kind.TEXT)
-_NUMBER = integer_type("number", 8, signed=True)
-_CODEC_ROLES = ("type", "count")
+BYTES = Type("bytes", Kind.BYTES)
+NUMBER = integer_type("number", 8, signed=True)
 
 UNKNOWN = "unknown"
 """The role of an attribute that keeps what the spec does not describe."""
@@ -123,118 +130,126 @@ class Function:
 
 
 class Package:
+    """An encoding's hook for what its classes hold beside the rows of their tables."""
+
+    MODULE: ClassVar[str] = "classes"
+    CODEC_ROLES: ClassVar[tuple[str, ...]] = ()
+    """Fields with these roles are filled in by the codec, and get no attribute."""
+
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
-        self._scope = names.Scope(names.RESERVED_CLASSES)
-        self._stems = names.Scope(())
+        self._scope = Scope(RESERVED_CLASSES)
+        self._stems = Scope(())
         self.classes: dict[Record, Class] = {}
         for message in protocol.messages:
-            self._declare(message, names.class_name(message.name, "Message"), "", True)
+            self._declare(message, class_name(message.name, "Message"), "", True)
         self.enums = {enum: self._enum(enum) for enum in protocol.enums}
         records = list(protocol.records())
         for record in records:
             self._declare_part(record)
-        self._unknown_tag = self._synthetic("UnknownTag", "A field that the spec lacks here.")
-        self._unknown_tag.fields = [self._extra("tag", _NUMBER), self._extra("value", _BYTES)]
-        self.unknown_message = self._unknown_message()
+        self.unknown = self.declare_unknown()
         self.known = [self.classes[record] for record in records]
-        extra = [self._unknown_tag] * (protocol.encoding is Encoding.FIX)
-        extra += [self.unknown_message] * (protocol.encoding is not Encoding.DELIMITED)
-        self.all = [self.classes[record] for record in extra] + self.known
+        unknown = [self.classes[record] for record in self.unknown]
+        self.all = unknown + self.known
         self.messages = [self.classes[message] for message in protocol.messages]
-        self.union = [cls for cls in self.all[: len(extra)] if cls.is_message]
-        self.union[:0] = self.messages
+        self.union = self.messages + [cls for cls in unknown if cls.is_message]
         for cls in self.all:
             self._add_attributes(cls)
 
+    # What an encoding may override.
+
+    def declare_unknown(self) -> list[Record]:
+        """The records that hold what the spec lacks, UnknownMessage last."""
+        record = self.synthetic("UnknownMessage", "A message of a type that the spec lacks.")
+        record.fields = self.unknown_fields()
+        return [record]
+
+    def unknown_fields(self) -> list[Field]:
+        """Those of UnknownMessage."""
+        return [self.extra("msgid", NUMBER), self.extra("body", BYTES)]
+
+    def extras(self, cls: Class) -> list[Field]:
+        """What the encoding adds to the rows of a table."""
+        return []
+
+    def may_be_none(self, field: Field) -> bool:
+        return field.optional
+
+    def default(self, field: Field) -> str:
+        """The default of a required attribute, if it has one."""
+        if field.role in (UNKNOWN, "frame", "header") and not field.enum:
+            return _ZEROS.get(field.type.kind, "")
+        return ""
+
+    def schema_fields(self, cls: Class) -> dict[Field, str]:
+        """The fields that `schema.py` lists, each with its attribute."""
+        return {attribute.field: attribute.name for attribute in cls.attributes}
+
+    def field_facts(self, field: Field) -> dict[str, object]:
+        """Further arguments of its FieldInfo."""
+        return {}
+
+    def record_facts(self, record: Record) -> dict[str, object]:
+        """Further arguments of its RecordInfo."""
+        return {}
+
+    # The common part.
+
     def _declare(self, record: Record, name: str, suffix: str, is_message: bool) -> None:
-        chosen = names.class_name(record.class_name, "Class") if record.class_name else name
+        chosen = class_name(record.class_name, "Class") if record.class_name else name
         name = self._scope.claim(chosen, suffix)
-        stem = self._stems.claim(names.snake_case(name))
+        stem = self._stems.claim(snake_case(name))
         self.classes[record] = Class(record, name, stem, is_message)
 
     def _declare_part(self, record: Record) -> None:
         if record in self.classes:
             return
-        name = names.camel_case(record.name, "Component")
+        name = camel_case(record.name, "Component")
         if record.owner:
             if record.owner.owner:
                 self._declare_part(record.owner)
             owner = self.classes.get(record.owner)
-            name = f"{owner.name if owner else names.class_name(record.owner.name, 'Group')}_{name}"
+            name = f"{owner.name if owner else class_name(record.owner.name, 'Group')}_{name}"
         self._declare(record, name, "Component", False)
 
     def _enum(self, enum: Enum) -> EnumClass:
-        name = self._scope.claim(names.camel_case(enum.class_name or enum.name, "Enum"), "Enum")
+        name = self._scope.claim(camel_case(enum.class_name or enum.name, "Enum"), "Enum")
         base = "Flags" if enum.flags else "StrEnum" if enum.type.kind is Kind.TEXT else "IntEnum"
-        scope = names.Scope(names.RESERVED_MEMBERS)
+        scope = Scope(RESERVED_MEMBERS)
         members = [
             (
-                scope.claim(names.identifier(member.name, "VALUE_")),
+                scope.claim(identifier(member.name, "VALUE_")),
                 hex(int(member.value)) if enum.flags else repr(member.value),
                 member,
             )
             for member in enum.members
         ]
-        lookup = self._stems.claim(names.snake_case(name)).upper()
+        lookup = self._stems.claim(snake_case(name)).upper()
         return EnumClass(enum, name, base, f"lookups.{lookup}", members)
 
-    def _synthetic(self, name: str, description: str) -> Record:
-        record = Record(name, self.protocol.place, description)
-        stem = self._stems.claim(names.snake_case(name))
+    def synthetic(self, name: str, description: str) -> Record:
+        record = self.protocol.encoding.hook(Record)(name, self.protocol.place, description)
+        stem = self._stems.claim(snake_case(name))
         self.classes[record] = Class(record, name, stem, name == "UnknownMessage")
         return record
 
-    def _extra(self, name: str, type: Type, role: str = "", attribute: str = "") -> Field:
-        return Field(name, type, self.protocol.place, role=role, attribute=attribute)
-
-    def _tag_list(self, name: str, role: str) -> Field:
-        return replace(self._extra(name, RECORD, role), record=self._unknown_tag, repeated=True)
-
-    def _unknown_message(self) -> Record:
-        record = self._synthetic("UnknownMessage", "A message of a type that the spec lacks.")
-        record.fields = [self._extra("msgid", _NUMBER), self._extra("body", _BYTES)]
-        if self.protocol.encoding is Encoding.SBE:
-            record.fields.append(self._extra("groups", _BYTES, UNKNOWN))
-        elif self.protocol.encoding is Encoding.FAST:
-            record.fields.append(self._extra("sequence", _NUMBER, "frame"))
-        elif self.protocol.encoding is Encoding.FIX:
-            record.fields = [self._extra(name, _TEXT) for name in ("begin_string", "msgid")]
-            record.fields.append(self._tag_list("fields", ""))
-        return record
-
-    def _extras(self, cls: Class) -> list[Field]:
-        """What the encoding adds to the rows of a table."""
-        record, encoding, frame = cls.record, self.protocol.encoding, self.protocol.frame
-        extras = []
-        if cls.is_message and frame:
-            shown = [field for field in frame.fields if not field.role and not field.reserved]
-            extras += [replace(field, role="frame", size=0) for field in shown]
-            if encoding is Encoding.SBE:
-                extras.append(self._extra("_version", _NUMBER, "version", "sender_version"))
-        if record in (self.unknown_message, self._unknown_tag):
-            return extras
-        if encoding is Encoding.FIX:
-            extras.append(self._tag_list("_unknown", UNKNOWN))
-        elif frame and (cls.is_message or record.owner):
-            extras.append(self._extra("_unknown", _BYTES, UNKNOWN))
-            if encoding is Encoding.BINARY and record.dynamic:
-                extras.append(self._extra("_unknown_tail", _BYTES, UNKNOWN))
-        return extras
+    def extra(self, name: str, type: Type, role: str = "", attribute: str = "") -> Field:
+        new_field = self.protocol.encoding.hook(Field)
+        return new_field(name, type, self.protocol.place, role=role, attribute=attribute)
 
     def _add_attributes(self, cls: Class) -> None:
-        scope = names.Scope(names.RESERVED_ATTRIBUTES)
-        extras = [self._attribute(field, scope) for field in self._extras(cls)]
-        shown = (f for f in cls.record.fields if not f.reserved and f.role not in _CODEC_ROLES)
+        scope = Scope(RESERVED_ATTRIBUTES)
+        extras = [self._attribute(field, scope) for field in self.extras(cls)]
+        shown = (f for f in cls.record.fields if not f.reserved and f.role not in self.CODEC_ROLES)
         cls.attributes = [self._attribute(field, scope) for field in shown] + extras
 
-    def _attribute(self, field: Field, scope: names.Scope) -> Attribute:
-        name = scope.claim(names.snake_case(field.attribute or field.name))
+    def _attribute(self, field: Field, scope: Scope) -> Attribute:
+        name = scope.claim(snake_case(field.attribute or field.name))
         annotation = self.element_type(field)
         if field.repeated:
             annotation = f"list[{annotation}]"
-        is_none = field.optional and not (field.repeated and self.protocol.encoding is Encoding.FIX)
-        if is_none or (field.since_version and not field.repeated and field.constant is None):
+        is_none = self.may_be_none(field)
+        if is_none or (field.versioned and not field.repeated and field.constant is None):
             annotation += " | None"
         attribute = Attribute(field, name, annotation, parameter=annotation, assigned=name)
         if field.constant is not None:
@@ -244,10 +259,8 @@ class Package:
         elif field.repeated and not field.count:
             attribute.default, attribute.parameter = "None", f"{annotation} | None"
             attribute.assigned = f"[] if {name} is None else {name}"
-        elif field.role == "version":
-            attribute.default = str(int(self.protocol.revision))
-        elif field.role in (UNKNOWN, "frame", "header") and not field.enum:
-            attribute.default = _ZEROS.get(field.type.kind, "")
+        else:
+            attribute.default = self.default(field)
         return attribute
 
     def element_type(self, field: Field, module: str = "") -> str:
@@ -260,7 +273,7 @@ class Package:
     def literal(self, field: Field, value: Value) -> str:
         """A value of the field, as an enum member where it is one."""
         if not field.enum or field.multiple:
-            return names.literal(value)
+            return literal(value)
         enum = self.enums[field.enum]
         for name, _, member in enum.members:
             if member.value == value:
@@ -276,3 +289,7 @@ class Package:
     def stem(self, field: Field) -> str:
         assert field.record
         return self.classes[field.record].stem
+
+
+def plan_package(protocol: Protocol) -> Package:
+    return protocol.encoding.hook(Package)(protocol)

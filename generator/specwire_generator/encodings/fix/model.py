@@ -1,0 +1,24 @@
+"""What FIX adds to the model."""
+
+from dataclasses import dataclass
+
+from ...model import Field, Record
+
+
+@dataclass(eq=False)
+class FixField(Field):
+    may_be_empty: bool = False
+    digits: int = 0
+    """The fewest decimals that a time is sent with."""
+
+    def own_limits(self) -> list[str]:
+        return ["may be empty"] * self.may_be_empty
+
+
+@dataclass(eq=False)
+class FixRecord(Record):
+    begin_string: str = ""
+
+    @property
+    def id_scope(self) -> str:
+        return self.begin_string
