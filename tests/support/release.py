@@ -32,6 +32,8 @@ class Code:
 
     def __init__(self, paths, **variables):
         self.env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))} | variables
+        # With it, each of the many subprocesses compiles every module again.
+        self.env.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def run(self, *command, cwd=None, status=0):
         done = subprocess.run(
