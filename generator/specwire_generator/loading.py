@@ -1,14 +1,22 @@
 """From files to a checked model: parse or import, pick a revision, build, check."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .encodings import ENCODINGS
 from .language.importing import Importer, Offer, XmlImporter
 from .language.options import parse_integer
 from .language.parser import parse
-from .language.problems import Place, Problem, SpecError, UsageError, suggest
+from .language.problems import (
+    Place,
+    Problem,
+    SpecError,
+    UsageError,
+    faults_in,
+    suggest,
+    warnings_in,
+)
 from .language.revisions import known_revisions, select
 from .language.sources import DICTIONARIES, Source, decode_text, locate, read_bytes
 from .language.syntax import FORMAT, Row
@@ -26,6 +34,9 @@ class Spec:
     tables: list[Row]
     revisions: list[str]
     problems: list[Problem]
+    used: list[Row] = field(default_factory=list)
+    """Those of the tables that a `use` line brought in."""
+    _found: dict[str, list[Problem]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -41,29 +52,37 @@ class Spec:
         rows = [row for table in self.tables if table.keyword == "revisions" for row in table.rows]
         return [row.keyword for row in rows if row.has("packaged")]
 
-    def _build(self, revision: str, problems: list[Problem]) -> Protocol:
+    def _build(self, revision: str) -> Protocol:
+        problems = list(self.problems)
         tables = select(self.tables, revision, self.current, problems)
         encoding = ENCODINGS[self.heading.cells[3].text]
         builder = encoding.hook(Builder)(encoding, self.heading, revision, tables, problems)
         protocol = builder.build()
         problems += check(protocol)
+        self._found[revision] = problems
         return protocol
+
+    def _problems(self, revisions: list[str]) -> list[Problem]:
+        for revision in revisions:
+            if revision not in self._found:
+                self._build(revision)
+        return [problem for revision in revisions for problem in self._found[revision]]
 
     def faults(self) -> list[Problem]:
         """Every fault, in every revision."""
-        problems = list(self.problems)
-        for revision in self.revisions:
-            self._build(revision, problems)
-        return sorted(set(problems))
+        return faults_in(self._problems(self.revisions))
+
+    def warnings(self, revision: str | None = None) -> list[Problem]:
+        """Those of one revision, or of all."""
+        return warnings_in(self._problems([revision] if revision else self.revisions))
 
     def protocol(self, revision: str | None = None) -> Protocol:
         if revision is not None and revision not in self.revisions:
             known = ", ".join(self.revisions)
             raise UsageError(f"{self.name} has no revision {revision!r}; it has {known}")
-        problems = list(self.problems)
-        protocol = self._build(revision or self.current, problems)
-        if problems:
-            raise SpecError(problems)
+        protocol = self._build(revision or self.current)
+        if faults := faults_in(self._found[protocol.revision]):
+            raise SpecError(faults)
         return protocol
 
 
@@ -77,8 +96,7 @@ def is_importable(data: bytes, file: str) -> bool:
     return looks_like_xml(data) or any(importer.accepts(offer) for importer in _importers())
 
 
-def _tables(data: bytes, file: str, problems: list[Problem]) -> list[Row]:
-    offer = Offer(data, file, problems)
+def _tables(offer: Offer) -> list[Row]:
     for importer in _importers():
         if importer.accepts(offer):
             return importer(offer).tables()
@@ -86,7 +104,7 @@ def _tables(data: bytes, file: str, problems: list[Problem]) -> list[Row]:
         *kinds, last = (kind.READS for kind in _importers() if issubclass(kind, XmlImporter))
         cause = f"<{tag(document.root)}> is not the root of {', '.join(kinds)} or {last}"
         raise SpecError([Problem(document.place(document.root), cause)])
-    return parse(decode_text(data, file), file, problems)
+    return parse(decode_text(offer.data, offer.name), offer.name, offer.problems)
 
 
 def _used_tables(table: Row, problems: list[Problem]) -> list[Row]:
@@ -96,7 +114,7 @@ def _used_tables(table: Row, problems: list[Problem]) -> list[Row]:
         cause = f"unknown dictionary {name.text!r}{suggest(name.text, known)}"
         problems.append(Problem(name.place, cause))
         return []
-    return _tables(read_bytes(known[name.text]), str(known[name.text]), problems)
+    return _tables(Offer(read_bytes(known[name.text]), str(known[name.text]), problems))
 
 
 def _heading(tables: list[Row], file: str, problems: list[Problem]) -> Row:
@@ -118,14 +136,17 @@ def _heading(tables: list[Row], file: str, problems: list[Problem]) -> Row:
 def parse_spec(files: Iterable[tuple[str, bytes]]) -> Spec:
     """A spec from the names and contents of its files."""
     problems: list[Problem] = []
-    tables: list[Row] = []
-    file = ""
-    for file, data in files:
-        tables += _tables(data, file, problems)
-    heading = _heading(tables, file, problems)
-    for table in [table for table in tables if table.keyword == "use"]:
-        tables += _used_tables(table, problems)
-    return Spec(heading, tables, known_revisions(tables, heading.cells[2].text, problems), problems)
+    offers = [Offer(data, file, problems) for file, data in files]
+    for offer in offers:
+        offer.beside = [other for other in offers if other is not offer]
+        for importer in _importers():
+            importer.prepare(offer)
+    tables = [table for offer in offers for table in _tables(offer)]
+    heading = _heading(tables, offers[-1].name if offers else "", problems)
+    used = [row for t in tables if t.keyword == "use" for row in _used_tables(t, problems)]
+    tables += used
+    revisions = known_revisions(tables, heading.cells[2].text, problems)
+    return Spec(heading, tables, revisions, problems, used)
 
 
 def _shown(path: Path) -> str:

@@ -1,6 +1,6 @@
 """How an encoding reads an exchange's own file as spec tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -16,6 +16,8 @@ class Offer:
     data: bytes
     name: str
     problems: list[Problem]
+    beside: list["Offer"] = field(default_factory=list, repr=False, compare=False)
+    """The other files of the same spec."""
 
     @cached_property
     def xml(self) -> Document | None:
@@ -32,6 +34,10 @@ class Importer:
 
     def __init__(self, offer: Offer) -> None:
         self.offer = offer
+
+    @classmethod
+    def prepare(cls, offer: Offer) -> None:
+        """A chance to mend a file of its own kind, before any importer is asked to take it."""
 
     @classmethod
     def accepts(cls, offer: Offer) -> bool:

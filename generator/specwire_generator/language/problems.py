@@ -1,4 +1,4 @@
-"""Faults in a spec, each with its place."""
+"""Faults and warnings in a spec, each with its place."""
 
 import difflib
 from collections.abc import Iterable
@@ -20,10 +20,12 @@ class Place:
 class Problem:
     place: Place
     cause: str
+    warning: bool = False
+    """A slip that leaves the spec usable. Its cause says what was made of it."""
 
     def __str__(self) -> str:
         """`file:line:column: cause`, then the source line with a caret."""
-        first = f"{self.place}: {self.cause}"
+        first = f"{self.place}: {'warning: ' * self.warning}{self.cause}"
         text, column = self.place.text, self.place.column - 1
         if not text:
             return first
@@ -32,11 +34,19 @@ class Problem:
         return f"{first}\n    {shown}\n    {' ' * (column - start)}^"
 
 
+def faults_in(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted({problem for problem in problems if not problem.warning})
+
+
+def warnings_in(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted({problem for problem in problems if problem.warning})
+
+
 class SpecError(Exception):
     """A spec cannot be used. Holds every fault that was found."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = sorted(set(problems))
+        self.problems = faults_in(problems)
         super().__init__("\n".join(map(str, self.problems)))
 
 

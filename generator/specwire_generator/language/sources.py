@@ -19,17 +19,31 @@ class Source:
     path: Path
     revision: str | None = None
     shipped: bool = False
+    joined: tuple[Path, ...] = ()
+    """The files after a `+`, as in FIX50SP2.xml+FIXT11.xml."""
 
     @property
     def files(self) -> list[Path]:
         if not self.path.is_dir():
-            return [self.path]
+            return [self.path, *self.joined]
         return sorted(file for file in self.path.glob("*.spec") if not file.name.startswith("."))
 
 
 def shipped_names() -> list[str]:
     folders = {file.parent for file in SHIPPED.glob("*/*.spec")}
     return sorted(folder.name for folder in folders - {DICTIONARIES, SCENARIOS})
+
+
+def _two_files(name: str) -> tuple[Path, Path] | None:
+    """`FIRST+SECOND`. The second is looked for beside the first too."""
+    for at in (at for at, letter in enumerate(name) if letter == "+"):
+        first, rest = Path(name[:at]), name[at + 1 :]
+        if first.is_file():
+            for second in (first.parent / rest, Path(rest))[:: -1 if "/" in rest else 1]:
+                if second.is_file():
+                    return first, second
+            raise UsageError(f"{rest!r} is not a file, here or beside {first}")
+    return None
 
 
 def locate(argument: str) -> Source:
@@ -42,6 +56,8 @@ def locate(argument: str) -> Source:
         name, revision = argument, ""
     if name in shipped_names():
         return Source(SHIPPED / name, revision or None, shipped=True)
+    if not Path(name).exists() and (pair := _two_files(name)):
+        return Source(pair[0], revision or None, joined=pair[1:])
     if not name or not Path(name).exists():
         hint = suggest(name, shipped_names()) or "; see `specwire list`"
         raise UsageError(f"{name!r} is neither a shipped protocol nor a file{hint}")

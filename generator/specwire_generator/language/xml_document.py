@@ -95,6 +95,9 @@ class Document:
     def report(self, element: Element, cause: str) -> None:
         self.problems.append(Problem(self.place(element), cause))
 
+    def warn(self, element: Element, cause: str) -> None:
+        self.problems.append(Problem(self.place(element), cause, warning=True))
+
     def need(self, element: Element, attribute: str) -> str:
         value = element.get(attribute, "").strip()
         if not value:

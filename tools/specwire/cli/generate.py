@@ -35,7 +35,7 @@ def generate(
     if compile and (check or target is not Target.python):
         raise UsageError("--compile goes with neither --check nor another --target")
     if protocols:
-        chosen = generating.named_protocols(protocols, name)
+        chosen = generating.named_protocols(protocols, name, complain)
     elif name:
         raise UsageError("--name takes one PROTOCOL")
     elif out or (target is Target.python and generating.CHECKOUT_OUTPUT.is_dir()):

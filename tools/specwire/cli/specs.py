@@ -46,6 +46,8 @@ def check(
     for argument, source in [(argument, locate(argument)) for argument in protocols]:
         try:
             spec = read_spec(source)
+            for warning in spec.warnings():
+                complain(str(warning))
             if faults := spec.faults():
                 raise SpecError(faults)
             count = len(spec.protocol(source.revision).messages)
@@ -88,10 +90,9 @@ def import_xml(
         raise UsageError(f"{file} is not an XML file")
     spec = read_spec(source)
     # Print even with faults: tables are easier to mend than XML.
-    say(
-        print_tables(
-            [table for table in spec.tables if table.place.file == spec.heading.place.file]
-        )
-    )
+    used = set(map(id, spec.used))
+    say(print_tables([table for table in spec.tables if id(table) not in used]))
+    for warning in spec.warnings():
+        complain(str(warning))
     if faults := spec.faults():
         raise SpecError(faults)

@@ -1,6 +1,7 @@
 """Decides which folders `generate` writes, and with what."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 import specwire_runtime
@@ -33,13 +34,18 @@ def shipped_protocols(target: str) -> dict[str, Protocol]:
     return protocols
 
 
-def named_protocols(arguments: list[str], name: str | None) -> dict[str, Protocol]:
+def named_protocols(
+    arguments: list[str], name: str | None, warn: Callable[[str], None]
+) -> dict[str, Protocol]:
     """By package name. Revisions of one protocol, asked for together, get a suffix each."""
     loaded: list[Protocol] = []
     problems: list[Problem] = []
     for source in map(locate, dict.fromkeys(arguments)):
         try:
-            loaded.append(read_spec(source).protocol(source.revision))
+            spec = read_spec(source)
+            loaded.append(spec.protocol(source.revision))
+            for warning in spec.warnings(loaded[-1].revision):
+                warn(str(warning))
         except SpecError as error:
             problems += error.problems
     if problems:

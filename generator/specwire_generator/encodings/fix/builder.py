@@ -9,9 +9,11 @@ from ...language.syntax import Row
 from ...model import Field, Kind, Record, Type, integer_type
 from ...model.builder import Builder
 from ...model.checks import duplicates
-from .model import FixField, FixRecord
+from .model import FixField, FixProtocol, FixRecord
+from .repeats import merge_repeats
 
 FRAMING_TAGS = {8: "BeginString", 9: "BodyLength", 35: "MsgType", 10: "CheckSum"}
+DEFAULT_CHARSET = "iso8859-1"
 
 _TYPES = [
     Type("Int", Kind.INTEGER, 0, -(1 << 63), (1 << 64) - 1),
@@ -48,7 +50,14 @@ class FixBuilder(Builder):
 
     def read_protocol(self, options: Options) -> None:
         self._begin = options.text("begin", "FIX.4.4")
-        self.protocol.charset = options.charset("iso8859-1")
+        self.protocol.charset = options.charset(DEFAULT_CHARSET)
+        FixProtocol.of(self.protocol).application = options.text("application")
+        self._repeats = options.flag("repeats")
+
+    def fill(self, record: Record, rows: list[Row]) -> None:
+        super().fill(record, rows)
+        if self._repeats:
+            self.problems += merge_repeats(record)
 
     def read_record(self, record: Record, table: Row, options: Options) -> None:
         if table.keyword == "message":

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...model import Field, Record
+from ...model import Field, Protocol, Record
 
 
 @dataclass(eq=False)
@@ -13,6 +13,12 @@ class FixField(Field):
 
     def own_limits(self) -> list[str]:
         return ["may be empty"] * self.may_be_empty
+
+
+@dataclass(eq=False)
+class FixProtocol(Protocol):
+    application: str = ""
+    """Over FIXT, the ApplVerID of its messages."""
 
 
 @dataclass(eq=False)
