@@ -15,6 +15,18 @@ ROOTS = {
     "specwire_runtime": "runtime/specwire_runtime",
 }
 
+SESSIONS = ("session", "orders", "fix", "twime")
+# Types and values that users build, subclass or inspect, and code that only awaits or reflects.
+INTERPRETED = {"__init__", "client", "codec", "delivery", "errors", "interface", "options"}
+INTERPRETED |= {"order", "reflected", "state", "view"}
+
+
+def session_files():
+    files = (
+        path for name in SESSIONS for path in Path(ROOTS["specwire_runtime"], name).glob("*.py")
+    )
+    return sorted(str(path) for path in files if path.stem not in INTERPRETED)
+
 
 def extensions():
     # An editable install must follow the source, and metadata needs no C.
@@ -30,8 +42,9 @@ def extensions():
     packages = {f"specwire_protocols.{folder.name}": folder for folder in folders}
     # In the same build, so that a package's calls into the feed handler are native too.
     packages["specwire_runtime.feed"] = Path(ROOTS["specwire_runtime"], "feed")
+    sessions = {"specwire_runtime.session": session_files()}
     decimals = Extension("specwire_runtime._decimals", ["runtime/specwire_runtime/_decimals.c"])
-    return [*compiling["extensions"](packages), decimals]
+    return [*compiling["extensions"](packages, sessions), decimals]
 
 
 modules = extensions()

@@ -5,7 +5,7 @@ from .times import from_datetime, to_datetime
 
 __all__ = ["DecodeError", "ValidationError", "Violation", "from_datetime", "to_datetime"]
 
-_INTERFACES = (1,)
+_INTERFACES = (1, 2)
 
 
 def require(interface: int, package: str) -> None:

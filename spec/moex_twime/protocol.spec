@@ -1,6 +1,6 @@
-# Revision 7 holds the names, ids and types of Moscow Exchange's schema. Revision 2 is
-# model-transcribed from public clients. The versions between are not known, so here
-# `since=7` says only that revision 2 lacks the row.
+# Revisions 7 and 2 hold the names, ids and types of Moscow Exchange's schemas 7.7 and 3.4. The
+# versions between are left out, so here `since=7` says only that revision 2 lacks the row.
+# Revision 2 also keeps enum members that its schema lacks, since programs may name them.
 
 protocol moex_twime  revision 7  encoding sbe little-endian  schema=19781  format=1  "Moscow Exchange derivatives TWIME"
 
@@ -84,6 +84,8 @@ flags SecurityTypeSet uint8  since=7
 
 enum TradSesEventEnum uint8
   101  SessionDataReady
+  102  IntradayClearingFinished  until=2
+  104  IntradayClearingStarted   until=2
   105  ClearingStarted
   106  ExtensionOfLimitsFinished
   108  BrokerRecalcFinished
@@ -105,16 +107,23 @@ flags FlagsSet uint64
                  0x4  OTC
                  0x8  PosTransfer
                 0x10  Collateral
+                0x20  OptExercise            until=2
+                0x80  Expiration             until=2
                0x200  DontCheckLimits
               0x2000  DueToCrossCancel
+             0x20000  Repo                   until=2
+             0x40000  Series                 until=2
              0x80000  FOK
             0x100000  Replace
             0x200000  Cancel
             0x400000  MassCancel
+            0x800000  OptExp                 until=2
            0x2000000  Clearing
            0x4000000  Negotiated
            0x8000000  MultiLeg
+          0x10000000  NonDelivery            until=2
           0x20000000  CrossTrade
+          0x40000000  FutExercise            until=2
           0x80000000  NegotiatedMatchByRef
          0x100000000  COD
         0x2000000000  UKS

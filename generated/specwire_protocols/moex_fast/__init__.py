@@ -13,7 +13,7 @@ from specwire_runtime import (
     to_datetime,
 )
 
-require(1, __name__)
+require(2, __name__)
 
 
 from ._values import COMPILED

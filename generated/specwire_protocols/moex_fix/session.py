@@ -14,8 +14,67 @@ from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.fix.session import MOSCOW_MIDNIGHT
 from specwire_runtime.session.options import Options
 
-from . import messages
+from . import enums, messages
 from .schema import SCHEMA
+
+
+class _Session:
+    def logon(self, interval: int, reset: bool) -> messages.Logon:
+        return messages.Logon(
+            encrypt_method=enums.EncryptMethod(0),
+            heart_bt_int=interval,
+            reset_seq_num_flag=reset or None,
+        )
+
+    def logout(self, text: str | None) -> messages.Logout:
+        return messages.Logout(text=text)
+
+    def heartbeat(self, request: str | None) -> messages.Heartbeat:
+        return messages.Heartbeat(test_req_id=request)
+
+    def test_request(self, request: str) -> messages.TestRequest:
+        return messages.TestRequest(test_req_id=request)
+
+    def resend_request(self, first: int, last: int) -> messages.ResendRequest:
+        return messages.ResendRequest(begin_seq_no=first, end_seq_no=last)
+
+    def gap_fill(self, following: int) -> messages.SequenceReset:
+        return messages.SequenceReset(gap_fill_flag=True, new_seq_no=following)
+
+    def reject(
+        self, seq: int, kind: str, reason: int, tag: int | None, text: str
+    ) -> messages.Reject:
+        return messages.Reject(
+            ref_seq_num=seq,
+            ref_msg_type=kind,
+            session_reject_reason=enums.SessionRejectReason(reason),
+            ref_tag_id=tag,
+            text=text,
+        )
+
+
+class _Gate:
+    new_order = messages.NewOrderSingle
+    cancel = messages.OrderCancelRequest
+    replace = messages.OrderCancelReplaceRequest
+    mass_cancel = messages.OrderMassCancelRequest
+    status_request = messages.OrderStatusRequest
+    report = messages.ExecutionReport
+    cancel_reject = messages.OrderCancelReject
+    mass_cancel_report = messages.OrderMassCancelReport
+    business_reject = messages.BusinessMessageReject
+
+    def ask_status(
+        self, request: str, order_id: int | None, name: str | None, symbol: str, side: str
+    ) -> messages.OrderStatusRequest:
+        return messages.OrderStatusRequest(
+            ord_status_req_id=request,
+            order_id=order_id,
+            cl_ord_id=name,
+            symbol=symbol,
+            side=enums.Side(side),
+        )
+
 
 DIALECT: Final = Dialect(
     sys.modules[__name__.rpartition(".")[0]],
@@ -39,7 +98,8 @@ DIALECT: Final = Dialect(
         "r": messages.OrderMassCancelReport,
         "j": messages.BusinessMessageReject,
     },
-    gate=True,
+    gate=_Gate(),
+    session=_Session(),
 )
 
 

@@ -13,10 +13,11 @@ from specwire_runtime import (
     to_datetime,
 )
 
-require(1, __name__)
+require(2, __name__)
 
 
 from ._values import COMPILED
+from .catalog import ERRORS, TOPICS, error_text
 from .decoding import Decoder, decode
 from .encoding import encode
 from .enums import (
@@ -82,6 +83,9 @@ __all__ = [
     "from_datetime",
     "to_datetime",
     "validate",
+    "ERRORS",
+    "TOPICS",
+    "error_text",
     "TerminationCodeEnum",
     "EstablishmentRejectCodeEnum",
     "SessionRejectReasonEnum",

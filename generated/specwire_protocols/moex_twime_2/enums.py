@@ -58,6 +58,8 @@ class ModeEnum(IntEnum):
 
 class TradSesEventEnum(IntEnum):
     SessionDataReady = 101
+    IntradayClearingFinished = 102
+    IntradayClearingStarted = 104
     ClearingStarted = 105
     ExtensionOfLimitsFinished = 106
     BrokerRecalcFinished = 108
@@ -72,16 +74,23 @@ class FlagsSet(Flags):
     OTC = 0x4
     PosTransfer = 0x8
     Collateral = 0x10
+    OptExercise = 0x20
+    Expiration = 0x80
     DontCheckLimits = 0x200
     DueToCrossCancel = 0x2000
+    Repo = 0x20000
+    Series = 0x40000
     FOK = 0x80000
     Replace = 0x100000
     Cancel = 0x200000
     MassCancel = 0x400000
+    OptExp = 0x800000
     Clearing = 0x2000000
     Negotiated = 0x4000000
     MultiLeg = 0x8000000
+    NonDelivery = 0x10000000
     CrossTrade = 0x20000000
+    FutExercise = 0x40000000
     NegotiatedMatchByRef = 0x80000000
     COD = 0x100000000
     UKS = 0x2000000000

@@ -2,13 +2,71 @@
 """A session with the trading gateway."""
 
 import sys
-from typing import Unpack
+from typing import Final, Unpack
 
 from specwire_runtime.session.options import Options
+from specwire_runtime.twime import interface
 from specwire_runtime.twime.client import TwimeClient
 from specwire_runtime.twime.session import GATEWAY_PAGE, TwimeSession
 
+from . import enums, messages
+from .catalog import ERRORS
 from .messages import Message
+
+
+class _Messages:
+    ack = messages.EstablishmentAck
+    establishment_reject = messages.EstablishmentReject
+    terminate = messages.Terminate
+    retransmission = messages.Retransmission
+    sequence = messages.Sequence
+    flood_reject = messages.FloodReject
+    session_reject = messages.SessionReject
+    new_orders: tuple[type[interface.NewOrder], ...] = (
+        messages.NewOrderSingle,
+        messages.NewOrderMultileg,
+    )
+    cancels: tuple[type[interface.Change], ...] = (messages.OrderCancelRequest,)
+    replaces: tuple[type[interface.Change], ...] = (messages.OrderReplaceRequest,)
+    accepted: tuple[type[interface.Accepted], ...] = (
+        messages.NewOrderSingleResponse,
+        messages.NewOrderMultilegResponse,
+    )
+    canceled: tuple[type[interface.Report], ...] = (messages.OrderCancelResponse,)
+    replaced: tuple[type[interface.Replaced], ...] = (messages.OrderReplaceResponse,)
+    executions: tuple[type[interface.Execution], ...] = (
+        messages.ExecutionSingleReport,
+        messages.ExecutionMultilegReport,
+    )
+    verdicts: tuple[type[interface.Verdict], ...] = (
+        messages.NewOrderReject,
+        messages.OrderCancelReject,
+        messages.OrderReplaceReject,
+        messages.OrderMassCancelResponse,
+        messages.OrderMassCancelByBFLimitResponse,
+    )
+    empty_books: tuple[type[interface.EmptyBook], ...] = (messages.EmptyBook,)
+
+    def establish(self, time: int, interval: int, login: str) -> Message:
+        return messages.Establish(timestamp=time, keepalive_interval=interval, credentials=login)
+
+    def heartbeat(self) -> Message:
+        return messages.Sequence()
+
+    def ask_again(self, time: int, first: int, count: int) -> Message:
+        return messages.RetransmitRequest(timestamp=time, from_seq_no=first, count=count)
+
+    def finish(self) -> Message:
+        return messages.Terminate(termination_code=enums.TerminationCodeEnum.Finished)
+
+    def unknown(self, template: int, body: bytes) -> Message:
+        return messages.UnknownMessage(msgid=template, body=body)
+
+    def error_text(self, code: int) -> str:
+        return ERRORS.get(code, "")
+
+
+MESSAGES: Final[interface.Messages] = _Messages()
 
 
 class Gateway(TwimeClient[Message]):
@@ -41,5 +99,6 @@ def connect(
             from_seq=from_seq,
             page=page,
             options=options,
+            messages=MESSAGES,
         )
     )

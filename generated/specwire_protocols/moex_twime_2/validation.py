@@ -171,7 +171,7 @@ def _check_new_order_single_response(
     check.integer(
         "order_id", value.order_id, -9223372036854775808, 9223372036854775806, optional=True
     )
-    check.flags("flags", value.flags, 0x4020A7E1AE78221F)
+    check.flags("flags", value.flags, 0x4020A7E1FEFE22BF)
     check.fixed("price", value.price, -5, -9999999999999999, 9999999999999999)
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.integer("order_qty", value.order_qty, 0, 4294967294, optional=True)
@@ -192,7 +192,7 @@ def _check_new_order_multileg_response(
     check.integer(
         "order_id", value.order_id, -9223372036854775808, 9223372036854775806, optional=True
     )
-    check.flags("flags", value.flags, 0x4020A7E1AE78221F)
+    check.flags("flags", value.flags, 0x4020A7E1FEFE22BF)
     check.fixed("price", value.price, -5, -9999999999999999, 9999999999999999)
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.integer("order_qty", value.order_qty, 0, 4294967294, optional=True)
@@ -217,7 +217,7 @@ def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResp
     check.integer(
         "order_id", value.order_id, -9223372036854775808, 9223372036854775806, optional=True
     )
-    check.flags("flags", value.flags, 0x4020A7E1AE78221F)
+    check.flags("flags", value.flags, 0x4020A7E1FEFE22BF)
     check.integer("order_qty", value.order_qty, 0, 4294967294, optional=True)
     check.integer(
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
@@ -246,7 +246,7 @@ def _check_order_replace_response(check: Checker, value: messages.OrderReplaceRe
         9223372036854775806,
         optional=True,
     )
-    check.flags("flags", value.flags, 0x4020A7E1AE78221F)
+    check.flags("flags", value.flags, 0x4020A7E1FEFE22BF)
     check.fixed("price", value.price, -5, -9999999999999999, 9999999999999999)
     check.integer("order_qty", value.order_qty, 0, 4294967294, optional=True)
     check.integer(
@@ -284,7 +284,7 @@ def _check_execution_single_report(check: Checker, value: messages.ExecutionSing
     check.integer(
         "trd_match_id", value.trd_match_id, -9223372036854775808, 9223372036854775806, optional=True
     )
-    check.flags("flags", value.flags, 0x4020A7E1AE78221F)
+    check.flags("flags", value.flags, 0x4020A7E1FEFE22BF)
     check.fixed("last_px", value.last_px, -5, -9999999999999999, 9999999999999999)
     check.integer("last_qty", value.last_qty, 0, 4294967294, optional=True)
     check.integer("order_qty", value.order_qty, 0, 4294967294, optional=True)
@@ -308,7 +308,7 @@ def _check_execution_multileg_report(
     check.integer(
         "trd_match_id", value.trd_match_id, -9223372036854775808, 9223372036854775806, optional=True
     )
-    check.flags("flags", value.flags, 0x4020A7E1AE78221F)
+    check.flags("flags", value.flags, 0x4020A7E1FEFE22BF)
     check.fixed("last_px", value.last_px, -5, -9999999999999999, 9999999999999999)
     check.fixed("leg_price", value.leg_price, -5, -9999999999999999, 9999999999999999)
     check.integer("last_qty", value.last_qty, 0, 4294967294, optional=True)

@@ -12,7 +12,7 @@ from specwire_runtime import (
     to_datetime,
 )
 
-require(1, __name__)
+require(2, __name__)
 
 from specwire_runtime.delimited import Fault
 

@@ -2,21 +2,25 @@
 
 import datetime
 from collections.abc import Callable
-from typing import Any
+from typing import Final, TypeVar, cast
+
+from mypy_extensions import mypyc_attr
 
 from ..session.machine import Clock, Link
 from ..session.options import Options
-from .dialect import LOGON, MAX_SEQ, Dialect, Inbound
+from .codes import LOGON, MAX_SEQ
+from .conversation import Cue
+from .dialect import Dialect, Inbound
+from .interface import Logon
 from .session import MOSCOW_MIDNIGHT, FixSession, too_low
 
-_MAX_HEARTBEAT = 86400
+_MAX_HEARTBEAT: Final = 86400
+L = TypeVar("L", bound=Logon)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Acceptor(FixSession):
     """Serves one counterparty, a connection at a time. A bad Logon gets no answer."""
-
-    strict = asks_to_end = True
-    max_skew: int | None = 120 * 10**9
 
     def __init__(
         self,
@@ -26,9 +30,9 @@ class Acceptor(FixSession):
         *,
         sender: str,
         target: str,
-        reset: bool = False,
+        reset: object = False,
         new_day: datetime.time | None = MOSCOW_MIDNIGHT,
-        authenticate: Callable[[Any], bool] | None = None,
+        authenticate: Callable[[L], object] | None = None,
     ) -> None:
         super().__init__(
             dialect,
@@ -40,34 +44,37 @@ class Acceptor(FixSession):
             resend=True,
             new_day=new_day,
         )
-        self._always_reset = reset
-        self._authenticate = authenticate
+        self.max_skew = 120 * 10**9
+        self._always_reset = bool(reset)
+        self._authenticate = cast("Callable[[Logon], object] | None", authenticate)
 
     def log_on(self, link: Link) -> None:
         """The peer speaks first."""
 
     def first_message(self, link: Link, item: Inbound) -> None:
-        logon = item.message
         if item.kind != LOGON or item.fault:
             return link.close(item.fault.text if item.fault else "the first message is no Logon")
-        if not self.from_peer(logon):
+        logon = cast("Logon", item.message)
+        if not self.from_peer(item):
             return self.stranger(link)
-        if not (0 < logon.msg_seq_num < MAX_SEQ and 0 <= logon.heart_bt_int <= _MAX_HEARTBEAT):
+        if not (0 < item.seq < MAX_SEQ and 0 <= logon.heart_bt_int <= _MAX_HEARTBEAT):
             return link.close("the Logon's MsgSeqNum or HeartBtInt is out of range")
         if not self.timely(logon):
             return link.close("the Logon's SendingTime is too far from our clock")
         if self._authenticate and not self._authenticate(logon):
             return link.close("the Logon was not authenticated")
         self.start_day()
-        self.heartbeat = logon.heart_bt_int
+        self.heartbeat = float(logon.heart_bt_int)
         if logon.reset_seq_num_flag or self._always_reset:
             self.renumber()
             self.expect_from(1)
-        if logon.msg_seq_num < self.next_in and not self.admit_low(link, logon.msg_seq_num):
+        if item.seq < self.next_in and not self.admit_low(link, item.seq):
             return
-        self.established = True
+        self.talk.move(Cue.LOGON)
         self.post(self.logon(bool(logon.reset_seq_num_flag)))
         self.sequence(item)
+        # Whatever the peer lacks it will ask for, and we resend it: there is nothing to wait for.
+        self.talk.move(Cue.SYNCHRONISED)
         self.logged_on()
 
     def stranger(self, link: Link) -> None:

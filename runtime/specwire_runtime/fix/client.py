@@ -1,15 +1,15 @@
 """What `connect` and `accept` return."""
 
 import ssl
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
-from ..orders import Orders
+from ..orders.client import TradingClient
 from ..session.client import Client
 from ..session.driver import Driver
 from ..session.machine import Address
 from .acceptor import Acceptor
+from .codes import REQUESTS
 from .initiator import Initiator
-from .trading import REQUESTS
 
 M = TypeVar("M")
 
@@ -24,14 +24,12 @@ class SessionClient(Client[M]):
         await self._outcome(self._now(self._session.reset_sequence))
 
 
-class GateClient(SessionClient[M]):
-    @property
-    def orders(self) -> Orders[str]:
-        """Up to date with all that has arrived, whether or not it has been taken by `receive`."""
-        assert self._session.trading
-        return self._session.trading.orders
+class GateClient(SessionClient[M], TradingClient[M, str]):
+    def __init__(self, session: Initiator) -> None:
+        assert session.trading
+        super().__init__(session, session.trading, str)
 
-    async def _ask(self, message: Any) -> Any:
+    async def _ask(self, message: M) -> M:
         if self._session.dialect.kinds.get(type(message)) not in REQUESTS:
             raise TypeError(f"{type(message).__name__} is not a request that the gate answers")
         return await self._request(message)

@@ -1,170 +1,190 @@
-"""What a session needs to know of a generated package."""
+"""What a session knows of a generated package."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from types import ModuleType
+from typing import Final, cast
 
-from ..errors import FixError
+from ..errors import DecodeError, FixError, Violation
 from ..schema import FieldInfo, Schema
+from ..session.codec import Codec
 from . import wire
+from .codes import REJECT
+from .codes import SessionRejectReason as Reason
+from .interface import GateMessages, Reject, SessionMessages, Stamped
+from .reflected import Reflected, ReflectedGate
 
-HEARTBEAT, TEST_REQUEST, RESEND_REQUEST, REJECT, SEQUENCE_RESET, LOGOUT, LOGON = "012345A"
-NEVER_RESENT = frozenset("01245A")
-MAX_SEQ = 2**31 - 1
-
-# SessionRejectReason.
-INVALID_TAG, MISSING, NOT_FOR_MESSAGE, EMPTY, INCORRECT = 0, 1, 2, 4, 5
-WRONG_PARTY, WRONG_TIME, INVALID_TYPE, OUT_OF_ORDER = 9, 10, 11, 14
-
-_ROUTES = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+_ROUTES: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+_NOT_FREE_TEXT: Final = frozenset([49, 56, 17, 37, 198, 9945, 20038, 55, 600])
+"""The parties, and what says which trade, order or instrument is meant."""
 
 
-class Fault(NamedTuple):
+class Fault:
     """What a Reject says."""
 
-    reason: int
-    text: str
-    tag: int | None = None
+    def __init__(self, reason: int, text: str, tag: int | None = None) -> None:
+        self.reason = reason
+        self.text = text
+        self.tag = tag
 
 
-class Header:
-    """The header of a frame that has no typed message, under a message's attribute names."""
+class Inbound:
+    """A message with its header, which a frame has even where it has no typed message."""
 
-    sending_time = orig_sending_time = None
+    def __init__(self, kind: str, message: object, frame: bytes, typed: bool) -> None:
+        self.kind = kind
+        """The MsgType."""
+        self.message = message
+        self.frame = frame
+        self.typed = typed
+        self.fault: Fault | None = None
+        self.seq = -1
+        """-1 if it has none."""
+        self.poss_dup = False
+        self.sender = ""
+        self.target = ""
+        self.garbled = False
 
-    def __init__(self, frame: bytes) -> None:
-        values = dict(reversed(list(wire.fields(frame))))
-        self.garbled = None in values
-        self.kind = values[35].decode("latin-1")
-        self.msg_seq_num = wire.number(values.get(34, b""))
-        self.poss_dup_flag = values.get(43) == b"Y"
-        self.sender_comp_id = values.get(49, b"").decode("latin-1")
-        self.target_comp_id = values.get(56, b"").decode("latin-1")
+    @staticmethod
+    def of(kind: str, message: Stamped, frame: bytes) -> "Inbound":
+        item = Inbound(kind, message, frame, True)
+        item.seq, item.poss_dup = message.msg_seq_num, bool(message.poss_dup_flag)
+        item.sender, item.target = message.sender_comp_id, message.target_comp_id
+        return item
 
-
-class Inbound(NamedTuple):
-    kind: str
-    """The MsgType."""
-    header: Any
-    """The message, or a Header."""
-    message: Any
-    frame: bytes
-    fault: Fault | None
+    @staticmethod
+    def raw(message: object, frame: bytes) -> "Inbound":
+        values = wire.first_values(frame)
+        item = Inbound(values[35].decode("latin-1"), message, frame, False)
+        seq = wire.number(values.get(34, b""))
+        item.seq, item.poss_dup = -1 if seq is None else seq, values.get(43) == b"Y"
+        item.sender = values.get(49, b"").decode("latin-1")
+        item.target = values.get(56, b"").decode("latin-1")
+        item.garbled = None in values
+        return item
 
 
 class Dialect:
-    """`classes` are the messages of one BeginString, by MsgType; `gate` is for the FIX Gate's."""
+    """`classes` are the messages of one BeginString, by MsgType; `gate` is for the FIX Gate's.
+
+    A package of runtime interface 1 gives no `session`, and only True or False for `gate`.
+    """
 
     def __init__(
         self,
-        package: Any,
+        package: ModuleType,
         schema: Schema,
         begin_string: str,
         classes: Mapping[str, type],
         *,
-        gate: bool,
+        gate: GateMessages | bool,
+        session: SessionMessages | None = None,
     ) -> None:
         self.package = package
+        self.codec = Codec(package)
         self.schema = schema
         self.begin_string = begin_string
         self.start = f"8={begin_string}\x01".encode()
         self.classes = classes
-        self.gate = gate
         self.kinds = {cls: kind for kind, cls in classes.items()}
-        self._fields = {
-            cls: {field.attribute: field for field in info.fields}
-            for cls, info in schema.records.items()
-        }
-        self._tags = {field.tag for info in schema.records.values() for field in info.fields}
-        header = [
-            field for field in self._fields[classes[REJECT]].values() if field.role == "header"
-        ]
+        self.reflected = Reflected(schema, classes)
+        self.session: SessionMessages = session or self.reflected
+        self.gate: GateMessages | None = None
+        if not isinstance(gate, bool):
+            self.gate = gate
+        elif gate:
+            self.gate = ReflectedGate(self.reflected, classes)
+        self._validate: Callable[[object], list[Violation]] = package.validate
+        fields = [field for info in schema.records.values() for field in info.fields]
+        self._tags = {field.tag for field in fields}
+        self._free_text = {f.tag for f in fields if f.kind == "text" and f.type is None}
+        self._free_text -= _NOT_FREE_TEXT
+        header = [f for f in schema.records[classes[REJECT]].fields if f.role == "header"]
         self._header = {field.tag: field.attribute for field in header}
-        self._header_tags = {8, 9, 35, 90, 212, *(f.tag for f in self._flatten(header))}
-        tags = b"|".join(b"%d" % tag for tag in self._header_tags)
+        self._header_tags = {8, 9, 35, 90, 212, *self._tags_in(header)}
+        tags = b"|".join([b"%d" % tag for tag in self._header_tags])
         self._in_order = re.compile(
             rb"(?:(?:%b)=[^\x01]*+\x01)*+(?:(?!(?:%b)=)[^\x01]*+\x01)*+" % (tags, tags)
         )
 
-    def _flatten(self, fields: Any) -> Iterator[FieldInfo]:
+    def _tags_in(self, fields: Iterable[FieldInfo]) -> list[int]:
+        tags = []
         for field in fields:
-            yield field
+            tags.append(field.tag)
             if field.type in self.schema.records:
-                yield from self._flatten(self.schema.records[field.type].fields)
+                tags += self._tags_in(self.schema.records[field.type].fields)
+        return tags
 
-    def make(self, kind: str, /, **values: Any) -> Any:
-        """A message from plain values, which become its enums. None is for a field left out."""
-        return self._build(self.classes[kind], values)
-
-    def make_entry(self, kind: str, group: str, /, **values: Any) -> Any:
-        return self._build(self._fields[self.classes[kind]][group].type, values)
-
-    def _build(self, cls: type, values: dict[str, Any]) -> Any:
-        fields, typed = self._fields[cls], {}
-        for name, value in values.items():
-            if value is not None:
-                field = fields[name]
-                typed[name] = field.type(value) if field.type and not field.repeated else value
-        return cls(**typed)
-
-    def reject(self, item: Inbound, fault: Fault) -> Any:
+    def reject(self, item: Inbound, fault: Fault) -> Reject:
         """The Reject of a message, addressed back along the route that the message names."""
-        route = {
-            self._header[_ROUTES[tag]]: _plain(value.decode("latin-1"))
-            for tag, value in wire.fields(item.frame)
-            if tag in _ROUTES and value and _ROUTES[tag] in self._header
-        }
-        return self.make(
-            REJECT,
-            ref_seq_num=item.header.msg_seq_num,
-            ref_tag_id=fault.tag,
-            ref_msg_type=_plain(item.kind),
-            session_reject_reason=fault.reason,
-            text=_plain(fault.text),
-            **route,
-        )
+        kind, text = _plain(item.kind), _plain(fault.text)
+        reject = self.session.reject(item.seq, kind, fault.reason, fault.tag, text)
+        for tag, value in wire.fields(item.frame):
+            if value and (attribute := self._header.get(_ROUTES.get(tag or 0, 0))):
+                setattr(reject, attribute, _plain(value.decode("latin-1")))
+        return reject
 
-    def decode(self, frame: bytes) -> Any:
+    def mend(self, frame: bytes) -> object | None:
+        """The message, with `?` for each bad byte of its free text, if nothing else is wrong."""
+        mended = wire.mended(frame, self._free_text, self.schema.charset)
+        try:
+            return None if mended == frame else self.codec.decode(mended)
+        except DecodeError:
+            return None
+
+    def decode(self, frame: bytes) -> object:
         """A sound frame's message; an UnknownMessage with all its fields if one of them is bad."""
         try:
-            return self.package.decode(frame)
+            return self.codec.decode(frame)
         except FixError:
-            _, _, (_, kind), *body, _ = wire.fields(frame)
-            return self.package.UnknownMessage(
-                begin_string=self.begin_string,
-                msgid=kind.decode("latin-1"),
-                fields=[self.package.UnknownTag(tag=tag or 0, value=value) for tag, value in body],
-            )
+            return self.mend(frame) or self.unknown(frame)
+
+    def unknown(self, frame: bytes) -> object:
+        fields, package = wire.fields(frame), self.package
+        message: object = package.UnknownMessage(
+            begin_string=self.begin_string,
+            msgid=fields[2][1].decode("latin-1"),
+            fields=[package.UnknownTag(tag=tag or 0, value=value) for tag, value in fields[3:-1]],
+        )
+        return message
 
     def unreadable(self, error: FixError, frame: bytes) -> Fault:
         tag: int | None = error.tag
-        if error.reason == INVALID_TAG:
+        if error.reason == Reason.InvalidTagNumber:
             tag = next((t for t, _ in wire.fields(frame) if t is not None and t < 1), None)
         return Fault(error.reason, f"{error.field}: {error.cause}", tag)
 
-    def check(self, message: Any, frame: bytes) -> Fault | None:
+    def check(self, message: object, frame: bytes) -> Fault | None:
         """The first way in which a message that decoded breaks the spec."""
         if not self._in_order.fullmatch(frame):
             in_body = False
             for tag, _ in wire.fields(frame):
                 if in_body and tag in self._header_tags:
-                    return Fault(OUT_OF_ORDER, "a header field follows the body", tag)
+                    return Fault(Reason.TagOutOfOrder, "a header field follows the body", tag)
                 in_body = tag not in self._header_tags
-        for violation in self.package.validate(message):
+        for violation in self._validate(message):
             name = re.split(r"[.\[]", violation.path)[0]
-            if name == "unknown":
-                tag = message.unknown[0].tag
-                if tag in self._tags:
-                    return Fault(NOT_FOR_MESSAGE, "the tag is not defined for this message", tag)
-                return Fault(INVALID_TAG, "the tag is not defined", tag)
             # A SequenceReset may be numbered 0, and the session judges the numbers of the rest.
             if name != "msg_seq_num":
-                field, value = self._fields[type(message)][name], getattr(message, name)
-                reason = MISSING if value is None else EMPTY if value == "" else INCORRECT
-                return Fault(reason, f"{field.name}: {violation.text}", field.tag)
-        if message.poss_dup_flag and message.orig_sending_time is None:
-            return Fault(MISSING, "OrigSendingTime is required with PossDupFlag", 122)
+                return self._violated(message, name, violation)
+        header = cast("Stamped", message)
+        if header.poss_dup_flag and header.orig_sending_time is None:
+            text = "OrigSendingTime is required with PossDupFlag"
+            return Fault(Reason.RequiredTagMissing, text, 122)
         return None
+
+    def _violated(self, message: object, attribute: str, violation: Violation) -> Fault:
+        value = getattr(message, attribute)
+        if attribute == "unknown":
+            tag = value[0].tag
+            if tag in self._tags:
+                text = "the tag is not defined for this message"
+                return Fault(Reason.TagNotDefinedForMessage, text, tag)
+            return Fault(Reason.InvalidTagNumber, "the tag is not defined", tag)
+        field = self.reflected.fields[type(message)][attribute]
+        reason: int = Reason.TagWithoutValue if value == "" else Reason.ValueIsIncorrect
+        reason = Reason.RequiredTagMissing if value is None else reason
+        return Fault(reason, f"{field.name}: {violation.text}", field.tag)
 
 
 def _plain(text: str) -> str:

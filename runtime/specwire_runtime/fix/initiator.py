@@ -1,39 +1,52 @@
 """The side that logs on, with the FIX Gate's rules as its defaults."""
 
-import dataclasses
+import copy
 import datetime
 import logging
 import re
 from collections.abc import Hashable
-from typing import Any
+from typing import Final, cast
 
+from mypy_extensions import mypyc_attr
+
+from ..errors import ValidationError
 from ..fix_values import FloodControl, parse_reject
 from ..session.errors import LoginRefused, NotSent, SessionError
-from ..session.machine import NEVER, Address, Clock, Link
+from ..session.machine import NEVER, Clock, Link
 from ..session.options import Options
+from ..session.pacing import RATE_WINDOW, RateLimiter
 from ..session.requests import Pending
-from ..session.state import State
-from .dialect import LOGON, LOGOUT, MAX_SEQ, REJECT, SEQUENCE_RESET, Dialect, Inbound
+from ..session.state import Phase
+from .audit import Audit
+from .codes import LOGON, LOGOUT, MAX_SEQ, REJECT, STATUS
+from .conversation import Cue, Stage
+from .dialect import Dialect, Inbound
+from .inquiries import Inquiries
+from .interface import Logon, Reject, Stamped
 from .session import MOSCOW_MIDNIGHT, FixSession
 from .trading import Trading
 
-GATE_RATE = 30
-_TOO_LOW = re.compile(r"MsgSeqNum too low, expecting (\d{1,9})\b")
+GATE_RATE: Final = 30
+STATUS_RATE: Final = 500
+"""Section 4.3: status requests are counted apart from orders."""
+_TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d{1,9})\b")
 # The gate times a logon from its arrival, and one may travel faster than the one before.
-_MARGIN = 1.02
-_RESET = "sequence reset"
-_NO_ANSWER = (
+_MARGIN: Final = 1.02
+_RESET: Final = "sequence reset"
+_NO_ANSWER: Final = (
     "; the gate hangs up without a word on an unknown login, a login in use, "
     "and a logon within 30 s of the last"
 )
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Initiator(FixSession):
-    """It becomes ACTIVE only when neither side lacks a message, so no gap fill skips a new order.
+    """It logs on only when neither side lacks a message, so no gap fill skips a new order.
 
     Besides the two numbers, the journal holds:
 
-    - `confirmed`: the peer is known to have had our messages up to this one;
+    - `confirmed`: a peer is known to have had our messages up to this one;
+    - `moved`: we have met another server today, so each may have numbers of its own for us;
     - `reset`: we asked for a reset, and it is not confirmed yet;
     - `replayed`: the peer numbered its messages anew, so those up to this one may be old.
       MAX_SEQ until its Logon says how many there are.
@@ -42,23 +55,24 @@ class Initiator(FixSession):
     def __init__(
         self,
         dialect: Dialect,
-        address: Address,
+        address: object,
         options: Options,
         clock: Clock | None = None,
         *,
         sender: str,
         target: str = "FG",
-        reset: bool = False,
-        resend: bool = False,
-        logon_interval: float = 30,
+        reset: object = False,
+        resend: object = False,
+        logon_interval: float = 30.0,
         new_day: datetime.time | None = MOSCOW_MIDNIGHT,
-        logon: Any = None,
+        logon: Logon | None = None,
     ) -> None:
-        heartbeat = options.get("heartbeat", 30)
+        heartbeat = cast("dict[str, object]", options).get("heartbeat", 30)
         if isinstance(heartbeat, float) and not heartbeat.is_integer():
             raise ValueError(f"heartbeat must be whole seconds in FIX, not {heartbeat!r}")
         if not 0 <= logon_interval < NEVER:
             raise ValueError(f"logon_interval must be at least 0, not {logon_interval!r}")
+        self.trading: Trading | None = None
         super().__init__(
             dialect,
             address,
@@ -66,81 +80,86 @@ class Initiator(FixSession):
             clock,
             sender=sender,
             target=target,
-            resend=resend,
+            resend=bool(resend),
             new_day=new_day,
         )
         self.logon_interval = logon_interval * _MARGIN
         self._template = logon
-        self._logon_seq = self._corrections = 0
-        self._unheard = self._resetting = False
+        self._status_limiter = RateLimiter(STATUS_RATE, RATE_WINDOW)
         if reset:
             self.journal.set("reset", 1)
-        self.trading = Trading(dialect, self.requests) if dialect.gate else None
-        if self.trading:
-            for entry in self.journal.history():
-                self.trading.replay(entry.outbound, dialect.decode(entry.frame))
+        if dialect.gate is not None:
+            self.trading = Trading(dialect, dialect.gate, self.journal, self.requests, self.timeout)
+            try:
+                self.trading.load(self.clock.time_ns())
+            except BaseException:
+                self.abandon()
+                raise
 
     # Logging on
 
-    def logon(self, reset: bool) -> Any:
-        plain = super().logon(reset)
+    def logon(self, reset: bool) -> Logon:
         if self._template is None:
-            return plain
-        return dataclasses.replace(
-            self._template,
-            heart_bt_int=plain.heart_bt_int,
-            reset_seq_num_flag=plain.reset_seq_num_flag,
-        )
+            return super().logon(reset)
+        logon = copy.copy(self._template)
+        logon.heart_bt_int, logon.reset_seq_num_flag = int(self.heartbeat), reset or None
+        return logon
 
     def log_on(self, link: Link) -> None:
+        if self.trading:
+            self.trading.keep_time(self.clock.time_ns())
         if self.start_day():
             self.journal.set("replayed", MAX_SEQ)
-        self._unheard, self._corrections = True, 0
+            self.journal.set("moved", 0)
+            if self.trading:
+                self.trading.new_day(self.clock.time_ns())
+        if self.trading:
+            self.trading.connected(self.next_in)
         self._send_logon()
 
     def _send_logon(self) -> None:
-        reset = bool(self.journal.get("reset"))
+        reset = bool(self.journal.number("reset"))
         if reset:
             self.renumber()
-        self._logon_seq = self.post(self.logon(reset))
+        self.talk.logon_seq = self.post(self.logon(reset))
 
     def renumber(self) -> None:
         super().renumber()
         self.journal.set("confirmed", 0)
-        self._logon_seq = 1
+        self.talk.logon_seq = 1
+        if self.trading:
+            self.trading.record("restarted")
 
     def first_message(self, link: Link, item: Inbound) -> None:
-        self._unheard = False
-        message = item.message
-        if item.header is not message or item.kind not in (LOGON, LOGOUT):
+        talk = self.talk
+        if not item.typed or item.kind not in (LOGON, LOGOUT):
             return link.close(f"the answer to Logon has MsgType {item.kind}, or is unreadable")
-        text = getattr(message, "text", None) or ""
-        if (low := _TOO_LOW.search(text)) and int(low[1]) > self._logon_seq:
+        text = getattr(item.message, "text", None) or ""
+        if (low := _TOO_LOW.search(text)) and int(low[1]) > talk.logon_seq:
             return self._correct(link, int(low[1]), at_once=item.kind == LOGON)
         if item.kind == LOGOUT:
             cause = f"the Logon was refused: {text or 'no reason given'}"
-            return link.close(cause) if self.logons else self.fail(LoginRefused(cause))
-        seq = message.msg_seq_num
-        if not self.from_peer(message) or not 0 < seq < MAX_SEQ:
+            return link.close(cause) if self.logons else self.refused(link, LoginRefused(cause))
+        if not self.from_peer(item) or not 0 < item.seq < MAX_SEQ:
             return self.leave(link, "The Logon's CompIDs or MsgSeqNum are wrong")
-        if message.reset_seq_num_flag or self.journal.get("reset"):
-            self._reset_done()
-        elif seq < self.next_in:
-            self._start_over(f"its Logon is numbered {seq}, below {self.next_in}")
-        if self.journal.get("replayed") == MAX_SEQ:
-            self.journal.set("replayed", seq)
-        self.established = True
+        if cast("Logon", item.message).reset_seq_num_flag or self.journal.number("reset"):
+            self._reset_done(lossy=True)
+        elif item.seq < self.next_in:
+            self._start_over(f"its Logon is numbered {item.seq}, below {self.next_in}")
+        talk.move(Cue.LOGON)
         self.sequence(item)
-        if self._logon_seq > 1 or self.inbound.behind:
-            self.probe(self._synchronised)
-        else:
-            self._synchronised()
+        if talk.logon_seq > 1 or self.inbound.behind:
+            self.probe()
+        elif talk.move(Cue.SYNCHRONISED):
+            self.synchronised()
 
     def _correct(self, link: Link, expected: int, *, at_once: bool) -> None:
         self.note(f"the peer expects our number to be {expected}", logging.WARNING)
+        if self.trading:
+            self.trading.suspect()
         self.number_from(expected)
-        self._corrections += 1
-        if at_once and self._corrections == 1:
+        self.talk.corrections += 1
+        if at_once and self.talk.corrections == 1:
             self._send_logon()
         else:
             self.excuse()
@@ -150,96 +169,164 @@ class Initiator(FixSession):
         self.note(f"the peer has numbered its messages anew: {why}", logging.WARNING)
         self.expect_from(1)
         self.journal.set("replayed", MAX_SEQ)
+        self.journal.set("moved", 1)
+        if self.trading:
+            self.trading.record("renumbered")
 
-    def _synchronised(self) -> None:
-        self.journal.set("confirmed", self._logon_seq)
-        self.logged_on()
+    def synchronised(self) -> None:
+        stage = self.talk.stage
+        if stage is Stage.OPEN:
+            if self.trading:
+                self.trading.synchronised(self.now(), self.clock.time_ns())
+            self._confirm(self.talk.logon_seq)
+            self.logged_on()
+        elif stage is Stage.RESETTING:
+            self.journal.set("reset", 1)
+            self._send_logon()
+        else:
+            super().synchronised()
+
+    def _confirm(self, seq: int) -> None:
+        if self.journal.number("confirmed") < seq < self.next_out:
+            self.journal.set("confirmed", seq)
 
     def sequence(self, item: Inbound) -> None:
+        if self.phase is not Phase.LOGGING_ON:
+            return super().sequence(item)
         before = self.next_in
-        if self.state is State.CONNECTING and self.journal.get("replayed") == MAX_SEQ:
-            self.journal.set("replayed", item.header.msg_seq_num)
+        if self.journal.number("replayed") == MAX_SEQ:
+            self.journal.set("replayed", item.seq)
         super().sequence(item)
-        if self.state is State.CONNECTING and self.next_in > before and item.header.poss_dup_flag:
+        if self.next_in > before and item.poss_dup:
             # A long recovery is no silence.
-            self._due = self.now() + self.timeout
+            self.extend_logon()
 
     def connection_lost(self, link: Link, reason: str) -> None:
-        if link is self.link:
-            reason += _NO_ANSWER if self._unheard and "peer" in reason else ""
-            self._unheard = self._resetting = False
-        super().connection_lost(link, reason)
+        unanswered = self.talk.logon_seq and link.last_heard == link.created and "peer" in reason
+        super().connection_lost(link, reason + _NO_ANSWER if unanswered else reason)
+
+    def set_current(self, current: bool) -> None:
+        if self.trading:
+            self.trading.tracker.set_live(current)
 
     # Resetting in mid-session
 
     def reset_sequence(self) -> Pending:
         """Start both numberings again, as soon as nothing is in flight."""
         self.check_open()
-        if self.state is not State.ACTIVE:
+        if not self.online:
             raise NotSent("the numbers were not reset: the session has no connection")
-        if self._resetting or _RESET in self.requests.waiting:
-            raise SessionError("a reset is under way already")
-        self._resetting = True
-        self.probe(self._ask_for_reset)
+        deadline = self.now() + self.timeout
+        if _RESET in self.requests.waiting or not self.talk.move(Cue.RESET, deadline):
+            raise SessionError("a reset or a logout is under way already")
+        self.probe()
         return self.requests.expect(_RESET, "the sequence reset", self.now())
 
-    def _ask_for_reset(self) -> None:
-        self.journal.set("reset", 1)
-        self._send_logon()
-
     def reset_asked(self, link: Link, item: Inbound) -> None:
-        if not self.journal.get("reset"):
+        lossy = self.inbound.behind
+        if not self.journal.number("reset"):
             super().reset_asked(link, item)
-        self._reset_done()
+        self._reset_done(lossy=lossy)
+        self._confirm(1)
+        stage = self.talk.stage
+        if stage is Stage.SYNCHRONISING or stage is Stage.BEFORE_LOGOUT:
+            self.probe()
 
-    def _reset_done(self) -> None:
+    def _reset_done(self, *, lossy: bool) -> None:
+        if self.trading:
+            self.trading.reset(self.clock.time_ns(), lossy=lossy)
         self.expect_from(1)
         self.journal.set("reset", 0)
         self.journal.set("replayed", 0)
-        self._resetting = False
+        self.talk.move(Cue.RESET_DONE)
         self.requests.settle(_RESET)
-
-    def ready_at(self) -> float:
-        return NEVER if self._resetting else super().ready_at()
 
     # Application messages
 
-    def transmit(self, message: Any) -> Hashable:
-        if self.trading is None:
+    def limiter_for(self, message: object) -> RateLimiter:
+        asks = self.trading is not None and self.dialect.kinds.get(type(message)) == STATUS
+        return self._status_limiter if asks else self.limiter
+
+    def transmit(self, message: object) -> Hashable:
+        trading = self.trading
+        if trading is None:
             return super().transmit(message)
-        self.trading.prepare(message, self.clock.time_ns())
+        trading.prepare(message, self.clock.time_ns())
         super().transmit(message)
-        return self.trading.sent(message)
+        return trading.sent(cast("Stamped", message), self.now(), self.inbound.newest)
 
     def application(self, item: Inbound) -> None:
-        message, seq = item.message, item.header.msg_seq_num
-        repeated = bool(item.header.poss_dup_flag) and seq <= self.journal.get("replayed", 0)
-        self.deliver(message, seq, item.frame, repeated)
-        if item.kind == REJECT and not item.fault:
-            details = parse_reject(message.session_reject_reason, message.text)
+        repeated = item.poss_dup and item.seq <= self.journal.number("replayed")
+        self.deliver(item.message, item.seq, item.frame, repeated)
+        if item.kind == REJECT and item.typed and not item.poss_dup:
+            reject = cast("Reject", item.message)
+            details = parse_reject(reject.session_reject_reason, reject.text)
             if isinstance(details, FloodControl):
-                self.limiter.hold(self.now() + details.penalty_remain / 1000)
-        if self.trading and (answered := self.trading.received(message)):
-            if self.journal.get("confirmed", 0) < answered < self.next_out:
-                self.journal.set("confirmed", answered)
+                asked = self.trading is not None and reject.ref_msg_type == STATUS
+                limiter = self._status_limiter if asked else self.limiter
+                limiter.hold(self.now() + details.penalty_remain / 1000)
+        if self.trading:
+            self._confirm(self.trading.received(item.message, item.frame, item.seq, repeated))
+
+    def came_again(self, item: Inbound) -> None:
+        if self.trading:
+            self.trading.came_again(item, self.clock.time_ns())
+
+    def skipped(self, gap_fill: bool) -> None:
+        if self.trading and gap_fill:
+            self.trading.suspect()
+        elif self.trading:
+            self.trading.lose(self.clock.time_ns(), "a SequenceReset passed over messages")
 
     def asked_again(self, first: int, last: int) -> None:
         super().asked_again(first, last)
-        if first <= self.journal.get("confirmed", 0):
-            # The peer has forgotten what it had, so its asking proves nothing about our orders.
-            # A backup server does this, and its own numbers may just happen to reach ours.
-            self.journal.set("confirmed", last)
-            if first == 1 and self.state is State.CONNECTING and self.next_in > 1 and self.trading:
-                self._start_over("it asks for all of ours")
-        elif not self.resend:
-            # A later message of this connection may be waiting at the peer, behind the gap.
-            for entry in list(self.journal.sent(first, min(last, max(first, self._logon_seq)))):
-                self._skipped(entry.seq)
+        trading, confirmed = self.trading, self.journal.number("confirmed")
+        if trading is None:
+            return
+        if first > max(confirmed, 1):
+            if not self.resend:
+                # A later message of this connection may be waiting at the peer, behind the gap.
+                trading.lacked(first, min(last, max(first, self.talk.logon_seq)), last)
+            return
+        # The peer has forgotten what it had, so its asking proves nothing about our orders.
+        # A backup server does this, and its own numbers may just happen to reach ours.
+        if first <= confirmed and self.talk.stage is Stage.SYNCHRONISING and self.next_in > 1:
+            # Back from a backup, the main server asks from where it left off.
+            if first == 1 or self.journal.number("moved"):
+                self._start_over("it asks for messages of ours that it had")
+            else:
+                trading.suspect()
+        self._confirm(last)
 
-    def _skipped(self, seq: int) -> None:
-        self.note(f"message {seq} never reached the peer, and is not sent again", logging.WARNING)
-        if self.trading:
-            skip = self.dialect.make(SEQUENCE_RESET, gap_fill_flag=True, new_seq_no=seq + 1)
-            self._stamp(skip, seq, self.clock.time_ns())
-            self.journal.add(True, 0, self.package.encode(skip))
-            self.trading.replay(True, skip)
+    def behind(self) -> bool:
+        return self.inbound.behind or (self.trading is not None and self.trading.inquiries.holding)
+
+    def poll(self, now: float) -> float:
+        due, trading = super().poll(now), self.trading
+        if trading is None or self.phase is Phase.LOGGING_ON or not self.established:
+            return due
+        inquiries = trading.inquiries
+        if not self.inbound.behind:
+            trading.keep_time(self.clock.time_ns())
+            trading.poll(now)
+            due = min(due, self._inquire(inquiries, now), trading.poll(now))
+            if trading.audit is not None and not trading.audit.asked:
+                due = min(due, self._check(trading.audit, inquiries.not_before, now))
+        return min(due, inquiries.poll(now))
+
+    def _check(self, audit: Audit, due: float, now: float) -> float:
+        if now >= due and self.can_send():
+            audit.asked = True
+            self.post(self.dialect.session.resend_request(audit.first, audit.report or audit.last))
+        return due if now < due else NEVER
+
+    def _inquire(self, inquiries: Inquiries, now: float) -> float:
+        while inquiries.due < NEVER and self.can_send():
+            if (ready := max(inquiries.due, self._status_limiter.ready_at())) > now:
+                return ready
+            try:
+                if (inquiry := inquiries.take(self.clock.time_ns())) is not None:
+                    self.send(inquiry)
+            except ValidationError as error:
+                self.note(f"an order cannot be asked about: {error}", logging.WARNING)
+        return NEVER

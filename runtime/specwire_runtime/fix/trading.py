@@ -1,235 +1,339 @@
-"""Ties the FIX Gate's reports to the requests that they answer, and to the order tracker."""
+"""What the FIX Gate's messages leave open: proof that a request was lost, and status requests."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final, cast
 
-from ..orders import Fill, Order, OrderState, OrderTracker
-from ..session.errors import NotSent, Rejected
+from ..orders.events import Event, Statement, day_of
+from ..orders.ledger import stamped
+from ..orders.life import Life
+from ..session.errors import NotSent
+from ..session.journal import Entry, Journal
+from ..session.machine import NEVER
 from ..session.requests import Requests
-from .dialect import REJECT, SEQUENCE_RESET, Dialect
+from .audit import Audit, Finding
+from .codes import CANCEL, NEW, REPLACE, SEQUENCE_RESET, STATUS, OrdStatus
+from .desk import Desk
+from .dialect import Dialect, Inbound
+from .inquiries import Inquiries, subject_of
+from .interface import GateMessages, Report, SequenceReset, Stamped
+from .replays import Replays, mark_of
+from .tickets import Fate, Ticket
 
-NEW, CANCEL, REPLACE, MASS_CANCEL, STATUS = "DFGqH"
-REPORT, CANCEL_REJECT, MASS_CANCEL_REPORT, BUSINESS_REJECT = "89rj"
-REQUESTS = frozenset("DFGqH")
-
-_ANSWERS = {"0": NEW, "4": CANCEL, "5": REPLACE, "8": NEW + CANCEL + REPLACE}
-"""The kinds of request that an ExecType may answer."""
-_ENDS = {
-    "2": OrderState.FILLED,
-    "4": OrderState.CANCELED,
-    "8": OrderState.REJECTED,
-    "C": OrderState.EXPIRED,
-}
-_UNKNOWN_ORDER, _DUPLICATE, _OTHER, _CANCEL_ON_DISCONNECT = 5, 6, 99, 100
-_LOST = "it never reached the gate"
+_LOST: Final = "it never reached the gate"
+_GONE: Final = "the gate no longer knows it, and how it ended was not heard"
+_BEGAN_AGAIN: Final = "the gate began again, and may lack reports that we never had"
+_PENDING: Final = (OrdStatus.PendingNew, OrdStatus.PendingCancel, OrdStatus.PendingReplace)
 
 
-@dataclass(eq=False, slots=True)
-class _Ticket:
-    """A request with no answer yet."""
+class Trading(Desk):
+    """A request is NotSent on one of two proofs, and otherwise its outcome is unknown.
 
-    kind: str
-    name: str
-    seq: int
-    turn: int
-    """Unlike `seq`, it never starts again."""
-    subject: str | None = None
-    """The ClOrdID that a status request asks about."""
+    - The gate that it was sent to asks for its number, and a status request does not contradict it.
+    - A status request finds no such order, and the gate cannot have begun a new day since.
+    """
 
-    def __str__(self) -> str:
-        return self.name
+    def __init__(
+        self,
+        dialect: Dialect,
+        gate: GateMessages,
+        journal: Journal,
+        requests: Requests,
+        timeout: float,
+    ) -> None:
+        super().__init__(dialect, gate, journal, requests)
+        self._timeout = timeout
+        self.inquiries = Inquiries(gate, timeout)
+        self._lacked: list[Ticket] = []
+        self._verdict_at = NEVER
+        """When the gate's asking for them is proof enough, though it gives no status."""
+        self._unseen = False
+        """Whether a gap fill has hidden messages, which may have been another program's."""
+        self._lost = False
+        """Whether reports are known to have been lost since the last logon."""
+        self._resumed: Audit | None = None
+        """During a logon that goes on with the gate's numbering: how that could be checked."""
+        self.audit: Audit | None = None
+        self._last_report = 0
+        self._last_id = 0
+        self._old_numbers = (0, 0)
 
+    # The journal
 
-def _order_id(text: str | None) -> int | None:
-    """The number in `123` or `DC:F:123`."""
-    digits = (text or "").rpartition(":")[2]
-    return (
-        int(digits) or None if digits.isascii() and digits.isdigit() and len(digits) < 20 else None
-    )
+    def replay(self, entry: Entry) -> None:
+        message = self.dialect.decode(entry.frame)
+        typed = type(message) in self.dialect.kinds
+        if (
+            typed
+            and self.is_old_format(entry)
+            and self._replay_old(entry, cast("Stamped", message))
+        ):
+            return
+        if not entry.outbound:
+            self.received(message, entry.frame, entry.seq, entry.repeated)
+        elif typed:
+            self.sent(cast("Stamped", message), -NEVER, 0)
 
+    def _replay_old(self, entry: Entry, message: Stamped) -> bool:
+        """Infer the notes that format 1 lacks. True if the entry was one in itself."""
+        if entry.outbound and self.dialect.kinds[type(message)] == SEQUENCE_RESET:
+            self.apply("unsent", [message.msg_seq_num])
+            return True
+        (last_in, last_out), day = self._old_numbers, day_of(message.sending_time)
+        if self.replays.under_way and (entry.outbound or not entry.repeated):
+            self.apply("replayed", [])
+        if day > self.tracker.day:
+            if self.tracker.day:
+                self.apply("lost", ["reports may have been lost between the journal's days"])
+                self.apply("forgot", [])
+            self.apply("day", [day])
+            last_in = last_out = 0
+        if entry.seq <= (last_out if entry.outbound else last_in):
+            self.apply("restarted" if entry.outbound else "renumbered", [])
+        self._old_numbers = (last_in, entry.seq) if entry.outbound else (entry.seq, last_out)
+        return False
 
-class Trading:
-    def __init__(self, dialect: Dialect, requests: Requests) -> None:
-        self.orders: OrderTracker[str] = OrderTracker()
-        self._kinds = dialect.kinds
-        self._requests = requests
-        self._by_name: dict[str, list[_Ticket]] = {}
-        self._by_seq: dict[int, _Ticket] = {}
-        self._last_status = self._turn = 0
+    def apply(self, fact: str, values: list[Any]) -> None:
+        tickets = self.tickets
+        if fact == "day":
+            if self.replays.under_way:
+                self.apply("replayed", [])
+            if self.audit is not None:
+                self.apply("lost", [self.tracker.checking])
+            self.replays = Replays()
+            self.apply("reset", [])
+            for ticket in tickets.all():
+                if ticket.fate is Fate.IN_DOUBT or ticket.fate is Fate.FORGOTTEN:
+                    tickets.close(ticket)
+        elif fact == "restarted" or fact == "renumbered":
+            for ticket in tickets.all():
+                # A negative `after` also says that its own number means nothing any more.
+                ticket.after = -1 if fact == "restarted" else min(ticket.after, 0)
+                ticket.fate = Fate.IN_DOUBT if ticket.fate is Fate.LACKED else ticket.fate
+            tickets.by_seq.clear()
+            if fact == "renumbered":
+                self.replays.begin()
+                self.apply("reset", [])
+        elif fact == "reset":
+            self._last_report, self._resumed = 0, None
+            self.apply("audited", [])
+        elif fact == "replayed" and not self.replays.end():
+            self.apply("lost", values or [_BEGAN_AGAIN])
+            self.apply("forgot", [])
+        elif fact == "forgot":
+            for ticket in tickets.all():
+                ticket.fate = Fate.FORGOTTEN
+        elif fact == "unsent" and (unsent := tickets.by_seq.get(values[0])):
+            self._not_sent(unsent)
+        elif fact == "audit":
+            self.audit = Audit(values[0], values[1])
+            self.tracker.checking = "another program may have reset the gate's numbering"
+        elif fact == "audited":
+            self.audit, self.tracker.checking = None, ""
+        elif fact == "unseen":
+            self._unseen = True
+            for life in list(self.tracker.changing):
+                if not life.copied:
+                    self.inquire(life)
+        super().apply(fact, values)
+        if fact == "lost":
+            self._lost = True
+            self._ask_about_doubts()
 
-    def replay(self, outbound: bool, message: Any) -> None:
-        """Take a journal's entry. A SequenceReset of ours there marks a message as lost."""
-        if not outbound:
-            self.received(message)
-        elif self._kinds.get(type(message)) != SEQUENCE_RESET:
-            self.sent(message)
-        elif ticket := self._by_seq.get(message.msg_seq_num):
-            self._refuse(ticket, NotSent(f"{ticket} was not carried out: {_LOST}"), _LOST)
+    # What the session finds out
 
-    def prepare(self, message: Any, now: int) -> None:
-        """Give a status request the id by which its answer is known."""
-        if self._kinds.get(type(message)) == STATUS and message.ord_status_req_id is None:
-            self._last_status = max(self._last_status + 1, now)
-            message.ord_status_req_id = str(self._last_status)
+    def new_day(self, now: int) -> None:
+        self.lose(now, "reports made since the last session went with the gate's night")
+        self.record("forgot")
+        self.record("renumbered")
+        self.replays.end()
 
-    def sent(self, message: Any) -> Hashable:
-        kind, orders = self._kinds.get(type(message), ""), self.orders
-        if kind not in REQUESTS:
-            return None
-        name = message.cl_ord_id
-        self._turn += 1
-        if kind == STATUS:
-            ticket = _Ticket(kind, message.ord_status_req_id, message.msg_seq_num, self._turn, name)
+    def suspect(self) -> None:
+        """There were messages that we cannot see, or that show another program on the login."""
+        self.record("unseen")
+        resumed, self._resumed = self._resumed, None
+        if resumed is not None and self.audit is None:
+            self.record("audit", resumed.report, resumed.last)
+
+    def adopted(self, statement: Statement) -> None:
+        if self._resumed is not None and not statement.copy:
+            self.suspect()
+
+    def received(self, message: object, frame: bytes, seq: int, repeated: bool) -> int:
+        self._last_report = seq
+        return super().received(message, frame, seq, repeated)
+
+    def came_again(self, item: Inbound, now: int) -> None:
+        audit, message = self.audit, item.message
+        if audit is None:
+            return
+        if item.kind == SEQUENCE_RESET and item.typed:
+            finding = audit.gap_fill(item.seq, cast("SequenceReset", message).new_seq_no)
         else:
-            ticket = _Ticket(kind, name, message.msg_seq_num, self._turn)
-        if kind == NEW:
-            buy, size = message.side == "1", message.order_qty
-            orders.sent_new(Order(name, message.symbol, buy, message.price, size, message.account))
-        elif kind in (CANCEL, REPLACE):
-            order = orders.find(order_id=message.order_id, cl_ord_id=message.orig_cl_ord_id)
-            (orders.sent_cancel if kind == CANCEL else orders.sent_replace)(order, name)
-        self._by_name.setdefault(ticket.name, []).append(ticket)
-        self._by_seq[ticket.seq] = ticket
+            known = not isinstance(message, self.gate.report) or self.replays.knows(
+                mark_of(message)
+            )
+            finding = audit.message(item.seq, known)
+        if finding is not Finding.UNDECIDED:
+            self.record("audited")
+        if finding is Finding.RENUMBERED:
+            self.lose(now, "the gate's numbering was reset while we were away")
+
+    def load(self, now: int) -> None:
+        super().load(now)
+        # What the last process had yet to ask shows in its orders, and is asked after the logon.
+        self.inquiries = Inquiries(self.gate, self._timeout)
+        self._lost = self._unseen = False
+
+    def connected(self, next_in: int) -> None:
+        self._resumed = Audit(self._last_report, next_in - 1) if next_in > 1 else None
+        if self.audit is not None:
+            self.audit.asked = False
+
+    def reset(self, now: int, *, lossy: bool) -> None:
+        """Both numberings have begun again, and the gate keeps nothing of the old one."""
+        if lossy or self.audit is not None:
+            self.lose(now, "a sequence reset dropped undelivered reports")
+        self.record("reset")
+
+    def lacked(self, first: int, surely: int, last: int) -> None:
+        """The gate lacked our messages `first` to `surely`, and perhaps up to `last`."""
+        for seq, ticket in list(self.tickets.by_seq.items()):
+            if first <= seq <= last and ticket.fate in (Fate.IN_FLIGHT, Fate.IN_DOUBT):
+                if seq <= surely:
+                    ticket.fate = Fate.LACKED
+                    self._lacked.append(ticket)
+                    self._verdict_at = -NEVER
+                else:
+                    self._doubt(ticket)
+
+    def synchronised(self, now: float, time: int) -> None:
+        """A logon is complete, so what has no answer yet may never get one."""
+        if self.replays.under_way:
+            self.record("replayed", stamped(time, _BEGAN_AGAIN))
+        self._resumed = None
+        unanswered = self.tickets.all()
+        for ticket in unanswered:
+            self._doubt(ticket)
+        self._ask_about_doubts()
+        self.inquiries.begin(now, urgent=self._lost or len(unanswered) > 0)
+        self._lost = False
+        if self._lacked:
+            self._verdict_at = now + min(1.0, self._timeout / 4)
+            # Another program may have lowered the gate's count, so only a status can tell.
+            for ticket in self._lacked:
+                if ticket.fate is Fate.LACKED and self._unseen and ticket.life is None:
+                    ticket.fate = Fate.IN_DOUBT
+            self._lacked = [] if self._unseen else self._lacked
+        self._unseen = False
+
+    def poll(self, now: float) -> float:
+        """Call it only while no message is missing."""
+        if now >= self._verdict_at:
+            lacked, self._lacked, self._verdict_at = self._lacked, [], NEVER
+            for ticket in lacked:
+                if ticket.fate is Fate.LACKED:
+                    self.record("unsent", ticket.seq)
+        while (oldest := self.tickets.oldest()) is not None:
+            if now < oldest.sent_at + self._timeout:
+                return min(oldest.sent_at + self._timeout, self._verdict_at)
+            self.tickets.pass_over_oldest()
+            self._doubt(oldest)
+        return self._verdict_at
+
+    def _doubt(self, ticket: Ticket) -> None:
+        life = ticket.life
+        if ticket.fate is Fate.IN_FLIGHT:
+            ticket.fate = Fate.IN_DOUBT
+        if ticket.kind != STATUS:
+            if life is not None and life.open:
+                self.inquire(life)
+        elif subject_of(ticket):
+            self.tickets.close(ticket)
+            self.inquiries.unanswered(ticket)
+
+    def _not_sent(self, ticket: Ticket) -> None:
+        self.tickets.close(ticket)
+        life = ticket.life
+        if life is not None and ticket.kind == NEW:
+            self.tracker.conclude(life, Event.NEVER_ARRIVED, _LOST)
+        elif life is not None and not self.tickets.named(ticket.name):
+            self.tracker.withdraw(life, ticket.name, _LOST)
+        self.requests.settle(ticket, error=NotSent(f"{ticket} was not carried out: {_LOST}"))
+
+    # Status requests
+
+    def inquire(self, life: Life) -> None:
+        self.tracker.doubt(life)
+        self.inquiries.add(life)
+
+    def _ask_about_doubts(self) -> None:
+        for life in list(self.tracker.changing):
+            if life.doubtful:
+                self.inquire(life)
+
+    def prepare(self, message: object, now: int) -> None:
+        """Give a status request the id by which its answer is known."""
+        self.keep_time(now)
+        if isinstance(message, self.gate.status_request) and message.ord_status_req_id is None:
+            self._last_id = max(self._last_id + 1, now)
+            message.ord_status_req_id = str(self._last_id)
+
+    def sent(self, message: Stamped, now: float, after: int) -> Hashable:
+        ticket = super().sent(message, now, after)
+        if isinstance(ticket, Ticket) and (number := subject_of(ticket)):
+            ticket.life = self.tracker.register.lives.get(number)
+            self.inquiries.sent(ticket)
         return ticket
 
-    def received(self, message: Any) -> int:
-        """Returns the number of the request that the message answers, or 0."""
-        kind, ticket, code = self._kinds.get(type(message)), None, None
-        if kind == REPORT:
-            ticket, code = self._report(message)
-        elif kind == CANCEL_REJECT:
-            ticket = self._ticket(message.cl_ord_id, CANCEL + REPLACE)
-            code = _code(message.cxl_rej_reason)
-        elif kind == MASS_CANCEL_REPORT:
-            ticket = self._ticket(message.cl_ord_id, MASS_CANCEL)
-            if message.mass_cancel_response == "0":
-                code = _code(message.mass_cancel_reject_reason)
-        elif kind == REJECT or kind == BUSINESS_REJECT:
-            ticket = self._by_seq.get(message.ref_seq_num)
-            own = "session_reject_reason" if kind == REJECT else "business_reject_reason"
-            code = _code(getattr(message, own))
-        if ticket is None:
-            return 0
-        if code is None:
-            self._close(ticket)
-            self._requests.settle(ticket, message)
-        else:
-            text = message.text or "refused"
-            self._refuse(ticket, Rejected(code, text, message), text)
-        return ticket.seq
-
-    def _ticket(self, name: str | None, kinds: str, *, latest: bool = False) -> _Ticket | None:
-        tickets = self._by_name.get(name or "", [])
-        for ticket in reversed(tickets) if latest else tickets:
-            if ticket.kind in kinds:
-                return ticket
-        return None
-
-    def _close(self, ticket: _Ticket) -> None:
-        if self._by_seq.get(ticket.seq) is ticket:
-            del self._by_seq[ticket.seq]
-        tickets = self._by_name[ticket.name]
-        tickets.remove(ticket)
-        if not tickets:
-            del self._by_name[ticket.name]
-
-    def _refuse(self, ticket: _Ticket, error: Exception, reason: str) -> None:
-        self._close(ticket)
-        # The refusal of a repeated ClOrdID is not about the first request that had it.
-        if ticket.kind != STATUS and ticket.name not in self._by_name:
-            self.orders.refused(ticket.name, reason)
-        self._requests.settle(ticket, error=error)
-
-    def _report(self, report: Any) -> tuple[_Ticket | None, int | None]:
-        """Track it, and return the request that it answers, and the code if that is refused."""
-        change = report.exec_type
-        if change == "I":
-            return self._status(report)
-        repeated = report.ord_rej_reason == _DUPLICATE
-        ticket = self._ticket(report.cl_ord_id, _ANSWERS.get(change, ""), latest=repeated)
-        if change != "8":
-            self._track(report, ticket)
-            return ticket, None
-        # With no request to answer, it is a multi-day order that the next session refused.
-        if not ticket and not repeated and (order := self._find(report)) and order.order_id:
-            self.orders.ended(order, OrderState.REJECTED, report.text or "")
-        return ticket, _code(report.ord_rej_reason)
-
-    def _status(self, report: Any) -> tuple[_Ticket | None, int | None]:
-        ticket = self._ticket(report.ord_status_req_id, STATUS)
-        if report.ord_rej_reason == _UNKNOWN_ORDER:
-            lost = self._ticket(ticket.subject, NEW) if ticket else None
-            if ticket and lost and lost.turn < ticket.turn:
-                self._refuse(lost, NotSent(f"{lost} was not carried out: {_LOST}"), _LOST)
-            return ticket, _UNKNOWN_ORDER
-        # This is how a client learns what reports that were lost for good would have said.
-        order_id, order = _order_id(report.order_id), self._find(report)
-        if order and order_id and report.ord_status != "A":
-            self.orders.accepted(order, order_id)
-            self.orders.restate(order, report.price, report.cum_qty, report.leaves_qty)
-            if end := _ENDS.get(report.ord_status):
-                self.orders.ended(order, end)
-            if ticket and report.ord_status not in ("6", "E"):
-                self._give_up(order, ticket.turn)
-        return ticket, None
-
-    def _give_up(self, order: Order[str], before: int) -> None:
-        """Nothing is pending on the order, so earlier requests about it will get no answer."""
-        for ticket in [ticket for tickets in self._by_name.values() for ticket in tickets]:
-            if ticket.turn < before and self.orders.find(cl_ord_id=ticket.name) is order:
-                self._close(ticket)
-                self.orders.refused(ticket.name, order.reason)
-
-    def _find(self, report: Any) -> Order[str] | None:
-        find = self.orders.find
-        for text in (report.order_id, report.orig_order_id, report.first_order_id):
-            if text and (order := find(order_id=_order_id(text))):
-                return order
-        if report.order_id.startswith("DC:") or report.copy_msg_indicator:
-            # Drop Copy shows many logins, which may use the same ClOrdIDs.
-            return None
-        order = find(cl_ord_id=report.orig_cl_ord_id) or find(cl_ord_id=report.cl_ord_id)
-        return None if order and order.done and order.order_id else order
-
-    def _track(self, report: Any, ticket: _Ticket | None) -> None:
-        orders, change, order_id = self.orders, report.exec_type, _order_id(report.order_id)
-        if order_id is None or change not in ("0", "4", "5", "C", "F"):
+    def status_came(self, ticket: Ticket, life: Life | None, report: Report) -> None:
+        asked = ticket.life
+        if asked is None:
             return
-        name, size = report.cl_ord_id or None, report.order_qty or 0
-        order = self._find(report)
-        if ticket and (change == "0" or (change == "5" and name in orders)):
-            # The OrderID is new, whichever order may have had it before.
-            named = orders.find(cl_ord_id=ticket.name)
-            order = named if named and not (named.done and named.order_id) else None
-        if order is None:
-            price = None if change == "F" else report.price
-            first_name = report.orig_cl_ord_id or name
-            order = orders.adopt(Order(first_name, report.symbol, report.side == "1", price, size))
-        order.account = report.account or order.account
-        if report.cum_qty > order.filled:
-            orders.restate(order, None, report.cum_qty, None)
-        if change == "0":
-            orders.accepted(order, order_id, report.leaves_qty)
-        elif change == "F":
-            trade_id = report.secondary_exec_id or report.trd_match_id or report.exec_id
-            fill = Fill(trade_id, report.last_qty or 0, report.last_px)
-            # Where Drop Copy sends trades alone, all their sizes but LastQty are 0.
-            current = report.leaves_qty and report.cum_qty >= order.filled
-            known = current or report.ord_status == "2"
-            orders.traded(order, order_id, fill, report.leaves_qty if known else None)
-        elif change == "5":
-            orders.replaced(order, order_id, name, report.price, report.leaves_qty)
-            if not report.poss_dup_flag:
-                # The tracker takes an unsolicited replace that keeps its OrderID for a repeat.
-                orders.restate(order, report.price, 0, report.leaves_qty)
+        earlier = [x for x in self._about(asked) if x.turn < ticket.turn]
+        if life is asked:
+            if report.ord_status not in _PENDING:
+                for request in earlier:
+                    self._judge(request, asked, report)
+        elif not asked.listings:
+            entry = next((request for request in earlier if request.kind == NEW), None)
+            self._unknown_entry(entry, asked, ticket, life)
+        elif asked.open:
+            self._unknown_order(asked, ticket)
+
+    def _about(self, life: Life) -> list[Ticket]:
+        named = [ticket for name in life.names for ticket in self.tickets.named(name)]
+        return [ticket for ticket in named if ticket.life is life]
+
+    def _judge(self, request: Ticket, life: Life, report: Report) -> None:
+        """Nothing is pending on the order, so an earlier request about it will get no answer."""
+        if request.kind == REPLACE and report.cl_ord_id == request.name:
+            life.order.cl_ord_id = request.name
+            self.settle(request, report)
+        elif request.fate is Fate.LACKED and (life.open or request.kind != CANCEL):
+            self._not_sent(request)
         else:
-            if order.order_id is None:
-                orders.accepted(order, order_id)
-            automatic = report.exec_restatement_reason == _CANCEL_ON_DISCONNECT
-            reason = report.text or ("cancel on disconnect" if automatic else "")
-            orders.ended(order, _ENDS[change], reason)
+            request.fate = Fate.FORGOTTEN
+            self.tracker.withdraw(life, request.name)
 
+    def _unknown_entry(
+        self, entry: Ticket | None, life: Life, asking: Ticket, other: Life | None
+    ) -> None:
+        if entry is None and any([request.kind == NEW for request in self._about(life)]):
+            return
+        if entry is not None and entry.fate is not Fate.FORGOTTEN and life.day == self.tracker.day:
+            # If the ClOrdID is another order's, the gate may have had ours, and refused it.
+            if other is None or entry.fate is Fate.LACKED:
+                return self._not_sent(entry)
+            self.tickets.close(entry)
+            self.tracker.refuse(life, "its ClOrdID is another order's", duplicate=True)
+        else:
+            self._unknown_order(life, asking)
 
-def _code(reason: int | None) -> int:
-    return _OTHER if reason is None else int(reason)
+    def _unknown_order(self, life: Life, asking: Ticket) -> None:
+        lasts = life.good_until >= self.tracker.day
+        if not subject_of(asking):
+            self.inquire(life)
+        elif not asking.by_name and life.order.cl_ord_id is not None:
+            self.inquiries.add_by_name(life)
+        elif not lasts:
+            self.tracker.conclude(life, Event.VANISHED, _GONE)

@@ -1,18 +1,21 @@
 """Whole FIX frames as bytes, for what a codec cannot or must not do."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container
+from typing import Final
 
 from ..fix_values import DATA_TAGS
 from ..times import to_datetime
 
-_TRAILER = len(b"10=000\x01")
-_SECRET = re.compile(rb"(\x01(?:554|925)=)[^\x01]*")  # Password and NewPassword.
+_TRAILER: Final = len(b"10=000\x01")
+_SECRET: Final = re.compile(rb"(\x01(?:554|925)=)[^\x01]*")  # Password and NewPassword.
 
 
-def fields(frame: bytes) -> Iterator[tuple[int | None, bytes]]:
+def fields(frame: bytes) -> list[tuple[int | None, bytes]]:
     """Each tag and value of a sound frame, however bad. None stands for a tag that is no number."""
-    at, data_tag, length = 0, None, 0
+    found: list[tuple[int | None, bytes]] = []
+    data_tag: int | None = None
+    at, length = 0, 0
     while at < len(frame):
         end = frame.index(1, at)
         name, equals, value = frame[at:end].partition(b"=")
@@ -23,8 +26,13 @@ def fields(frame: bytes) -> Iterator[tuple[int | None, bytes]]:
                 end = start + length
                 value = frame[start:end]
         data_tag, length = DATA_TAGS.get(tag or 0), max(number(value) or 0, 0)
-        yield tag, value
+        found.append((tag, value))
         at = end + 1
+    return found
+
+
+def first_values(frame: bytes) -> dict[int | None, bytes]:
+    return dict(reversed(fields(frame)))
 
 
 def number(text: bytes) -> int | None:
@@ -37,13 +45,33 @@ def as_resent(frame: bytes, now: int) -> bytes:
     before, _, after = frame[start:-_TRAILER].partition(b"\x0152=")
     moment = to_datetime(now)
     time = f"{moment:%Y%m%d-%H:%M:%S}.{moment.microsecond // 1000:03}".encode()
-    body = b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after)
-    head = b"%b\x019=%d\x01%b" % (frame[: frame.index(1)], len(body), body)
+    return _framed(frame, b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after))
+
+
+def mended(frame: bytes, free_text: Container[int | None], charset: str) -> bytes:
+    """The frame with `?` for each byte that these tags cannot hold, a stray SOH among them."""
+    parts: list[bytes] = []
+    in_text = False
+    for part in frame[frame.index(b"\x0135=") + 1 : -_TRAILER - 1].split(b"\x01"):
+        name, equals, _ = part.partition(b"=")
+        tag = number(name) if equals else None
+        if tag is None and in_text:
+            part = parts.pop() + b"?" + part
+        else:
+            in_text = tag in free_text
+        parts.append(
+            part.decode(charset, "surrogateescape").encode(charset, "replace") if in_text else part
+        )
+    return _framed(frame, b"\x01".join(parts) + b"\x01")
+
+
+def _framed(like: bytes, body: bytes) -> bytes:
+    head = b"%b\x019=%d\x01%b" % (like[: like.index(1)], len(body), body)
     return b"%b10=%03d\x01" % (head, sum(head) & 0xFF)
 
 
 def has_secret(frame: bytes) -> bool:
-    return _SECRET.search(frame) is not None
+    return b"\x01554=" in frame or b"\x01925=" in frame
 
 
 def masked(frame: bytes) -> str:

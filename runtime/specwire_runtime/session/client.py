@@ -2,15 +2,16 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Generator
-from typing import Any, Generic, Self, TypeVar
+from contextlib import suppress
+from typing import Generic, Self, TypeVar, cast
 
 from .base import Session
+from .delivery import Delivery
 from .driver import Driver
 from .errors import NotSent, SessionClosed
-from .inbox import Delivery
 from .machine import NEVER
 from .requests import Pending
-from .state import State
+from .state import Phase, State
 
 M = TypeVar("M")
 T = TypeVar("T")
@@ -31,6 +32,8 @@ class Client(Generic[M]):
         self._session = session
         self._running: Driver | None = None
         self._turn = asyncio.Lock()
+        self._queued = 0
+        """How many senders are waiting."""
 
     @property
     def _driver(self) -> Driver:
@@ -45,13 +48,19 @@ class Client(Generic[M]):
     async def __aenter__(self) -> Self:
         session = self._session
         if self._running is None:
-            self._running = Driver(session)
+            self._running = driver = Driver(session)
             try:
-                self._running.pump()
-                await self._running.until(lambda: session.logons or session.closed)
+                driver.pump()
+                await driver.until(lambda: session.logons or session.closed)
                 if not session.logons:
                     session.check_open()
-                await self._settle_in()
+                if session.phase is Phase.RECOVERING:
+                    with suppress(TimeoutError):
+                        async with asyncio.timeout(session.timeout):
+                            await driver.until(
+                                lambda: session.state in (State.ACTIVE, State.CLOSED)
+                            )
+                    session.check_open()
             except BaseException:
                 await self._close(handled=False)
                 raise
@@ -59,10 +68,7 @@ class Client(Generic[M]):
             session.check_open()
         return self
 
-    async def _settle_in(self) -> None:
-        """What a protocol waits for after the first logon, before the user gets the session."""
-
-    def __await__(self) -> Generator[Any, None, Self]:
+    def __await__(self) -> Generator[object, None, Self]:
         return self.__aenter__().__await__()
 
     async def __aexit__(self, kind: type[BaseException] | None, *_: object) -> None:
@@ -87,7 +93,11 @@ class Client(Generic[M]):
 
     async def send(self, message: M) -> None:
         """Journal and send a message, after waiting for the connection and the rate limit."""
-        await self._in_turn(self._session.send, message)
+        session = self._session
+        if self._queued or session.ready_at(message) > session.now():
+            await self._in_turn(session.send, message)
+        else:
+            self._now(session.send, message)
 
     async def receive(self) -> Delivery[M]:
         """The next application message. Asking for it marks the one before as handled."""
@@ -95,10 +105,8 @@ class Client(Generic[M]):
         while (delivery := session.take()) is None:
             if session.closed:
                 session.check_open()
-            await driver.until(lambda: session.inbox or session.closed)
-        if session.paused and not session.inbox.full:
-            driver.pump()
-        return delivery
+            await driver.when(session.has_news)
+        return cast("Delivery[M]", delivery)
 
     async def wait_for(self, condition: Callable[[], object]) -> None:
         """Wait until something about the session's tables, orders or state is true."""
@@ -118,18 +126,18 @@ class Client(Generic[M]):
                 raise
             raise StopAsyncIteration from None
 
-    async def _request(self, message: Any) -> Any:
+    async def _request(self, message: object) -> M:
         """Send a message, and return its answer."""
-        return await self._outcome(await self._in_turn(self._session.request, message))
+        return cast("M", await self._outcome(await self._in_turn(self._session.request, message)))
 
-    async def _outcome(self, pending: Pending) -> Any:
+    async def _outcome(self, pending: Pending) -> object:
         if not pending.done:
             future = asyncio.get_running_loop().create_future()
             pending.on_done = lambda: None if future.done() else future.set_result(None)
             await future
         return pending.result()
 
-    def _now(self, action: Callable[..., T], *arguments: Any) -> T:
+    def _now(self, action: Callable[..., T], *arguments: object) -> T:
         """Act on the session, then commit and send what that caused."""
         driver = self._driver
         result = action(*arguments)
@@ -138,26 +146,33 @@ class Client(Generic[M]):
             raise self._session.error
         return result
 
-    async def _in_turn(self, action: Callable[[Any], T], message: Any) -> T:
+    async def _in_turn(self, action: Callable[[object], T], message: object) -> T:
         """Senders go in the order in which they came."""
-        session = self._session
-        async with self._turn:
-            if session.ready_at() > session.now():
-                await self._wait_to_send(type(message).__name__)
-            return self._now(action, message)
+        self._queued += 1
+        try:
+            async with self._turn:
+                await self._wait_to_send(message)
+                return self._now(action, message)
+        finally:
+            self._queued -= 1
 
-    async def _wait_to_send(self, name: str) -> None:
-        session = self._session
-        while (ready := session.ready_at()) > session.now():
+    async def _wait_to_send(self, message: object) -> None:
+        session, name = self._session, type(message).__name__
+        while (ready := session.ready_at(message)) > (now := session.now()):
             session.check_open()
             if ready < NEVER:
-                await asyncio.sleep(min(ready - session.now(), 0.25))
+                penalty = session.limiter_for(message).held_until - now
+                if penalty > session.timeout:
+                    raise NotSent(
+                        f"{name} was not sent: a flood penalty lasts {penalty:.1f} s more"
+                    )
+                await asyncio.sleep(min(ready - now, 0.25))
                 continue
             # The time runs from the start of the outage, so that those behind us do not each
             # wait it out again, and then send what has gone stale.
             try:
-                async with asyncio.timeout(session.usable_at + session.timeout - session.now()):
-                    await self._driver.until(lambda: session.ready_at() < NEVER or session.closed)
+                async with asyncio.timeout(session.usable_at + session.timeout - now):
+                    await self._driver.until(lambda: session.can_send() or session.closed)
             except TimeoutError:
                 cause = f"there has been no usable connection for {session.timeout:g} s"
                 raise NotSent(f"{name} was not sent: {cause}") from None

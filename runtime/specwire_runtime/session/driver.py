@@ -5,12 +5,14 @@ import os
 import ssl
 from collections.abc import Callable
 from functools import partial
-from typing import Any, cast
+from typing import Final, cast
+
+from mypy_extensions import mypyc_attr
 
 from .machine import NEVER, Address, Link, Machine
 
-_LINGER = 2.0
-_MAX_UNSENT = 64 << 20
+_LINGER: Final = 2.0
+_MAX_UNSENT: Final = 64 << 20
 
 
 def _explain(error: BaseException | None) -> str:
@@ -21,6 +23,7 @@ def _explain(error: BaseException | None) -> str:
     return str(error) or type(error).__name__
 
 
+@mypyc_attr(native_class=False)
 class _Wire(asyncio.BufferedProtocol):
     def __init__(self, driver: "Driver", link: Link | None, service: str = "") -> None:
         self.driver = driver
@@ -48,11 +51,8 @@ class _Wire(asyncio.BufferedProtocol):
         return self.buffer
 
     def buffer_updated(self, nbytes: int) -> None:
-        link, machine = self.link, self.driver.machine
-        if link and not link.closed:
-            data = self.buffer[:nbytes].tobytes()
-            link.last_received = machine.clock.monotonic()
-            self.driver.run(link, machine.data_received, link, data)
+        if self.link:
+            self.driver.received(self.link, self.buffer[:nbytes].tobytes())
 
     def connection_lost(self, error: Exception | None) -> None:
         if self.link and self.transport:
@@ -81,7 +81,7 @@ class Driver:
         self._waiters: list[tuple[Callable[[], object], asyncio.Future[None]]] = []
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due = NEVER
-        self._paused = self._stopped = False
+        self._stopped = False
 
     async def listen(
         self, host: str, port: int, service: str = "", tls: ssl.SSLContext | None = None
@@ -92,12 +92,21 @@ class Driver:
         bound = self._servers[-1].sockets[0].getsockname()
         return bound[0], bound[1]
 
-    def run(self, link: Link | None, action: Callable[..., object], *arguments: Any) -> None:
+    def run(self, link: Link | None, action: Callable[..., object], *arguments: object) -> None:
         try:
             action(*arguments)
         except Exception as error:
             self.machine.crashed(link, error)
         self.pump()
+
+    def received(self, link: Link, data: bytes) -> None:
+        if not link.closed:
+            link.last_received = self.machine.clock.monotonic()
+            try:
+                self.machine.data_received(link, data)
+            except Exception as error:
+                self.machine.crashed(link, error)
+            self.pump()
 
     def pump(self) -> None:
         machine = self.machine
@@ -109,20 +118,21 @@ class Driver:
         if machine.changed:
             for link in machine.take_changed():
                 self._serve(link)
-        if machine.paused or self._paused:
-            self._paused = machine.paused
-            for transport in self.transports:
-                if not transport.is_closing():
-                    transport.pause_reading() if self._paused else transport.resume_reading()
         # A timer that fires early costs one idle step, which is cheaper than moving it each time.
         if due < self._timer_due and not self._stopped:
             if self._timer:
                 self._timer.cancel()
             self._timer_due = due
             self._timer = self._loop.call_later(due - machine.clock.monotonic(), self._wake)
-        for condition, future in self._waiters:
-            if not future.done() and condition():
-                future.set_result(None)
+        if self._waiters:
+            waiters, self._waiters = self._waiters, []
+            for condition, future in waiters:
+                if future.done():
+                    continue
+                if condition():
+                    future.set_result(None)
+                else:
+                    self._waiters.append((condition, future))
 
     def _wake(self) -> None:
         self._timer_due = NEVER
@@ -165,15 +175,15 @@ class Driver:
             wire.dialling = None
             self.run(link, link.close, _explain(error))
 
+    def when(self, condition: Callable[[], object]) -> "asyncio.Future[None]":
+        """Done after the first step that leaves something about the machine true."""
+        future: asyncio.Future[None] = self._loop.create_future()
+        self._waiters.append((condition, future))
+        return future
+
     async def until(self, condition: Callable[[], object]) -> None:
-        """Wait until something about the machine is true. It is tested after every step."""
         while not condition():
-            waiter = (condition, self._loop.create_future())
-            self._waiters.append(waiter)
-            try:
-                await waiter[1]
-            finally:
-                self._waiters.remove(waiter)
+            await self.when(condition)
 
     async def close(self) -> None:
         """Stop listening, and close every link."""

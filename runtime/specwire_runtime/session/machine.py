@@ -9,10 +9,14 @@ returned, and only then carries out the wishes of the links in `take_changed`.
 import math
 import ssl
 import time
-from typing import Any, Protocol
+from typing import Any, Final, Protocol
+
+from mypy_extensions import mypyc_attr
+
+from .codec import Decoder
 
 Address = tuple[str, int]
-NEVER = math.inf
+NEVER: Final[float] = math.inf
 
 
 class Clock(Protocol):
@@ -36,7 +40,14 @@ class Link:
         self.closed = False
         self.congested = False
         """The peer reads more slowly than we write. Set by the driver."""
-        self.last_sent = self.last_received = self.created = machine.clock.monotonic()
+        self.created = machine.clock.monotonic()
+        self.last_sent = self.created
+        self.last_received = self.created
+        """Of any byte. Bytes may be the start of a message that never ends."""
+        self.last_heard = self.created
+        """Of a whole message. Only this shows that a Session's peer is alive."""
+        self.decoder: Decoder | None = None
+        """A Session's, from the time when the link is up."""
         self.outgoing: list[bytes] = []
         self.context: Any = None
         """For the machine's own use."""
@@ -56,11 +67,10 @@ class Link:
             self.machine.connection_lost(self, reason)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Machine:
     tls: ssl.SSLContext | None = None
     """For the links that it dials."""
-    paused = False
-    """While true, the driver reads nothing, so that TCP holds the peer back."""
 
     def __init__(self, clock: Clock | None = None) -> None:
         self.clock: Clock = clock or time

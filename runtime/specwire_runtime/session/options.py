@@ -3,11 +3,33 @@
 import os
 import ssl
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import TypedDict
 
 from .machine import NEVER, Address
-from .pacing import Reconnect
 from .state import State
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reconnect:
+    """When to connect again. A round tries each address once, starting with the last good one."""
+
+    delay: float = 1.0
+    """Seconds before the first round after a loss. It doubles with each round that fails."""
+    max_delay: float = 30.0
+    rounds: int | None = None
+    """Rounds after a loss before giving up: None never does, and 0 does not reconnect."""
+    first_rounds: int | None = 1
+    """The same for the first connection."""
+
+    def __post_init__(self) -> None:
+        if not (self.delay > 0 and self.max_delay > 0):
+            raise ValueError("delay and max_delay must be above 0")
+        if (self.rounds or 0) < 0 or (self.first_rounds is not None and self.first_rounds < 1):
+            raise ValueError("rounds must be at least 0, and first_rounds at least 1")
+
+    def pause(self, failed_rounds: int) -> float:
+        return min(self.delay * 2.0 ** min(failed_rounds, 64), max(self.max_delay, self.delay))
 
 
 class Options(TypedDict, total=False):
@@ -25,7 +47,7 @@ class Options(TypedDict, total=False):
     timeout: float
     """Seconds to wait for a logon, a logout, an answer or a turn to send."""
     queue_size: int
-    """The most unread messages held in memory."""
+    """The most unread messages held in memory; the rest wait on disk."""
     log: str | os.PathLike[str] | Callable[[str], object] | None
     """A file to append a line to for each message, or a function that takes the line."""
     tls: ssl.SSLContext | bool | None
@@ -34,11 +56,17 @@ class Options(TypedDict, total=False):
     """Called with each new state and the reason for it."""
 
 
-def check_address(address: Address) -> Address:
+def check_address(address: object) -> Address:
     match address:
         case (str(host), int(port)) if host and 0 < port < 65536:
             return host, port
     raise ValueError(f"{address!r} is not a (host, port) pair")
+
+
+def addresses_of(address: object, options: Options) -> list[Address]:
+    """The main address and its backups; none for a session that only accepts."""
+    given = [] if address is None else [address, *options.get("backups", ())]
+    return [check_address(address) for address in given]
 
 
 def check_options(options: Options) -> None:

@@ -1,7 +1,10 @@
-"""How fast to send, and how soon to connect again."""
+"""How fast to send."""
 
 from collections import deque
-from dataclasses import dataclass
+from typing import Final
+
+# Messages that left evenly may arrive bunched, so our second is longer than the exchange's.
+RATE_WINDOW: Final = 1.1
 
 
 class RateLimiter:
@@ -11,16 +14,18 @@ class RateLimiter:
         self._times: deque[float] = deque(maxlen=limit or 0)
         self._limit = limit
         self._window = window
-        self._held_until = 0.0
+        self.held_until = 0.0
+        """The end of a penalty."""
 
     def ready_at(self) -> float:
         """The monotonic time from which the next event is allowed."""
-        if len(self._times) == self._limit:
-            return max(self._times[0] + self._window, self._held_until)
-        return self._held_until
+        if self._limit and len(self._times) == self._limit:
+            return max(self._times[0] + self._window, self.held_until)
+        return self.held_until
 
     def record(self, now: float) -> None:
-        self._times.append(now)
+        if self._limit:
+            self._times.append(now)
 
     def admit(self, now: float) -> bool:
         """Record an event, if it is allowed."""
@@ -31,26 +36,4 @@ class RateLimiter:
 
     def hold(self, until: float) -> None:
         """Serve a penalty that the exchange has set."""
-        self._held_until = max(self._held_until, until)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reconnect:
-    """When to connect again. A round tries each address once, starting with the last good one."""
-
-    delay: float = 1.0
-    """Seconds before the first round after a loss. It doubles with each round that fails."""
-    max_delay: float = 30.0
-    rounds: int | None = None
-    """Rounds after a loss before giving up: None never does, and 0 does not reconnect."""
-    first_rounds: int | None = 1
-    """The same for the first connection."""
-
-    def __post_init__(self) -> None:
-        if not (self.delay > 0 and self.max_delay > 0):
-            raise ValueError("delay and max_delay must be above 0")
-        if (self.rounds or 0) < 0 or (self.first_rounds is not None and self.first_rounds < 1):
-            raise ValueError("rounds must be at least 0, and first_rounds at least 1")
-
-    def pause(self, failed_rounds: int) -> float:
-        return min(self.delay * 2.0 ** min(failed_rounds, 64), max(self.max_delay, self.delay))
+        self.held_until = max(self.held_until, until)

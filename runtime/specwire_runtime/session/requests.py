@@ -2,7 +2,6 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any
 
 from .errors import RequestTimeout
 from .machine import NEVER
@@ -15,17 +14,17 @@ class Pending:
         self.what = what
         self.deadline = NEVER
         self.done = False
-        self.value: Any = None
+        self.value: object = None
         self.error: Exception | None = None
         self.on_done: Callable[[], object] | None = None
 
-    def settle(self, value: Any = None, error: Exception | None = None) -> None:
+    def settle(self, value: object = None, error: Exception | None = None) -> None:
         if not self.done:
             self.done, self.value, self.error = True, value, error
             if self.on_done:
                 self.on_done()
 
-    def result(self) -> Any:
+    def result(self) -> object:
         assert self.done, f"{self.what} has no answer yet"
         if self.error:
             raise self.error
@@ -45,9 +44,9 @@ class Requests:
         pending.deadline = now + self._timeout
         return pending
 
-    def settle(self, key: Hashable, value: Any = None, error: Exception | None = None) -> None:
+    def settle(self, key: Hashable, value: object = None, error: Exception | None = None) -> None:
         """Answer a request, if it is still waiting."""
-        if pending := self.waiting.pop(key, None):
+        if self.waiting and (pending := self.waiting.pop(key, None)):
             pending.settle(value, error)
 
     def expire(self, now: float) -> float:

@@ -1,25 +1,27 @@
 """Puts numbered messages in order, where resent and live ones arrive mixed."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Generic, TypeVar
 
 from .journal import Journal
 
+T = TypeVar("T")
 
-class Sequencer:
+
+class Sequencer(Generic[T]):
     """Calls `release` once for each number, in order. The next number is kept in the journal.
 
     At most `size` early messages are held. Others are dropped, and so become missing in turn.
     """
 
     def __init__(
-        self, journal: Journal, size: int, release: Callable[[Any, int, bytes], object]
+        self, journal: Journal, size: int, release: Callable[[T, int, bytes], object]
     ) -> None:
         self._journal = journal
         self._size = size
         self._release = release
-        self._held: dict[int, tuple[Any, bytes]] = {}
-        self.expected: int = journal.get("next_in", 0)
+        self._held: dict[int, tuple[T, bytes]] = {}
+        self.expected = journal.number("next_in")
         """0 until the starting point is known."""
         self.newest = 0
         """The highest number known to exist."""
@@ -32,6 +34,9 @@ class Sequencer:
         """The first and last number of the first gap, while `behind`."""
         return self.expected, min(self._held, default=self.newest + 1) - 1
 
+    def lacks_any_below(self, seq: int) -> bool:
+        return sum([number < seq for number in self._held]) < seq - self.expected
+
     def restart(self, newest: int, expected: int | None = None) -> None:
         """A new connection. What was held is dropped: its numbers may mean something else now."""
         self._held.clear()
@@ -39,7 +44,7 @@ class Sequencer:
         if expected is not None:
             self._move(expected)
 
-    def accept(self, message: Any, seq: int, frame: bytes) -> None:
+    def accept(self, message: T, seq: int, frame: bytes) -> None:
         if seq > self.newest:
             self.newest = seq
         if seq == self.expected:

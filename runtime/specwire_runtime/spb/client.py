@@ -1,10 +1,10 @@
 """The awaitable face of the risk session. A generated package adds the typed methods."""
 
 from collections.abc import AsyncIterator, Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ..session.client import Client
-from ..session.inbox import Delivery
+from ..session.delivery import Delivery
 from .session import SpbSession
 from .table import Table
 
@@ -29,6 +29,10 @@ class SpbClient(Client[M]):
         answer: M = await self._request(message)
         return answer
 
+    async def _request(self, message: object) -> Any:
+        """Each of a generated package's methods knows the type of its own report."""
+        return await super()._request(message)
+
     async def unsubscribe(self, topic: str) -> None:
         """Stop a topic's updates. Its table keeps its rows."""
         await self._outcome(self._now(self._session.topics.unsubscribe, topic))
@@ -47,10 +51,8 @@ class SpbClient(Client[M]):
 
     async def _subscribe(self, topic: str, on_update: Callable[[Any], object] | None) -> Table[Any]:
         pending = self._now(self._session.topics.subscribe, topic, on_update)
-        table: Table[Any] = await self._outcome(pending)
-        return table
+        return cast("Table[Any]", await self._outcome(pending))
 
     async def _snapshot(self, topic: str, first: int, last: int) -> Table[Any]:
         pending = self._now(self._session.topics.snapshot, topic, first, last)
-        table: Table[Any] = await self._outcome(pending)
-        return table
+        return cast("Table[Any]", await self._outcome(pending))

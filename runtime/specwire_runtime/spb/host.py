@@ -7,7 +7,8 @@ from ..session.sequencer import Sequencer
 
 
 class Host(Session):
-    order: Sequencer
+    package: Any
+    order: Sequencer[Any]
     lost: list[range]
 
     def ask(self, message: Any) -> None:

@@ -85,8 +85,6 @@ class Resends:
     def poll(self, now: float, ready_at: float) -> float:
         session, order = self._session, self._order
         if self._asked:
-            if session.paused:
-                self._progress()
             if now < self._due:
                 return self._due
             session.reconnect(f"a resend stalled for {session.timeout:g} s")

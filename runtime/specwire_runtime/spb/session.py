@@ -8,11 +8,11 @@ from collections.abc import Hashable
 from typing import Any, Literal
 
 from ..errors import DecodeError
-from ..session.base import RATE_WINDOW
+from ..session.codec import Codec
 from ..session.errors import LoginRefused, NotSent, Rejected, SessionClosed
 from ..session.machine import NEVER, Address, Clock, Link
 from ..session.options import Options
-from ..session.pacing import RateLimiter
+from ..session.pacing import RATE_WINDOW, RateLimiter
 from ..session.sequencer import Sequencer
 from ..session.state import State
 from .entry import Gateways
@@ -51,7 +51,8 @@ class SpbSession(Host):
         if not 0.01 <= (options or {}).get("heartbeat", 1) <= 86400:
             raise ValueError("heartbeat must be from 0.01 to 86400 seconds")
         options = _DEFAULTS | (options or {})
-        super().__init__(package, f"SPB {login}", address, options, clock)
+        self.package = package
+        super().__init__(Codec(package), f"SPB {login}", address, options, clock)
         self.order = Sequencer(self.journal, self.queue_size, self._release)
         self.topics = Topics(self)
         self.queues_messages = self.journal.durable
@@ -85,7 +86,7 @@ class SpbSession(Host):
         self.write(link, login)
 
     def connection_lost(self, link: Link, reason: str) -> None:
-        if link is self.link and self.state is State.CONNECTING and link.context is None:
+        if link is self.link and self.state is State.CONNECTING and link.decoder is None:
             if self._gateways.failed(self.now()):
                 self.link = None
                 return
@@ -101,14 +102,16 @@ class SpbSession(Host):
 
     def _on_logon(self, logon: Any) -> None:
         journal, expected = self.journal, logon.expected_seq
-        renumbered = logon.last_seq + 1 < self.order.expected or expected < journal.get("taken", 0)
+        renumbered = logon.last_seq + 1 < self.order.expected or expected < journal.number(
+            "taken", 0
+        )
         if self._reset_seq or renumbered:
             self.note("the numbering starts again", logging.WARNING * renumbered or logging.INFO)
             self.order.restart(logon.last_seq, 1)
             self.topics.forget_numbers()
         else:
             self.order.restart(logon.last_seq)
-            for entry in journal.sent(expected, journal.get("next_out", 1)):
+            for entry in journal.sent(expected, journal.number("next_out", 1)):
                 message = self.decode_stored(entry.frame)
                 cause = f"{type(message).__name__} {_request_id(message)} never reached the gateway"
                 self.note(cause, logging.WARNING)
@@ -180,7 +183,7 @@ class SpbSession(Host):
         if kind in self._rows:
             made, key = message.header.system_time, f"newest {kind.__name__}"
             repeated = made <= self._known_until.get(kind, -1)
-            if self.queues_messages and made > self.journal.get(key, -1):
+            if self.queues_messages and made > self.journal.number(key, -1):
                 self.journal.set(key, made)
             self.topics.on_data(message)
         elif kind in (package.TopicReport, package.TopicReject):
@@ -201,7 +204,7 @@ class SpbSession(Host):
         return Rejected(reject.reason, text, reject)
 
     def _on_reject(self, link: Link, reject: Any) -> None:
-        error, messages = self._rejected(reject), self.schema.messages
+        error, messages = self._rejected(reject), self.codec.schema.messages
         if self.state is State.CONNECTING:
             if reject.reason in _LOGIN_FAULTS:
                 return self.fail(LoginRefused(f"the gateway refused the login: {error}"))
@@ -228,13 +231,13 @@ class SpbSession(Host):
     # Sending
 
     def transmit(self, message: Any) -> Hashable:
-        info = self.schema.records.get(type(message))
+        info = self.codec.schema.records.get(type(message))
         if info is None or info.msgid is None or info.session or info.sender == "server":
             raise TypeError(f"{type(message).__name__} is not a request that a user may send")
         message = copy.copy(message)
-        message.seq = self.journal.get("next_out")
+        message.seq = self.journal.number("next_out")
         if not _request_id(message):
-            number = max(self.clock.time_ns(), self.journal.get("last_id", 0) + 1)
+            number = max(self.clock.time_ns(), self.journal.number("last_id", 0) + 1)
             self.journal.set("last_id", number, lazily=True)
             message.user_header = self.package.UserHeader(clorder_id=f"{number:x}")
         key = _request_id(message)
@@ -252,8 +255,8 @@ class SpbSession(Host):
         self.check_open()
         if self.state is not State.ACTIVE:
             raise NotSent("SequenceReset was not sent: the session has no connection")
-        if next_seq < self.journal.get("next_out"):
-            raise ValueError(f"next_seq may not be below {self.journal.get('next_out')}")
+        if next_seq < self.journal.number("next_out"):
+            raise ValueError(f"next_seq may not be below {self.journal.number('next_out')}")
         self.ask(self.package.SequenceReset(next_seq=next_seq))
         self.journal.set("next_out", next_seq)
 
@@ -266,7 +269,7 @@ class SpbSession(Host):
     def ask_for_topic(self, message: Any) -> None:
         # A slice repeats rows under new numbers. Those no newer than we had are marked.
         for kind in self.package.TOPICS[message.topic].messages:
-            self._known_until[kind] = self.journal.get(f"newest {kind.__name__}", -1)
+            self._known_until[kind] = self.journal.number(f"newest {kind.__name__}", -1)
         self.ask(message)
 
     # Staying alive, and ending (5.1.3, 5.1.9)
@@ -282,7 +285,7 @@ class SpbSession(Host):
             # The gateway allows no grace beyond the interval, so we send at half of it.
             if now >= link.last_sent + self.heartbeat / 2:
                 self.write(link, self.package.Heartbeat())
-            dead = link.last_received + self.heartbeat * 1.5
+            dead = link.last_heard + self.heartbeat * 1.5
             if now >= dead:
                 link.close(f"nothing was heard for {self.heartbeat * 1.5:g} s")
             else:
@@ -291,9 +294,6 @@ class SpbSession(Host):
         # An earlier connection's rows must be out of the way before a slice begins.
         usable = self.state is State.ACTIVE and not self.order.behind
         return min(due, self.topics.poll(now, ready if usable else NEVER))
-
-    def awaits_answer(self) -> bool:
-        return super().awaits_answer() or self.topics.awaited
 
     def reconnect(self, reason: str) -> None:
         if self.link and self.state is State.ACTIVE:

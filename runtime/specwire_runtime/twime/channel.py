@@ -1,75 +1,92 @@
 """One established connection, to the trading gateway or to the Recovery service."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from enum import Enum, auto
+from typing import Final
 
 from ..session.base import Session
 from ..session.machine import NEVER, Link
-from ..session.requests import Pending
+from .interface import Ack, Messages, Retransmission
 
-Sink = Callable[[Any, int, bytes], None]
+Sink = Callable[[object, int, bytes], None]
+
+_LAST_WORDS: Final = 2.0
+"""Seconds for the gateway to close the connection, once it has answered our Terminate."""
 
 
-@dataclass
-class Fetch:
-    """A user's request to see messages again."""
-
-    first: int
-    count: int
-    pending: Pending
-    messages: list[Any] = field(default_factory=list)
+class Stage(Enum):
+    IDLE = auto()
+    ASKING = auto()
+    """A RetransmitRequest is out. The gateway takes no order, and no other such request."""
+    RESENDING = auto()
 
 
 class Channel:
     """Keeps the connection alive, numbers what arrives, and runs one retransmission at a time."""
 
-    def __init__(self, session: Session, link: Link, ack: Any, page: int, live: Sink) -> None:
+    def __init__(
+        self, session: Session, messages: Messages, link: Link, ack: Ack, page: int, live: Sink
+    ) -> None:
         self.link = link
-        self.next_live: int = ack.next_seq_no or 1
-        self.asked: range | None = None
+        self.stage = Stage.IDLE
+        self.next_live = ack.next_seq_no or 1
+        self.first_asked = 0
+        self.terminated = False
+        """Whether we have sent Terminate. A fill may still come, so reading goes on."""
         self._session = session
+        self._messages = messages
         self._page = page
-        self._silence: float = 2 * ack.keepalive_interval / 1000
-        self._sink = self._live = live
-        self._resending = range(0)
-        self._due = NEVER
+        self._silence = 2 * (ack.keepalive_interval or 60_000) / 1000
+        self._live = live
+        self._sink = live
+        self._next_resent = 0
+        self._last_resent = 0
+        self._stalls_at = NEVER
+        self._closes_at = NEVER
 
     def ask(self, first: int, last: int, sink: Sink) -> None:
         """Ask for the first page of these numbers."""
-        session = self._session
-        self.asked, self._sink = range(first, min(last + 1, first + self._page)), sink
-        self._due = session.now() + session.timeout
-        request = session.package.RetransmitRequest(
-            timestamp=session.clock.time_ns(), from_seq_no=first, count=len(self.asked)
-        )
-        session.write(self.link, request)
+        session, count = self._session, min(last + 1 - first, self._page)
+        self.stage, self.first_asked, self._sink = Stage.ASKING, first, sink
+        self._stalls_at = session.now() + session.timeout
+        session.write(self.link, self._messages.ask_again(session.clock.time_ns(), first, count))
 
-    def on_retransmission(self, message: Any) -> None:
-        if self.asked is None or not message.count or message.next_seq_no != self.asked.start:
+    def terminate(self) -> None:
+        if not self.terminated:
+            self.terminated = True
+            self._session.write(self.link, self._messages.finish())
+
+    def await_close(self) -> None:
+        self._closes_at = min(self._closes_at, self._session.now() + _LAST_WORDS)
+
+    def on_retransmission(self, message: Retransmission) -> None:
+        count = message.count or 0
+        if self.stage is not Stage.ASKING or not count or message.next_seq_no != self.first_asked:
             return self.link.close("a Retransmission does not match what was asked for")
-        self._resending = range(message.next_seq_no, message.next_seq_no + message.count)
+        self.stage, self._next_resent = Stage.RESENDING, self.first_asked
+        self._last_resent = self.first_asked + count - 1
 
-    def on_numbered(self, message: Any, frame: bytes) -> None:
-        if self._resending:
-            seq, self._resending = self._resending[0], self._resending[1:]
-            self._due = self._session.now() + self._session.timeout
-            if not self._resending:
-                self.asked = None
-            self._sink(message, seq, frame)
+    def on_numbered(self, message: object, frame: bytes) -> None:
+        if self.stage is Stage.RESENDING:
+            self._next_resent += 1
+            self._stalls_at = self._session.now() + self._session.timeout
+            if self._next_resent > self._last_resent:
+                self.stage, self._stalls_at = Stage.IDLE, NEVER
+            self._sink(message, self._next_resent - 1, frame)
         elif self.link is self._session.link:
             self.next_live += 1
             self._live(message, self.next_live - 1, frame)
 
     def poll(self, now: float) -> float:
         session, link = self._session, self.link
-        if session.paused:
-            self._due = now + session.timeout
-        stalled, dead = self._due if self.asked else NEVER, link.last_received + self._silence
-        if now >= dead:
+        dead = link.last_heard + self._silence
+        if now >= self._closes_at:
+            link.close("terminated")
+        elif now >= dead:
             link.close(f"nothing was heard for {self._silence:g} s")
-        elif now >= stalled:
+        elif now >= self._stalls_at:
             link.close(f"a retransmission stalled for {session.timeout:g} s")
-        elif now >= link.last_sent + session.heartbeat / 2:
-            session.write(link, session.package.Sequence())
-        return NEVER if link.closed else min(dead, stalled, link.last_sent + session.heartbeat / 2)
+        elif now >= link.last_sent + session.heartbeat / 2 and not self.terminated:
+            session.write(link, self._messages.heartbeat())
+        beat = NEVER if self.terminated else link.last_sent + session.heartbeat / 2
+        return NEVER if link.closed else min(min(dead, beat), min(self._stalls_at, self._closes_at))

@@ -1,15 +1,14 @@
 """A message in the form that the exchange's certification asks logs to have."""
 
-import struct
-from typing import Any
+from typing import Final
 
 from ..schema import Schema
+from .codes import HEADER
 
-HEADER = struct.Struct("<4H")
-_HEADER_NAMES = ("blockLength", "templateId", "schemaId", "version")
+_HEADER_NAMES: Final = ("blockLength", "templateId", "schemaId", "version")
 
 
-def describe(schema: Schema, message: Any, frame: bytes) -> str:
+def describe(schema: Schema, message: object, frame: bytes) -> str:
     """`Name (field=value, ...)`, with wire values: a null is its number, a price its mantissa."""
     info = schema.records[type(message)]
     shown = [

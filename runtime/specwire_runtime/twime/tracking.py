@@ -1,92 +1,304 @@
-"""TWIME's messages as facts for the order tracker, in every schema version."""
+"""Ties TWIME's reports to the requests that they answer, and to the order tracker."""
 
-from typing import Any
+from collections.abc import Callable
+from decimal import Decimal
+from enum import Enum, auto
+from typing import Any, Final, cast
 
-from ..orders import Fill, Order, OrderState, OrderTracker
-from ..session.errors import Rejected
+from ..orders.events import ONE_SESSION, Cause, Event, Statement, Trade, day_of
+from ..orders.ledger import Ledger
+from ..orders.life import AnyOrder, Life
+from ..orders.order import Order, OrderState
+from ..session.errors import NotSent, Rejected
+from ..session.journal import Entry, Journal
+from ..session.requests import Requests
+from .codes import SessionRejectReasonEnum, SideEnum
+from .interface import Accepted, Execution, Keyed, Messages, Report, Terms
 
-_NEW = {"NewOrderSingle", "NewOrderMultileg", "NewOrderIceberg", "NewOrderIcebergX"}
-_ACCEPTED = {"NewOrderSingleResponse", "NewOrderMultilegResponse", "NewOrderIcebergResponse"}
-_BUY = 1
-
-
-def rejection(message: Any) -> Rejected | None:
-    """The error that a message stands for, if it is a refusal."""
-    name = type(message).__name__
-    if name == "FloodReject":
-        return Rejected(0, f"FloodReject: wait {message.penalty_remain} microseconds", message)
-    if name == "SessionReject":
-        reason = message.session_reject_reason
-        tag = f", tag {message.ref_tag_id}" if message.ref_tag_id else ""
-        return Rejected(int(reason), f"SessionReject: {reason.name}{tag}", message)
-    code = getattr(message, "ord_rej_reason", None)
-    return Rejected(code or 0, name, message) if code or name.endswith("Reject") else None
+_NO_PRICE: Final = Decimal("NaN")
+_LOST: Final = "it was lost with the connection"
 
 
-class Tracking:
-    def __init__(self) -> None:
-        self.orders: OrderTracker[int] = OrderTracker()
-        self.unanswered: dict[int, str] = {}
-        """The name of each request that has had no answer, by ClOrdID."""
-        self.highest_id = 0
-        self._sessions: dict[Order[int], int | None] = {}
+class Kind(Enum):
+    NEW = auto()
+    CANCEL = auto()
+    REPLACE = auto()
+    OTHER = auto()
 
-    def sent(self, message: Any) -> None:
-        name, key, orders = type(message).__name__, message.cl_ord_id, self.orders
-        self.unanswered[key] = name
-        self.highest_id = max(self.highest_id, key)
-        if name in _NEW:
-            buy, quantity = message.side == _BUY, message.order_qty or 0
-            order = Order(key, message.security_id, buy, message.price, quantity, message.account)
-            orders.sent_new(order)
-        elif name.endswith("ReplaceRequest"):
-            orders.sent_replace(orders.find(order_id=message.order_id), key)
-        elif hasattr(message, "order_id"):
-            orders.sent_cancel(orders.find(order_id=message.order_id), key)
 
-    def received(self, message: Any) -> tuple[int, Rejected | None] | None:
-        """If this answers a request: its ClOrdID, and the error if it was refused."""
-        name, key = type(message).__name__, getattr(message, "cl_ord_id", None)
-        orders, error = self.orders, None
-        if name in _ACCEPTED:
-            order = self._order(message)
-            orders.accepted(order, message.order_id, message.order_qty)
-            self._sessions[order] = message.trading_session_id
-        elif name.startswith("Execution"):
-            self._traded(message)
+class Fate(Enum):
+    IN_FLIGHT = auto()
+    CUT_OFF = auto()
+    """Its connection has ended. The gateway works in order, so a later answer shows it lost."""
+    UNKNOWABLE = auto()
+    """Its answer may be among messages that are gone, or with another gateway."""
+
+
+class Ticket:
+    """A request with no answer yet."""
+
+    def __init__(self, kind: Kind, key: int, name: str, life: Life | None, after: int) -> None:
+        self.kind = kind
+        self.key = key
+        self.name = name
+        self.life = life
+        self.after = after
+        """The gateway's messages up to this number were made before it was sent."""
+        self.order_id: int | None = None
+        self.fate = Fate.IN_FLIGHT
+
+    def __str__(self) -> str:
+        return str(self.key)
+
+
+class Tracking(Ledger):
+    def __init__(
+        self,
+        messages: Messages,
+        journal: Journal,
+        requests: Requests,
+        decode: Callable[[bytes], object],
+    ) -> None:
+        super().__init__(journal)
+        self.tickets: dict[int, Ticket] = {}
+        self.highest_id = journal.number("highest_id")
+        self.last_frame = b""
+        """The last numbered one, of a journal of format 1."""
+        self._messages = messages
+        self._requests = requests
+        self._decode = decode
+        self._unknown = type(messages.unknown(0, b""))
+        self._cut_off: list[Ticket] = []
+        self._last_seq = 0
+
+    # The journal
+
+    def replay(self, entry: Entry) -> None:
+        message = self._decode(entry.frame)
+        old = self.is_old_format(entry)
+        if entry.outbound:
+            if type(message) is not self._unknown:
+                earlier = self.tickets.get(cast("Keyed", message).cl_ord_id or 0)
+                if old and earlier is not None:
+                    # That release let a ClOrdID go out again only when it had found it lost.
+                    self._not_sent(earlier)
+                self.sent(cast("Keyed", message), max(entry.seq, self._last_seq))
+        else:
+            if old and entry.seq:
+                self._infer_notes(entry, getattr(message, "timestamp", None) or 0)
+            self.received(message, entry.seq, entry.repeated)
+        if old and entry.id == self.journal.get("renumbered"):
+            self.apply("renumbered", [])
+            self.last_frame = b""
+
+    def _infer_notes(self, entry: Entry, time: int) -> None:
+        self.last_frame = entry.frame
+        if entry.seq <= self._last_seq and not entry.repeated:
+            self.apply("renumbered", [])
+            self.apply("lost", ["the gateway's numbering began again"])
+        if day_of(time) > self.tracker.day:
+            self.apply("day", [day_of(time)])
+
+    def apply(self, fact: str, values: list[Any]) -> None:
+        super().apply(fact, values)
+        if fact == "connected":
+            for ticket in self.tickets.values():
+                if ticket.fate is Fate.IN_FLIGHT:
+                    ticket.fate = Fate.CUT_OFF
+                    self._cut_off.append(ticket)
+                self.doubt(ticket)
+        elif fact == "forgot" or fact == "lost":
+            self._cut_off = []
+            for ticket in self.tickets.values():
+                ticket.fate = Fate.UNKNOWABLE
+        elif fact == "renumbered":
+            self._last_seq = 0
+            for ticket in self.tickets.values():
+                ticket.after = 0
+
+    def doubt(self, ticket: Ticket) -> None:
+        """An order with no answer may be in the book, or not."""
+        if ticket.life is not None and ticket.kind is Kind.NEW:
+            self.tracker.doubt(ticket.life)
+
+    # Requests
+
+    def sent(self, message: Keyed, after: int) -> Ticket:
+        messages, tracker, key = self._messages, self.tracker, message.cl_ord_id or 0
+        if key > self.highest_id:
+            self.highest_id = key
+        if earlier := self.tickets.get(key):
+            self._close(earlier, "")
+        ticket = Ticket(Kind.OTHER, key, type(message).__name__, None, after)
+        if isinstance(message, messages.new_orders):
+            buy, size = message.side == SideEnum.Buy, message.order_qty or 0
+            order: AnyOrder = Order(key, message.security_id, buy, message.price, size)
+            order.account = message.account
+            ticket.kind, ticket.life = Kind.NEW, tracker.send(
+                key, order, _until(message.expire_date)
+            )
+        elif isinstance(message, messages.cancels) or isinstance(message, messages.replaces):
+            cancels = isinstance(message, messages.cancels)
+            ticket.kind, ticket.order_id = (
+                Kind.CANCEL if cancels else Kind.REPLACE
+            ), message.order_id
+            ticket.life = life = tracker.subject(message.order_id, None, None, None)
+            if life is not None:
+                pending = OrderState.PENDING_CANCEL if cancels else OrderState.PENDING_REPLACE
+                tracker.request(life, key, pending)
+        self.tickets[key] = ticket
+        return ticket
+
+    def _close(self, ticket: Ticket, reason: str) -> None:
+        del self.tickets[ticket.key]
+        if ticket.life is not None and ticket.kind is not Kind.NEW:
+            self.tracker.withdraw(ticket.life, ticket.key, reason)
+
+    def _not_sent(self, ticket: Ticket) -> None:
+        cause = f"{ticket.name} {ticket} was not carried out: {_LOST}"
+        self._close(ticket, cause)
+        if ticket.life is not None and ticket.kind is Kind.NEW:
+            self.tracker.conclude(ticket.life, Event.NEVER_ARRIVED, cause)
+        self._requests.settle(ticket, error=NotSent(cause))
+
+    # Answers
+
+    def received(self, message: object, seq: int, repeated: bool) -> None:
+        messages, key = self._messages, getattr(message, "cl_ord_id", None)
+        self._last_seq = max(self._last_seq, seq)
+        ticket = self.tickets.get(key) if isinstance(key, int) else None
+        # What has no number is not resent, so it answers only what went on this connection.
+        if ticket and (seq <= ticket.after if seq else ticket.fate is not Fate.IN_FLIGHT):
+            ticket = None
+        error = None
+        if isinstance(message, messages.executions):
+            return self._traded(message, seq, repeated)
+        if isinstance(message, messages.accepted):
+            life = self._accepted(message, repeated, ticket)
+            ticket = ticket if ticket and ticket.life is life and ticket.kind is Kind.NEW else None
+        elif isinstance(message, messages.canceled):
+            statement = self._statement(Event.CANCELED, Cause.OTHER, message, repeated)
+            # Its ClOrdID is the cancel's, or the order's.
+            statement.name = None
+            if found := self.tracker.find(statement, sent=False):
+                self.tracker.take(statement, found)
+            ticket = ticket if ticket and ticket.order_id == message.order_id else None
+        elif isinstance(message, messages.replaced):
+            event = Event.WORKING if message.order_qty else Event.FILLED
+            statement = self._statement(event, Cause.REPLACED, message, repeated)
+            statement.earlier_id, statement.price = message.prev_order_id, message.price
+            self.tracker.take(statement, self.tracker.find(statement, sent=False))
+            ticket = ticket if ticket and ticket.order_id == message.prev_order_id else None
+        elif isinstance(message, messages.empty_books):
+            self._empty(message.trading_session_id or 0)
+        elif type(message) is self._unknown:
+            self.apply("lost", [f"message {seq} cannot be read"])
+        else:
+            error = self.rejection(message)
+            ticket = ticket if ticket and (error or ticket.kind is Kind.OTHER) else None
+        if ticket is not None:
+            self._answer(ticket, message, error)
+
+    def _answer(self, ticket: Ticket, message: object, error: Rejected | None) -> None:
+        messages, reason = self._messages, str(error or "")
+        self._close(ticket, reason)
+        if error and ticket.life is not None and ticket.kind is Kind.NEW:
+            repeats = isinstance(message, messages.session_reject) and (
+                error.code == SessionRejectReasonEnum.ClOrdIdIsNotUnique
+            )
+            self.tracker.refuse(ticket.life, reason, duplicate=repeats)
+        self._requests.settle(ticket, message, error)
+        # The gateway makes these two itself, ahead of what the trading system has yet to answer.
+        at_once = isinstance(message, (messages.flood_reject, messages.session_reject))
+        if self._cut_off and ticket.fate is Fate.IN_FLIGHT and not at_once:
+            cut_off, self._cut_off = self._cut_off, []
+            for earlier in cut_off:
+                if self.tickets.get(earlier.key) is earlier:
+                    self._not_sent(earlier)
+
+    def rejection(self, message: object) -> Rejected | None:
+        """The error that a message stands for, if it is a refusal."""
+        messages, name = self._messages, type(message).__name__
+        if isinstance(message, messages.flood_reject):
+            return Rejected(0, f"FloodReject: wait {message.penalty_remain} microseconds", message)
+        if isinstance(message, messages.session_reject):
+            reason = message.session_reject_reason
+            tag = f", tag {message.ref_tag_id}" if message.ref_tag_id else ""
+            return Rejected(int(reason), f"SessionReject: {reason.name}{tag}", message)
+        code = (message.ord_rej_reason or 0) if isinstance(message, messages.verdicts) else 0
+        if not code and not name.endswith("Reject"):
             return None
-        elif name == "OrderCancelResponse":
-            if found := orders.find(order_id=message.order_id):
-                orders.ended(found, OrderState.CANCELED)
-            if "MassCancel" in self.unanswered.get(key or 0, ""):
-                return None
-        elif name == "OrderReplaceResponse":
-            if found := orders.find(order_id=message.prev_order_id):
-                orders.replaced(found, message.order_id, key, message.price, message.order_qty or 0)
-        elif name == "EmptyBook":
-            self._empty(message.trading_session_id)
-        elif (error := rejection(message)) and key is not None:
-            orders.refused(key, str(error))
-        if key is None or self.unanswered.pop(key, None) is None:
-            return None
-        return key, error
+        error = Rejected(code, name, message)
+        if meaning := messages.error_text(code):
+            error.add_note(meaning)
+        return error
 
-    def _order(self, report: Any) -> Order[int]:
-        found = self.orders.find(order_id=report.order_id, cl_ord_id=report.cl_ord_id)
-        if found:
-            return found
-        price = getattr(report, "price", None)
-        order = Order(report.cl_ord_id, report.security_id, report.side == _BUY, price, 0)
-        return self.orders.adopt(order)
+    def _statement(self, event: Event, cause: Cause, report: Report, repeated: bool) -> Statement:
+        time = report.timestamp or 0
+        day = day_of(time) if time else self.tracker.day
+        statement = Statement(event, cause, report.order_id, day)
+        statement.time, statement.session = time, report.trading_session_id or 0
+        statement.name, statement.leaves = report.cl_ord_id, report.order_qty
+        statement.repeat = statement.resent = repeated
+        return statement
 
-    def _traded(self, report: Any) -> None:
-        order = self._order(report)
-        if order.instrument == report.security_id:  # Else it is one leg of a spread's trade.
-            fill = Fill(report.trd_match_id, report.last_qty or 0, report.last_px)
-            self.orders.traded(order, order.order_id or report.order_id, fill, report.order_qty)
+    def _accepted(self, report: Accepted, repeated: bool, ticket: Ticket | None) -> Life:
+        statement = self._statement(Event.WORKING, Cause.ACCEPTED, report, repeated)
+        _add_terms(statement, report)
+        statement.price, statement.good_until = report.price, _until(report.expire_date)
+        # An order of ours that is waiting, and that this does not answer, was sent after it.
+        ours = ticket is not None or report.cl_ord_id not in self.tickets
+        return self.tracker.take(statement, self.tracker.find(statement, sent=ours))
 
-    def _empty(self, session: int | None) -> None:
-        for order, listed_in in list(self._sessions.items()):
-            if listed_in == session:
-                self.orders.ended(order, OrderState.EXPIRED, "the trading session ended")
-                del self._sessions[order]
+    def _traded(self, report: Execution, seq: int, repeated: bool) -> None:
+        event = Event.FILLED if report.order_qty == 0 else Event.WORKING
+        statement = self._statement(event, Cause.OTHER, report, repeated)
+        _add_terms(statement, report)
+        price = _NO_PRICE if report.last_px is None else report.last_px
+        trade = Trade(report.trd_match_id or f"message {seq}", report.last_qty or 0, price)
+        statement.trade = trade
+        if statement.buy is None or statement.instrument is None or not trade.quantity:
+            return self.apply("lost", [f"the trade in message {seq} lacks a size or a side"])
+        ticket = self.tickets.get(report.cl_ord_id or 0)
+        life = self.tracker.find(statement, sent=ticket is None or seq > ticket.after)
+        if life is None and (life := self._spread_of(statement)):
+            trade.of_leg = True
+        life = self.tracker.take(statement, life)
+        if ticket is not None and ticket.life is life and ticket.kind is Kind.NEW:
+            self._answer(ticket, report, None)
+
+    def _spread_of(self, statement: Statement) -> Life | None:
+        """A leg's trade is reported under the spread order's ids, and the leg's instrument."""
+        register = self.tracker.register
+        for life in reversed(
+            register.named(statement.name) + register.numbered(statement.order_id)
+        ):
+            if life.listings and life.order.instrument not in (None, statement.instrument):
+                if life.listings[-1].session == statement.session:
+                    return life
+        return None
+
+    def _empty(self, session: int) -> None:
+        for life in list(self.tracker.changing):
+            if life.listings and (life.listings[-1].session <= session or not session):
+                event = Event.EXPIRED if life.good_until == ONE_SESSION else Event.SESSION_ENDED
+                self.tracker.conclude(life, event, "the trading session ended")
+        for ticket in list(self.tickets.values()):
+            # Whatever came of it, it is in no book now.
+            if ticket.fate is not Fate.IN_FLIGHT and ticket.after < self._last_seq:
+                life_of = ticket.life
+                if ticket.kind is not Kind.NEW:
+                    self._close(ticket, "")
+                elif life_of is not None and life_of.good_until == ONE_SESSION:
+                    if ticket.fate is Fate.UNKNOWABLE:
+                        self.tracker.conclude(life_of, Event.VANISHED, "no answer was heard")
+
+
+def _add_terms(statement: Statement, terms: Terms) -> None:
+    statement.instrument = terms.security_id
+    if terms.side == SideEnum.Buy or terms.side == SideEnum.Sell:
+        statement.buy = terms.side == SideEnum.Buy
+
+
+def _until(expiry: int | None) -> int:
+    return day_of(expiry) if expiry else ONE_SESSION

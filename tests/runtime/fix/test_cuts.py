@@ -68,7 +68,7 @@ def test_cuts_at_random_bytes(seed, tmp_path):
         (row[0], *row[2:]) for row in truth
     ]
     assert {each.state for each in client.trading.orders.open()} <= SETTLED
-    names = [m.cl_ord_id for _, way, m in world.seen if way == "in" and hasattr(m, "cl_ord_id")]
+    names = [m.cl_ord_id for _, way, m in world.seen if way == "in" and hasattr(m, "transact_time")]
     assert len(names) == len(set(names))
     stored = world.gate._logins["CLIENT1"].journal.sent(1, 10**6)
     seen = []

@@ -46,7 +46,7 @@ class Echo(Acceptor):
             self.send(message)
         elif item.kind != "3":
             about = {"ref_seq_num": message.msg_seq_num, "ref_msg_type": item.kind}
-            self.send(self.dialect.make("j", business_reject_reason=3, **about))
+            self.send(self.dialect.reflected.make("j", business_reject_reason=3, **about))
 
 
 def comparable(frame):

@@ -324,6 +324,7 @@ def test_5_drop_copy_in_both_modes():
     assert (plain.order_qty, plain.cum_qty, plain.avg_px, plain.last_qty) == (0, 0, None, 2)
     assert [(leg.leg_symbol, leg.leg_side) for leg in spread.legs] == [("SiZ6", "2"), ("SiH7", "1")]
     assert [o.state for o in trades.trading.orders] == [S.PARTIALLY_FILLED, S.FILLED]
-    assert trades.trading.orders.position("SiZ6") == 2
+    held = [trades.trading.orders.position(name) for name in ("SiZ6", "SiH7", "SiZ6SiH7")]
+    assert held == [2 - 5, 5, 5]
     with pytest.raises(Rejected, match="cannot trade"):
         t.ask(full, order("z"))

@@ -238,7 +238,8 @@ def test_a_night_that_the_client_did_not_expect():
     world.gate.next_day()
     assert world.ask(world.active(client), order("b")).cl_ord_id == "b"
     assert [logon.msg_seq_num for logon in world.got(fix.Logon, "out")] == [1, 1]
-    assert [(d.message.cl_ord_id, d.redelivered) for d in taken(client)] == [("a", 0), ("b", 0)]
+    seen = [(d.message.cl_ord_id, d.message.exec_type, d.redelivered) for d in taken(client)]
+    assert seen == [("a", "0", False), ("a", "I", False), ("b", "0", False)]
 
 
 def test_a_reset_in_mid_session():
@@ -253,7 +254,7 @@ def test_a_reset_in_mid_session():
     assert (len(world.got(fix.TestRequest)), client.logons) == (1, 1)
 
 
-def test_a_reset_at_logon_loses_reports_and_a_status_request_makes_up_for_them(tmp_path):
+def test_a_reset_at_logon_loses_reports_and_the_session_asks_what_they_said(tmp_path):
     world, options = World(), {"journal": tmp_path / "j"}
     client = world.connect(options=options)
     world.ask(client, order("a"))
@@ -261,9 +262,9 @@ def test_a_reset_at_logon_loses_reports_and_a_status_request_makes_up_for_them(t
     world.gate.hit("SiZ6", False, Decimal(89995), 2)
     client = world.connect(options=options, reset=True)
     found = client.trading.orders["a"]
-    assert (found.filled, client.next_in) == (0, 2)
-    world.ask(client, status("a"))
-    assert (found.filled, found.leaves) == (2, 3)
+    assert (found.filled, found.leaves, found.current) == (2, 3, True)
+    assert client.trading.orders.position("SiZ6") == 0
+    assert "has traded 2, and 0 of that was seen" in client.trading.orders.doubts[-1]
 
 
 def test_a_status_request_ends_the_doubt_about_earlier_requests_only():
@@ -276,7 +277,7 @@ def test_a_status_request_ends_the_doubt_about_earlier_requests_only():
     world.run(1)
     world.gate.fail_over()
     orders = world.active(client).trading.orders
-    assert [o.state for o in orders] == [OrderState.PENDING_CANCEL, OrderState.PENDING_NEW]
+    assert [o.state for o in orders] == [OrderState.NEW, OrderState.REJECTED]
     for name in "abd":
         client.send(status(name))
     world.ask(client, order("d"))

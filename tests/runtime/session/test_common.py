@@ -104,32 +104,25 @@ def test_no_window_ever_holds_more_than_the_limit(seed):
     assert all(late - early >= 1 for early, late in zip(admitted, admitted[7:], strict=False))
 
 
-def test_a_full_inbox_stops_the_reading_and_loses_nothing(pair):
-    session = pair.connect(queue_size=3)
-    for _ in range(10):
-        pair.notify(1)
-        pair.run(20)
-    assert session.paused and len(pair.drain()) == 3
-    numbers = []
-    for _ in range(5):
-        pair.run(1)
-        numbers += [delivery.seq for delivery in pair.drain()]
-    assert numbers == list(range(4, 11)) and session.logons == 1
-
-
-def test_an_answer_is_read_even_behind_a_full_inbox(pair):
-    pair.connect(queue_size=1)
-    pair.notify(5)
+@pytest.mark.parametrize("journal", [False, True])
+def test_unread_messages_wait_on_disk_and_the_session_reads_on(pair, journal, tmp_path):
+    session = pair.connect(queue_size=3, journal=tmp_path / "j" if journal else None)
+    pair.notify(20)
+    pair.run(100)
+    assert pair.ask(pair.message()) and session.logons == 1
+    first = [session.take() for _ in range(5)]
+    pair.notify(2)
     pair.run(1)
-    assert pair.session.paused and pair.ask(pair.message())
+    taken = [(d.seq, d.redelivered) for d in first + pair.drain()]
+    assert taken == [(n, False) for n in range(1, 24)]
 
 
-def test_with_a_journal_the_overflow_waits_on_disk(pair, tmp_path):
-    session = pair.connect(queue_size=3, journal=tmp_path / "j")
+def test_without_a_journal_unread_messages_outlive_the_session(pair):
+    session = pair.connect(queue_size=3)
     pair.notify(20)
     pair.run(1)
-    assert not session.paused
-    assert [(d.seq, d.redelivered) for d in pair.drain()] == [(n, False) for n in range(1, 21)]
+    session.release()
+    assert [d.seq for d in pair.drain()] == list(range(1, 21))
 
 
 def test_a_full_disk_stops_sending_and_a_restart_loses_nothing(pair, tmp_path):

@@ -47,7 +47,10 @@ def execute(path, script):
 def test_a_format_1_journal_opens_and_its_session_goes_on(path):
     execute(path, FORMAT_1)
     twime = Twime()
-    twime.notify(3)
+    with closing(sqlite3.connect(path)) as database:
+        stored = database.execute("SELECT frame FROM messages WHERE NOT outbound ORDER BY id")
+        twime.simulator.accounts["TWIME1"].sent += [frame for (frame,) in stored]
+    twime.notify(1)
     twime.connect(journal=path)
     twime.run(1)
     assert [(d.seq, d.redelivered) for d in twime.drain()] == [(2, True), (3, False)]
@@ -58,7 +61,7 @@ def test_a_format_1_journal_opens_and_its_session_goes_on(path):
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        (FORMAT_1 + "PRAGMA user_version = 2;", "has format 2.*upgrade specwire"),
+        (FORMAT_1 + "PRAGMA user_version = 3;", "has format 3.*upgrade specwire"),
         (FORMAT_1, "belongs to 'TWIME TWIME1', not to 'someone'"),
         ("CREATE TABLE mine (x);", "not a specwire journal"),
     ],

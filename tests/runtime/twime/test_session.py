@@ -10,7 +10,6 @@ from specwire.project.packages import load_package
 from specwire_protocols import moex_twime, moex_twime_2
 from specwire_runtime.orders import OrderState
 from specwire_runtime.session import LoginRefused, NotSent, Rejected, SessionError, State
-from specwire_runtime.twime.tracking import Tracking
 
 WEEK = 7 * 86400 * 10**9
 
@@ -175,7 +174,7 @@ def test_a_long_gap_is_fetched_from_recovery_while_live_messages_wait(twime):
     twime.connect(recovery=twime.simulator.addresses["recovery"])
     twime.simulator.drop()
     twime.notify(2100)
-    twime.network.run_until(lambda: twime.session.recovering and twime.session.logons == 2)
+    twime.network.run_until(lambda: twime.session.behind() and twime.session.logons == 2)
     twime.notify(3)
     twime.run(1)
     assert pages(twime) == [(1, 1000), (1001, 1000), (2001, 100)]
@@ -265,12 +264,18 @@ def test_a_reset_during_the_session(twime):
     assert [d.seq for d in twime.drain()] == [1, 1, 2]
 
 
-def test_an_order_that_was_cut_off_is_reported_and_may_be_sent_again(twime):
+def test_an_order_that_was_cut_off_is_shown_lost_by_a_later_answer_and_may_be_sent_again(twime):
     twime.connect()
+    twime.notify(1)
+    twime.run(1)
     twime.network.cut_after(20)
+    pending = twime.session.request(twime.order(cl_ord_id=1))
+    twime.run(8)
+    assert (pending.done, twime.orders[1].current, twime.simulator.requests) == (False, False, [])
+    twime.ask(twime.order(cl_ord_id=2))
     with pytest.raises(NotSent, match="NewOrderSingle 1 was not carried out"):
-        twime.ask(twime.order(cl_ord_id=1))
-    assert twime.orders[1].state is OrderState.REJECTED and twime.simulator.requests == []
+        pending.result()
+    assert twime.orders[1].state is OrderState.REJECTED
     twime.ask(twime.order(cl_ord_id=1))
     assert twime.orders[1].state is OrderState.NEW
 
@@ -315,14 +320,14 @@ def test_the_log_has_the_certifications_form():
     ) in [line.partition(" ")[2] for line in lines]
 
 
-def test_the_tracker_reads_frames_that_we_did_not_make():
-    tracking = Tracking()
+def test_the_tracker_reads_frames_that_we_did_not_make(twime):
+    tracking = twime.connect().tracking
     lines = shared("sbe/twime/frames.tsv").read_text().splitlines()
     messages = [moex_twime.decode(bytes.fromhex(x.split("\t")[-1])) for x in lines if x[0] != "#"]
     for message in messages:
         if type(message) is moex_twime.NewOrderSingleResponse:
             response = message
-            tracking.received(message)
+            tracking.received(message, 1, False)
     (order,) = tracking.orders
     assert (order.order_id, order.leaves) == (response.order_id, response.order_qty)
 
@@ -380,6 +385,7 @@ def test_the_simulator_checks_establish_and_enums(twime):
         return Raw(twime, "gateway").send(establish)[0].establishment_reject_code
 
     raw = established(twime)
-    assert (refusal(999), refusal(1000)) == (3, 1)
     (reject,) = raw.send(twime.order(cl_ord_id=1, time_in_force=77))
     assert (reject.session_reject_reason, reject.ref_tag_id) == (5, 59)
+    assert (refusal(999), refusal(1000)) == (3, 1)
+    assert [type(message) for message in raw.send()] == [moex_twime.Terminate]

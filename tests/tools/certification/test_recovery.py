@@ -91,7 +91,7 @@ def test_an_order_that_is_sent_again_fails(tmp_path):
         def act(self, action):
             if action == "catch-up":
                 self._stage.wait(lambda: self.session.logons > 1, 60)
-                self.session.link.send(next(self.session.journal.history()).frame)
+                self.session.link.send(next(self.session.journal.sent(0, 0)).frame)
             super().act(action)
 
     assert survive("twime", "1", tmp_path, Repeating)["1"].endswith("was sent twice")

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from specwire_runtime.twime.describing import HEADER
-from specwire_runtime.twime.session import SESSION_IDS
+from specwire_runtime.twime.codes import HEADER, SESSION_IDS
 
 from ..simulators.twime.trading import REJECT_CODES
 from .expectations import show

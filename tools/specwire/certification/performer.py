@@ -13,7 +13,8 @@ from specwire_runtime.session.base import Session
 from specwire_runtime.session.machine import Link
 from specwire_runtime.session.options import Options
 from specwire_runtime.session.requests import Pending
-from specwire_runtime.twime.session import GATEWAY_PAGE, RECOVERY_PAGE, TwimeSession
+from specwire_runtime.twime.codes import GATEWAY_PAGE, RECOVERY_PAGE
+from specwire_runtime.twime.session import TwimeSession
 
 from .expectations import Context, moscow_date
 from .order_trail import CLOSERS, OPENERS
@@ -56,7 +57,8 @@ def orders_of(session: Session) -> Orders[Any]:
 
 def ask(stage: Stage, session: Session, message: Any) -> Any:
     """Send a request when the session allows it, and return the answer or raise."""
-    pause(stage, min(max(session.ready_at() - stage.clock.monotonic(), 0), PATIENCE) + 0.001)
+    stage.wait(lambda: session.can_send() or session.closed, PATIENCE)
+    pause(stage, min(max(session.ready_at(message) - stage.clock.monotonic(), 0), PATIENCE) + 0.001)
     return _outcome(stage, session.request(message))
 
 
@@ -138,7 +140,7 @@ class Performer:
             _outcome(self._stage, fetch)
         elif step.name in (*OPENERS, "Heartbeat", "Sequence"):
             pass  # A session sends these of its own accord.
-        elif session.schema.messages[step.name].session:
+        elif session.codec.schema.messages[step.name].session:
             raise Stuck(f"our client does not send {step.name} on demand")
         elif step.orders or step.by:
             if not (orders := self._orders(step.orders)):
@@ -156,7 +158,7 @@ class Performer:
         return [orders[name] for name in names if name in orders and not orders[name].done]
 
     def _context(self, session: Session, order: Order[Any] | None) -> Context:
-        last = session.order.newest if isinstance(session, TwimeSession) else 0
+        last = session.numbering.order.newest if isinstance(session, TwimeSession) else 0
         today = moscow_date(self._stage.clock.time_ns())
         return Context(self._settings.account, today, last, order.price if order else None)
 

@@ -52,7 +52,6 @@ class Network:
         self._machines: dict[Machine, None] = {}
         self._peers: dict[Link, Link | None] = {}
         self._events: list[tuple[float, int, Link, Callable[[], object]]] = []
-        self._held: list[tuple[Link, Callable[[], object]]] = []
         self._order = itertools.count()
         self._ports = itertools.count(9000)
         self._budget: int | None = None
@@ -101,8 +100,8 @@ class Network:
 
     def request(self, session: Session, message: Any) -> Any:
         """Wait for the connection and the rate limit, send, and `wait` for the answer."""
-        while (ready := session.ready_at()) > self.clock.now:
-            self.run_until(lambda: session.ready_at() < NEVER or session.closed)
+        while (ready := session.ready_at(message)) > self.clock.now:
+            self.run_until(lambda: session.ready_at(message) < NEVER or session.closed)
             session.check_open()
             self.run(ready - self.clock.now + 1e-9 if ready < NEVER else 0)
         return self.wait(session.request(message))
@@ -113,8 +112,6 @@ class Network:
             due = min([self._step(machine) for machine in self._machines], default=NEVER)
             if condition():
                 return True
-            if self._held and self._release():
-                continue
             arrival = self._events[0][0] if self._events else NEVER
             if min(due, arrival) > end:
                 self.clock.now = end
@@ -126,19 +123,8 @@ class Network:
             self.clock.now = max(self.clock.now, min(due + 1e-9, arrival))
             if arrival <= self.clock.now:
                 _, _, link, action = heapq.heappop(self._events)
-                if link.machine.paused or any(link is held for held, _ in self._held):
-                    self._held.append((link, action))
-                elif not link.closed:
-                    action()
-
-    def _release(self) -> bool:
-        for index, (link, action) in enumerate(self._held):
-            if not link.machine.paused:
-                del self._held[index]
                 if not link.closed:
                     action()
-                return True
-        return False
 
     def _later(self, link: Link, action: Callable[[], object]) -> None:
         event = (self.clock.now + self.latency, next(self._order), link, action)

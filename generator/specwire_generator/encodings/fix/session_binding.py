@@ -1,5 +1,7 @@
 """`connect` and `accept`, for a FIX protocol that has the session messages."""
 
+from functools import partial
+
 from ...model import Kind
 from ...targets.python.bindings import Binding
 from ...targets.python.classes import Class, Package
@@ -29,16 +31,25 @@ _SESSION = {
         58: "text",
     },
 }
-_CHANGE = {11: "cl_ord_id", 37: "order_id", 41: "orig_cl_ord_id"}
-_ORDER = {1: "account", 11: "cl_ord_id", 38: "order_qty", 44: "price", 54: "side", 55: "symbol"}
+_ABOUT = {11: "cl_ord_id", 54: "side", 55: "symbol"}
+_CHANGE = {**_ABOUT, 37: "order_id", 41: "orig_cl_ord_id"}
+_ORDER = {**_ABOUT, 1: "account", 38: "order_qty", 44: "price", 432: "expire_date"}
 _GATE = {
     "D": _ORDER,
     "F": _CHANGE,
     "G": _CHANGE,
     "q": {11: "cl_ord_id"},
-    "H": {11: "cl_ord_id", 790: "ord_status_req_id"},
-    "9": {11: "cl_ord_id", 58: "text", 102: "cxl_rej_reason"},
-    "j": {45: "ref_seq_num", 58: "text", 380: "business_reject_reason"},
+    "H": {**_ABOUT, 37: "order_id", 790: "ord_status_req_id"},
+    "9": {
+        11: "cl_ord_id",
+        37: "order_id",
+        39: "ord_status",
+        41: "orig_cl_ord_id",
+        58: "text",
+        102: "cxl_rej_reason",
+        198: "secondary_order_id",
+    },
+    "j": {45: "ref_seq_num", 58: "text", 372: "ref_msg_type", 380: "business_reject_reason"},
     "r": {
         11: "cl_ord_id",
         58: "text",
@@ -54,11 +65,16 @@ _GATE = {
         32: "last_qty",
         39: "ord_status",
         58: "text",
+        60: "transact_time",
+        97: "poss_resend",
         103: "ord_rej_reason",
         150: "exec_type",
         151: "leaves_qty",
+        198: "secondary_order_id",
+        336: "trading_session_id",
         378: "exec_restatement_reason",
         527: "secondary_exec_id",
+        555: "legs",
         790: "ord_status_req_id",
         797: "copy_msg_indicator",
         880: "trd_match_id",
@@ -76,6 +92,12 @@ def _has(classes: dict[str, Class], needs: dict[str, dict[int, str]]) -> bool:
     return all(_holds(classes.get(kind), tags) for kind, tags in needs.items())
 
 
+def _typed(package: Package, classes: dict[str, Class], kind: str, tag: int, value: str) -> str:
+    """An expression that makes a plain value fit a field: as its enum's member, if it has one."""
+    field = next(a.field for a in classes[kind].own if a.field.tag == tag)
+    return f"{package.element_type(field)}({value})" if field.enum else value
+
+
 def plan(package: Package) -> Binding | None:
     versions: dict[str, dict[str, Class]] = {}
     for cls in package.messages:
@@ -88,6 +110,11 @@ def plan(package: Package) -> Binding | None:
             gate = _has(classes, _GATE) and any(
                 a.field.tag == 38 and a.field.type.kind is Kind.INTEGER for a in classes["D"].own
             )
-            context = {"begin_string": begin_string, "classes": classes, "gate": gate}
+            context = {
+                "begin_string": begin_string,
+                "classes": classes,
+                "gate": gate,
+                "typed": partial(_typed, package, classes),
+            }
             return Binding("session", "session.py.j2", ("Gateway", "accept", "connect"), context)
     return None

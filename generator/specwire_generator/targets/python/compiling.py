@@ -34,8 +34,13 @@ def _is_compiled(module: str) -> bool:
     return module in _HOT or (module.startswith("_") and module != "__init__")
 
 
-def extensions(packages: Mapping[str, Path]) -> list[Any]:
-    """setuptools extensions: one shared library for each package, given by its import name."""
+def extensions(
+    packages: Mapping[str, Path], others: Mapping[str, list[str]] | None = None
+) -> list[Any]:
+    """setuptools extensions: one shared library for each package, given by its import name.
+
+    `others` gives the files of further libraries, by the package that each is put in.
+    """
     from mypyc.build import mypycify
 
     groups: list[tuple[list[str], str | None]] = [
@@ -45,6 +50,7 @@ def extensions(packages: Mapping[str, Path]) -> list[Any]:
         )
         for name, folder in packages.items()
     ]
+    groups += [(files, f"{name}._native") for name, files in (others or {}).items()]
     paths = [path for files, _ in groups for path in files]
     options = ["--config-file=", "--follow-imports=silent"]
     built: list[Any] = mypycify([*options, *paths], opt_level="2", debug_level="0", separate=groups)

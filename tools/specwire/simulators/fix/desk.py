@@ -3,10 +3,9 @@
 import datetime
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, cast
 
-from specwire_runtime.fix.dialect import INCORRECT, INVALID_TYPE, MISSING, Fault, Inbound
-from specwire_runtime.fix.trading import (
+from specwire_runtime.fix.codes import (
     BUSINESS_REJECT,
     CANCEL,
     CANCEL_REJECT,
@@ -15,7 +14,9 @@ from specwire_runtime.fix.trading import (
     NEW,
     REQUESTS,
     STATUS,
+    SessionRejectReason,
 )
+from specwire_runtime.fix.dialect import Fault, Inbound
 from specwire_runtime.session.machine import Clock
 
 from ..matching import (
@@ -76,7 +77,7 @@ class Desk:
     def __init__(self, gate: Gate, login: Login, rate: int) -> None:
         self._gate = gate
         self._login = login
-        self._make = login.dialect.make
+        self._make = login.dialect.reflected.make
         self._floods = Flood(rate), Flood(_OTHER_RATE)
         self.used = Requests()
         self._named: dict[str, Order] = {}
@@ -84,9 +85,12 @@ class Desk:
         """The OrdStatus of each order with a request on its way to the trading system."""
 
     def handle(self, item: Inbound) -> None:
-        kind, request, gate, login = item.kind, item.message, self._gate, self._login
+        kind, request, gate, login = item.kind, cast("Any", item.message), self._gate, self._login
         if kind not in REQUESTS:
-            return login.reject(item, Fault(INVALID_TYPE, "The gate does not take this message"))
+            return login.reject(
+                item,
+                Fault(SessionRejectReason.InvalidMsgType, "The gate does not take this message"),
+            )
         flood = self._floods[kind == STATUS]
         if penalty := flood.penalty(gate.clock.time_ns()):
             wait = -(-penalty // 10**6)
@@ -168,7 +172,7 @@ class Desk:
             self._refuse_order(request, refused.reason)
 
     def _change(self, item: Inbound) -> None:
-        request, cancel, gate = item.message, item.kind == CANCEL, self._gate
+        request, cancel, gate = cast("Any", item.message), item.kind == CANCEL, self._gate
         try:
             self._instrument(request)
             order = self._find(request.order_id, request.orig_cl_ord_id, request)
@@ -176,9 +180,11 @@ class Desk:
             return self._refuse_change(item, None, refused.reason)
         if not cancel and order.display and request.order_qty is not None:
             text = "Change of OrderQty of the Iceberg order is not supported"
-            return self._login.reject(item, Fault(INCORRECT, text, 38))
+            return self._login.reject(item, Fault(SessionRejectReason.ValueIsIncorrect, text, 38))
         if not cancel and not order.display and request.order_qty is None:
-            return self._login.reject(item, Fault(MISSING, "OrderQty is required", 38))
+            return self._login.reject(
+                item, Fault(SessionRejectReason.RequiredTagMissing, "OrderQty is required", 38)
+            )
         if order in self._pending or order.end:
             return self._refuse_change(item, order, Reason.TOO_LATE if order.end else None)
         self._pending[order] = pending = PENDING_CANCEL if cancel else PENDING_REPLACE
@@ -190,7 +196,7 @@ class Desk:
         gate.forward(partial(self._apply, item, order))
 
     def _apply(self, item: Inbound, order: Order) -> None:
-        request, engine = item.message, self._gate.engine
+        request, engine = cast("Any", item.message), self._gate.engine
         del self._pending[order]
         try:
             if item.kind == CANCEL:
@@ -208,7 +214,7 @@ class Desk:
 
     def _refuse_change(self, item: Inbound, order: Order | None, reason: Reason | None) -> None:
         """No reason stands for another request that is pending."""
-        request = item.message
+        request = cast("Any", item.message)
         reject = self._make(
             CANCEL_REJECT,
             order_id=str(order.order_id) if order and order.order_id else "NONE",

@@ -9,7 +9,8 @@ from types import ModuleType
 from typing import Any
 
 from specwire_runtime import DecodeError, to_datetime
-from specwire_runtime.fix.dialect import INVALID_TYPE, LOGON, Dialect, Fault, Inbound
+from specwire_runtime.fix.codes import LOGON, SessionRejectReason
+from specwire_runtime.fix.dialect import Dialect, Fault, Inbound
 from specwire_runtime.session import State
 from specwire_runtime.session.machine import Clock, Link
 
@@ -158,7 +159,9 @@ class FixSimulator(Simulator):
         if desk := self._desks.get(login.name):
             desk.handle(item)
         else:
-            login.reject(item, Fault(INVALID_TYPE, "A Drop Copy login cannot trade"))
+            login.reject(
+                item, Fault(SessionRejectReason.InvalidMsgType, "A Drop Copy login cannot trade")
+            )
 
     def _report(self, event: Event) -> None:
         reports, now = self.reports, self.clock.time_ns()

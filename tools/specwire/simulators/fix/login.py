@@ -2,9 +2,12 @@
 
 import logging
 from collections.abc import Callable
+from typing import cast
 
 from specwire_runtime.fix.acceptor import Acceptor
-from specwire_runtime.fix.dialect import MAX_SEQ, REJECT, Dialect, Inbound
+from specwire_runtime.fix.codes import LOGON, MAX_SEQ, REJECT
+from specwire_runtime.fix.dialect import Dialect, Inbound
+from specwire_runtime.fix.interface import Stamped
 from specwire_runtime.fix.session import too_low
 from specwire_runtime.session.machine import NEVER, Clock, Link
 
@@ -15,8 +18,6 @@ _VIOLATION = "FIX protocol violation"
 
 
 class Login(Acceptor):
-    max_skew = None  # The document names no tolerance.
-
     def __init__(
         self,
         dialect: Dialect,
@@ -26,6 +27,7 @@ class Login(Acceptor):
         refuse_low_logon: bool,
     ) -> None:
         super().__init__(dialect, {}, clock, sender=COMP_ID, target=name, new_day=None)
+        self.max_skew = None  # The document names no tolerance.
         self.name = name
         self.last_attempt = -NEVER
         self._on_request = on_request
@@ -47,9 +49,8 @@ class Login(Acceptor):
     def admit_low(self, link: Link, seq: int) -> bool:
         """Section 3.2.1 has the gate adjust its counter, and 3.2.5 has it name the right number."""
         if self._refuse_low_logon:
-            answer = self.logon(reset=False)
-            answer.text = too_low(self.next_in, seq)
-            self.post(answer)
+            values = {"heart_bt_int": int(self.heartbeat), "text": too_low(self.next_in, seq)}
+            self.post(self.dialect.reflected.make(LOGON, encrypt_method=0, **values))
             return False
         self.expect_from(seq)
         return True
@@ -60,6 +61,6 @@ class Login(Acceptor):
         self.renumber()
         self.expect_from(1)
         for entry in stored:
-            message = self.package.decode(entry.frame)
+            message = cast("Stamped", self.codec.decode(entry.frame))
             if self.dialect.kinds[type(message)] != REJECT:
                 self.post(message)

@@ -4,8 +4,8 @@ import itertools
 from decimal import Context, Decimal
 from typing import Any
 
+from specwire_runtime.fix.codes import REPORT
 from specwire_runtime.fix.dialect import Dialect
-from specwire_runtime.fix.trading import REPORT
 
 from ..matching import Cause, Change, Event, Kind, Order
 
@@ -57,7 +57,7 @@ class Reports:
         return str(next(self._ids))
 
     def make(self, values: Values) -> Any:
-        return self._dialect.make(REPORT, exec_id=self.next_id(), **values)
+        return self._dialect.reflected.make(REPORT, exec_id=self.next_id(), **values)
 
     def refusal(self, request: Any, reason: int, text: str, **more: Any) -> Any:
         """An order that was not accepted, a repeated ClOrdID, or a status that is not known."""
@@ -176,4 +176,4 @@ class Reports:
         return values
 
     def _entry(self, group: str, **values: Any) -> Any:
-        return self._dialect.make_entry(REPORT, group, **values)
+        return self._dialect.reflected.make_entry(REPORT, group, **values)

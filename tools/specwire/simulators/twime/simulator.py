@@ -9,7 +9,7 @@ from typing import Any
 from specwire_runtime import DecodeError
 from specwire_runtime.session.machine import NEVER, Clock, Link
 from specwire_runtime.session.pacing import RateLimiter
-from specwire_runtime.twime.session import GATEWAY_PAGE, RECOVERY_PAGE, REQUEST_IDS, SESSION_IDS
+from specwire_runtime.twime.codes import GATEWAY_PAGE, RECOVERY_PAGE, REQUEST_IDS, SESSION_IDS
 
 from ...project.packages import load_package, schema_of
 from ..matching import Engine, Event, Flood, Requests
@@ -200,6 +200,9 @@ class TwimeSimulator(Simulator):
             code = 3
         elif peer.account or link.service in account.links:
             code = 1
+            # A second connection under one login ends both sessions.
+            if (first := account.links.get(link.service, link)) is not link:
+                self._terminate(first, 1)
         elif now < account.established_at.get(link.service, -NEVER) + 1:
             code = 6
         else:

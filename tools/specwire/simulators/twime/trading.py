@@ -11,8 +11,19 @@ from ..matching import Change, Engine, Event, Kind, Order, Reason, Refused, Time
 from ..message_factory import Factory
 
 MOSCOW = datetime.timezone(datetime.timedelta(hours=3))
-REJECT_CODES = {reason: 9000 + number for number, reason in enumerate(Reason, 1)}
-"""The exchange's own codes are not public, so these are ours."""
+REJECT_CODES = {
+    Reason.CLOSED: 3,
+    Reason.UNKNOWN_INSTRUMENT: 4098,
+    Reason.UNKNOWN_ORDER: 14,
+    Reason.TOO_LATE: 14,
+    Reason.BAD_PRICE: 39,
+    Reason.BAD_QUANTITY: 53,
+    Reason.BAD_EXPIRY: 35,
+    Reason.BAD_ICEBERG: 4260,
+    Reason.NOT_FILLED: 4103,
+    Reason.WOULD_TRADE: 82,
+}
+"""The exchange's codes, each chosen by its text. It has none of its own for a bad expiry date."""
 
 _BUY, _ALL_SIDES = 1, 89
 _KEEP_QTY, _CHECK_QTY, _FIX_STYLE = 0, 2, 3

@@ -1,0 +1,294 @@
+"""Ties the FIX Gate's reports to the requests that they answer, and to the order tracker."""
+
+from collections.abc import Hashable
+from typing import Final, cast
+
+from ..orders.events import ONE_SESSION, Cause, Event, Statement
+from ..orders.ledger import Ledger, day_number
+from ..orders.life import AnyOrder, Life
+from ..orders.order import Order, OrderState
+from ..session.errors import Rejected
+from ..session.journal import Journal
+from ..session.requests import Requests
+from . import statements, wire
+from .codes import (
+    CANCEL,
+    MASS_CANCEL,
+    NEW,
+    REJECT,
+    REPLACE,
+    STATUS,
+    CxlRejReason,
+    ExecType,
+    MassCancelResponse,
+    OrdRejReason,
+    OrdStatus,
+)
+from .dialect import Dialect
+from .interface import CancelReject, GateMessages, NewOrder, Refusal, Reject, Report, Stamped
+from .replays import Replays, mark_of, mark_of_other
+from .tickets import Fate, Ticket, Tickets
+
+_ANSWERS: Final = {ExecType.Canceled: CANCEL, ExecType.Replaced: REPLACE}
+_RECEIPTS: Final = {ExecType.PendingCancel: CANCEL, ExecType.PendingReplace: REPLACE}
+_NO_TRADES: Final = frozenset(
+    [ExecType.New, ExecType.DoneForDay, ExecType.Rejected, ExecType.Expired, ExecType.OrderStatus]
+    + [*_ANSWERS, *_RECEIPTS]
+)
+
+
+class Desk(Ledger):
+    """What the messages themselves say. `Trading` adds what has to be inferred, or asked."""
+
+    def __init__(
+        self, dialect: Dialect, gate: GateMessages, journal: Journal, requests: Requests
+    ) -> None:
+        super().__init__(journal)
+        self.dialect = dialect
+        self.gate = gate
+        self.requests = requests
+        self.tickets = Tickets()
+        self.replays = Replays()
+
+    def inquire(self, life: Life) -> None:
+        """The order is in doubt, and the gate should be asked about it."""
+        raise NotImplementedError
+
+    def status_came(self, ticket: Ticket, life: Life | None, report: Report) -> None:
+        """A status request was answered: about `life`, or with None, about no order."""
+        raise NotImplementedError
+
+    def adopted(self, statement: Statement) -> None:
+        """A report has come about an order that was not known."""
+        raise NotImplementedError
+
+    # Requests
+
+    def sent(self, message: Stamped, now: float, after: int) -> Hashable:
+        gate, tracker, seq = self.gate, self.tracker, message.msg_seq_num
+        if isinstance(message, gate.new_order):
+            ticket = Ticket(NEW, message.cl_ord_id or "", seq, self._enter(message))
+        elif isinstance(message, gate.cancel) or isinstance(message, gate.replace):
+            order_id = statements.order_number(message.order_id)
+            buy, name = statements.side_of(message.side), message.cl_ord_id or ""
+            life = tracker.subject(order_id, message.orig_cl_ord_id, message.symbol, buy)
+            cancels = isinstance(message, gate.cancel)
+            ticket = Ticket(CANCEL if cancels else REPLACE, name, seq, life)
+            if life is not None:
+                pending = OrderState.PENDING_CANCEL if cancels else OrderState.PENDING_REPLACE
+                tracker.request(life, name, pending)
+        elif isinstance(message, gate.status_request):
+            order_id = statements.order_number(message.order_id)
+            buy = statements.side_of(message.side)
+            life = tracker.subject(order_id, message.cl_ord_id, message.symbol, buy)
+            ticket = Ticket(STATUS, message.ord_status_req_id or "", seq, life)
+            ticket.by_name, ticket.symbol = order_id is None, message.symbol
+        elif isinstance(message, gate.mass_cancel):
+            ticket = Ticket(MASS_CANCEL, message.cl_ord_id or "", seq, None)
+        else:
+            return None
+        ticket.sent_at, ticket.after = now, after
+        self.tickets.add(ticket)
+        return ticket
+
+    def _enter(self, message: NewOrder) -> Life:
+        name, expiry = message.cl_ord_id or "", message.expire_date
+        buy, size = bool(statements.side_of(message.side)), int(message.order_qty or 0)
+        order: AnyOrder = Order(
+            name, message.symbol, buy, message.price, size, message.account or ""
+        )
+        return self.tracker.send(name, order, ONE_SESSION if expiry is None else day_number(expiry))
+
+    def settle(self, ticket: Ticket, answer: object) -> int:
+        self.tickets.close(ticket)
+        if ticket.life is not None and ticket.kind != NEW:
+            self.tracker.withdraw(ticket.life, ticket.name)
+        self.requests.settle(ticket, answer)
+        return ticket.seq if ticket.after >= 0 else 0
+
+    def _refuse(self, ticket: Ticket, code: int | None, text: str | None, answer: object) -> int:
+        code, text = OrdRejReason.Other if code is None else int(code), text or "refused"
+        life = ticket.life
+        self.tickets.close(ticket)
+        if life is not None and ticket.kind == NEW:
+            repeats = isinstance(answer, self.gate.report) and code == OrdRejReason.DuplicateOrder
+            self.tracker.refuse(life, text, duplicate=repeats)
+        # The refusal of a repeated ClOrdID is not about the first request that had it.
+        elif life is not None and not self.tickets.named(ticket.name):
+            self.tracker.withdraw(life, ticket.name, text)
+        self.requests.settle(ticket, error=Rejected(code, text, answer))
+        return ticket.seq if ticket.after >= 0 else 0
+
+    # Answers
+
+    def received(self, message: object, frame: bytes, seq: int, repeated: bool) -> int:
+        """Returns our number of the request that the message answers, or 0."""
+        gate, replays = self.gate, self.replays
+        if isinstance(message, gate.report):
+            flagged = bool(message.poss_resend)
+            if replays.is_repeat(mark_of(message), flagged):
+                return 0
+            return self._report(message, seq, repeated or flagged)
+        if isinstance(message, gate.cancel_reject):
+            mark = mark_of_other(message.cl_ord_id, message.ord_status, message.cxl_rej_reason)
+            return 0 if replays.is_repeat(mark, False) else self._too_late(message, seq, repeated)
+        if isinstance(message, gate.mass_cancel_report):
+            response = message.mass_cancel_response
+            if replays.is_repeat(mark_of_other(message.cl_ord_id, response), False):
+                return 0
+            if (
+                ticket := self.tickets.answered_by(message.cl_ord_id, MASS_CANCEL, seq, False)
+            ) is None:
+                return 0
+            if response != MassCancelResponse.Rejected:
+                return self.settle(ticket, message)
+            return self._refuse(ticket, message.mass_cancel_reject_reason, message.text, message)
+        if isinstance(message, gate.business_reject):
+            return self._by_number(message, message.business_reject_reason, seq, repeated)
+        kind = self.dialect.kinds.get(type(message))
+        if kind == REJECT:
+            reject = cast("Reject", message)
+            return self._by_number(reject, reject.session_reject_reason, seq, repeated)
+        if kind is None:
+            self._unreadable(frame, seq)
+        return 0
+
+    def _by_number(self, refusal: Refusal, code: int | None, seq: int, repeated: bool) -> int:
+        # In a replay, the number may be of an earlier numbering, or of another program's.
+        ticket = None if repeated else self.tickets.by_seq.get(refusal.ref_seq_num or 0)
+        if ticket is None or seq <= ticket.after or refusal.ref_msg_type not in (None, ticket.kind):
+            return 0
+        return self._refuse(ticket, code, refusal.text, refusal)
+
+    def _too_late(self, reject: CancelReject, seq: int, repeated: bool) -> int:
+        ticket = self.tickets.answered_by(reject.cl_ord_id, CANCEL + REPLACE, seq, False)
+        reason, asked = reject.cxl_rej_reason, ticket.life if ticket else None
+        answered = self._refuse(ticket, reason, reject.text, reject) if ticket else 0
+        life = asked
+        if statement := statements.of_cancel_reject(reject):
+            statement.repeat, statement.resent = repeated, bool(reject.poss_dup_flag)
+            if asked is not None:
+                statement.buy, statement.instrument = asked.order.buy, asked.order.instrument
+            if life := self.tracker.find(statement, asked):
+                self.tracker.take(statement, life)
+        if life is not None and life.listings and not repeated:
+            gone = reason in (CxlRejReason.TooLateToCancel, CxlRejReason.UnknownOrder)
+            if life.doubtful or (gone and life.open and life is asked):
+                self.inquire(life)
+        return answered
+
+    def _report(self, report: Report, seq: int, repeated: bool) -> int:
+        change, statement = report.exec_type, statements.of_report(report)
+        if statement is not None:
+            statement.repeat = repeated
+            statement.resent = repeated or bool(report.poss_dup_flag)
+        if change == ExecType.OrderStatus:
+            return self._status(report, statement, seq)
+        if change != ExecType.Trade and change not in _NO_TRADES:
+            # Such as a trade's correction, which the document does not have.
+            self._touched(report.order_id, report.cl_ord_id, f"message {seq} has ExecType {change}")
+        if statement is None:
+            return 0
+        if change == ExecType.Rejected:
+            return self._rejected(report, statement, seq)
+        if not statements.is_whole(report, statement):
+            self.tracker.positions.lose(f"the trade in message {seq} lacks a size or a side")
+        kinds = _ANSWERS.get(change) or _RECEIPTS.get(change)
+        ticket = self.tickets.answered_by(report.cl_ord_id, kinds, seq, False) if kinds else None
+        life = self._take(statement, ticket.life if ticket else None, seq)
+        answered = self._entered(life, report, seq) if life else 0
+        if ticket is None or (ticket.life is not None and ticket.life is not life):
+            return answered
+        if change in _ANSWERS:
+            return self.settle(ticket, report)
+        ticket.fate = Fate.RECEIVED
+        return ticket.seq if ticket.after >= 0 else 0
+
+    def _take(self, statement: Statement, asked: Life | None, seq: int) -> Life | None:
+        life = self.tracker.find(statement, asked)
+        if life is not None and not life.listings:
+            entry = self._entry_of(life)
+            if entry is not None and seq <= entry.after:
+                life = self.tracker.find(statement, asked, sent=False)
+        if life is None:
+            if statement.order_id is None and statement.trade is None:
+                return None
+            self.adopted(statement)
+        was_doubtful = life is not None and life.doubtful
+        life = self.tracker.take(statement, life)
+        if life.doubtful and not was_doubtful and life.open:
+            self.inquire(life)
+        return life
+
+    def _entry_of(self, life: Life) -> Ticket | None:
+        for ticket in self.tickets.named(life.names[0] if life.names else None):
+            if ticket.life is life and ticket.kind == NEW:
+                return ticket
+        return None
+
+    def _entered(self, life: Life, report: Report, seq: int) -> int:
+        """Any report that the order is or was in the book answers the request that entered it."""
+        ticket = self._entry_of(life)
+        return self.settle(ticket, report) if ticket is not None and seq > ticket.after else 0
+
+    def _rejected(self, report: Report, statement: Statement, seq: int) -> int:
+        reason = report.ord_rej_reason
+        repeats = reason == OrdRejReason.DuplicateOrder
+        ticket = self.tickets.answered_by(report.cl_ord_id, NEW + CANCEL + REPLACE, seq, repeats)
+        if not repeats:
+            # A multi-day order that the next session refused may share a request's ClOrdID.
+            life = self.tracker.find(statement, sent=False)
+            if life is not None and life.good_until != ONE_SESSION:
+                listed = any([x.order_id == statement.order_id for x in life.listings])
+                if ticket is None or listed or statement.good_until == life.good_until:
+                    self.tracker.conclude(life, Event.REJECTED, statement.reason)
+                    return 0
+        if ticket is None or (ticket.fate is Fate.FORGOTTEN and statement.resent):
+            return 0
+        return self._refuse(ticket, reason, report.text, report)
+
+    def _status(self, report: Report, statement: Statement | None, seq: int) -> int:
+        ticket = self.tickets.answered_by(report.ord_status_req_id, STATUS, seq, False)
+        life, status = None, report.ord_status
+        unknown = report.ord_rej_reason == OrdRejReason.UnknownOrder
+        if statement is not None and statement.order_id is not None and not unknown:
+            statement.instrument = statement.instrument or (ticket.symbol if ticket else None)
+            life = self._take(statement, self._meant(ticket, statement), seq)
+        if life is not None:
+            self._entered(life, report, seq)
+        if ticket is None:
+            return 0
+        # OrdStatus Replaced says only that the id which was asked about is no longer the order's.
+        if unknown or life is not None or status == OrdStatus.Replaced:
+            self.status_came(ticket, life, report)
+        if unknown or status == OrdStatus.Rejected and life is None:
+            return self._refuse(ticket, report.ord_rej_reason, report.text, report)
+        return self.settle(ticket, report)
+
+    def _meant(self, ticket: Ticket | None, statement: Statement) -> Life | None:
+        """The order that was asked about, unless the gate may have taken it for another."""
+        life = ticket.life if ticket else None
+        if ticket is None or life is None or statement.cause is not Cause.OTHER:
+            return None
+        if ticket.by_name:
+            lasts = life.day == self.tracker.day or life.good_until != ONE_SESSION
+            return life if lasts and life.epoch == self.tracker.epoch else None
+        return life if statement.order_id != life.order.order_id else None
+
+    def _unreadable(self, frame: bytes, seq: int) -> None:
+        values = {tag: value.decode("latin-1") for tag, value in wire.first_values(frame).items()}
+        if self.dialect.classes.get(values[35]) in (self.gate.report, self.gate.cancel_reject):
+            harmless = 150 not in values or values[150] in _NO_TRADES
+            name = values.get(41) or values.get(11)
+            self._touched(values.get(37), name, f"message {seq} cannot be read", harmless)
+
+    def _touched(
+        self, order_id: str | None, name: str | None, cause: str, harmless: bool = False
+    ) -> None:
+        """Doubt what a report may have been about. A `harmless` one was no trade."""
+        register, number = self.tracker.register, statements.order_number(order_id)
+        lives = [x for x in register.numbered(number) + register.named(name) if x.may_change]
+        if not lives or not harmless:
+            self.tracker.positions.lose(cause)
+        for life in lives or (list(self.tracker.changing) if number is None else []):
+            self.inquire(life)

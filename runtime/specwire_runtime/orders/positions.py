@@ -1,0 +1,41 @@
+"""The sum of trades in each instrument, and the reasons why some may be missing."""
+
+from collections.abc import Mapping
+from typing import Final
+
+from .events import Name
+
+_MAX_LOSSES: Final = 20
+
+
+class Positions:
+    def __init__(self) -> None:
+        self.sums: dict[Name, int] = {}
+        self.spellings: dict[Name, Name] = {}
+        """Other symbols of an instrument, each with the one that `sums` uses."""
+        self.losses: list[str] = []
+        """The latest times when reports were lost for good, or may have been."""
+
+    def of(self, instrument: Name) -> int:
+        return self.sums.get(self.spellings.get(instrument, instrument), 0)
+
+    def add(self, instrument: Name, change: int) -> None:
+        instrument = self.spellings.get(instrument, instrument)
+        self.sums[instrument] = self.sums.get(instrument, 0) + change
+
+    def join(self, known: Name, other: Name) -> None:
+        """Two symbols are one instrument's."""
+        known, other = self.spellings.get(known, known), self.spellings.get(other, other)
+        if known != other:
+            self.spellings = {a: known if b == other else b for a, b in self.spellings.items()}
+            self.spellings[other] = known
+            self.add(known, self.sums.pop(other, 0))
+
+    def lose(self, cause: str) -> None:
+        if cause not in self.losses:
+            self.losses = [*self.losses[1 - _MAX_LOSSES :], cause]
+
+    def replace(self, sums: Mapping[Name, int]) -> None:
+        self.sums, self.losses = {}, []
+        for instrument, size in sums.items():
+            self.add(instrument, size)

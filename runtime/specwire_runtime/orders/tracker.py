@@ -1,0 +1,351 @@
+"""What a session tells of its orders: requests, statements, losses and the end of a day.
+
+The tracker does no I/O and reads no clock, so the same calls in the same order give the same
+state. That is how a journal rebuilds it.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any, cast
+
+from . import identity, records
+from .events import Cause, Event, Name, Statement, Trade
+from .life import AnyOrder, Life, Listing, Stage
+from .order import Order, OrderState
+from .positions import Positions
+from .register import Register
+
+
+class Tracker:
+    def __init__(self, register: Register | None = None) -> None:
+        self.register = register or Register()
+        self.positions = Positions()
+        self.changing: dict[Life, None] = {}
+        """The orders that reports may still come for."""
+        self.live = False
+        """Whether reports are arriving, and none is known to be on its way."""
+        self.checking = ""
+        """A suspicion of lost reports that is being looked into."""
+        self.day = 0
+        self.epoch = 0
+        """Counts the times when the exchange may have begun to give its ids out again."""
+        self._session = 0
+        self._lacking: dict[Life, None] = {}
+        self._touched: dict[Life, None] = {}
+        """Since the last closed day."""
+
+    # What was sent
+
+    def send(self, name: Name, order: AnyOrder, good_until: int) -> Life:
+        """A new order went out. Under a ClOrdID in use it is not shown, unless it is accepted."""
+        life = Life(order, self.day, self.epoch)
+        life.good_until = good_until
+        free = not self._in_use(name)
+        self.register.add_name(life, name, holds=free)
+        if free:
+            self.register.add(life)
+        self._publish(life)
+        return life
+
+    def subject(
+        self, order_id: int | None, name: Name | None, instrument: Name | None, buy: bool | None
+    ) -> Life | None:
+        """The order that a request means, if it is known."""
+        register, found = self.register, None
+        for life in register.named(name) if order_id is None else register.numbered(order_id):
+            order = life.order
+            same = instrument is None or order.instrument in (None, instrument)
+            if life.number and (buy is None or buy == order.buy):
+                if same or identity.respelt(instrument, order.instrument):
+                    found = life if found is None or life.open or not found.open else found
+        return found
+
+    def request(self, life: Life, name: Name, pending: OrderState) -> None:
+        """A cancel or a replace went out. The order changes only once the exchange agrees."""
+        if not self._in_use(name):
+            self.register.add_name(life, name, holds=True)
+            if life.open:
+                life.requests[name] = pending
+            self._publish(life)
+
+    def withdraw(self, life: Life, name: Name, reason: str = "") -> None:
+        """A cancel or a replace is no longer under way."""
+        if life.requests.pop(name, None) is not None:
+            life.order.reason = reason or life.order.reason
+            life.pending = life.pending if life.requests else None
+            self._publish(life)
+
+    def refuse(self, life: Life, reason: str, *, duplicate: bool) -> None:
+        """A new order was refused. As a `duplicate` it was only a second request for another."""
+        if not life.listings:
+            self.conclude(life, Event.REJECTED, reason)
+            others = self.register.named(life.names[0])
+            if duplicate and any([x is not life and x.day == life.day for x in others]):
+                self._drop(life)
+
+    # What was found out
+
+    def conclude(self, life: Life, event: Event, reason: str) -> None:
+        """An end that no statement about the order itself gives."""
+        if life.move(event, reason):
+            life.doubtful = event is Event.VANISHED or (life.doubtful and len(life.listings) > 0)
+            self._publish(life)
+            if event is Event.VANISHED:
+                self.positions.lose(f"it is not known how order {life.order.cl_ord_id} ended")
+
+    def doubt(self, life: Life) -> None:
+        """It is not current until a statement gives its price and its sizes, or its end."""
+        life.doubtful = True
+        self._publish(life)
+
+    def doubt_all(self) -> None:
+        for life in list(self.changing):
+            self.doubt(life)
+
+    def set_live(self, live: bool) -> None:
+        self.live = live
+        for life in self.changing:
+            life.show(live)
+
+    def reconcile(self, sums: Mapping[Name, int]) -> None:
+        """The user knows the true positions."""
+        self.positions.replace(sums)
+        for life in list(self._lacking):
+            life.excused = life.order.filled - life.traded
+            self._publish(life)
+
+    def doubts(self) -> list[str]:
+        causes = [] if self.live else ["the session is not ACTIVE"]
+        causes += self.positions.losses + ([self.checking] if self.checking else [])
+        causes += [_lack(life) for life in self._lacking]
+        unsure = sum([life.doubtful and not life.copied for life in self.changing])
+        return causes + ([f"open orders that are not current: {unsure}"] if unsure else [])
+
+    # What the exchange said
+
+    def find(
+        self, statement: Statement, asked: Life | None = None, sent: bool = True
+    ) -> Life | None:
+        """The known order that a statement is about. It answers a request about `asked`, if any.
+
+        Without `sent`, it cannot be the first news of an order that we sent.
+        """
+        register, ours = self.register, sent and not statement.copy
+        if ours and statement.cause is Cause.ACCEPTED and not statement.resent:
+            # A fresh acceptance of our order is that, whatever its OrderID has meant before.
+            if life := identity.unanswered(register, statement, exact=True):
+                return life
+        if life := identity.by_order_id(register, statement, self.epoch):
+            return life
+        if register.archived and statement.order_id and statement.day < self.day:
+            register.recall(records.id_key(statement.order_id))
+            if life := identity.by_order_id(register, statement, self.epoch):
+                return life
+        if statement.earlier_id:
+            if not register.numbered(statement.earlier_id):
+                register.recall(records.id_key(statement.earlier_id))
+            asked = identity.by_earlier_id(register, statement) or asked
+        return (
+            asked
+            or (identity.unanswered(register, statement, exact=True) if ours else None)
+            or identity.by_name(register, statement)
+            or (identity.unanswered(register, statement, exact=False) if ours else None)
+        )
+
+    def take(self, statement: Statement, life: Life | None) -> Life:
+        """Apply a statement to the order that `find` gave, or with None follow a new one."""
+        if statement.session > self._session:
+            self._new_session(statement.session)
+        life = life or self._adopt(statement)
+        order, trade, instrument = life.order, statement.trade, statement.instrument
+        of_leg = trade is not None and trade.of_leg
+        if instrument is not None and instrument != order.instrument and not of_leg:
+            if order.instrument is None:
+                order.instrument, order.buy = instrument, bool(statement.buy)
+            elif identity.respelt(instrument, order.instrument):
+                self.positions.join(order.instrument, instrument)
+        fresh = trade is None or self._trade(life, statement, trade)
+        if not of_leg:
+            if statement.cause is Cause.REPLACED and statement.earlier_id:
+                self._merge(identity.by_earlier_id(self.register, statement), life)
+            listing = self._listing(life, statement)
+            if fresh:
+                life.apply(statement, listing)
+            if statement.name is not None and statement.cause is Cause.REPLACED:
+                self._rename(life, statement.name, latest=listing in life.listings[-1:])
+        self._publish(life)
+        return life
+
+    def _merge(self, earlier: Life | None, life: Life) -> None:
+        """After a late join, an order's end may be seen before its beginning."""
+        if earlier is None or earlier is life or not earlier.open or not life.joined_late:
+            return
+        life.absorb(earlier)
+        for listing in earlier.listings:
+            self.register.add_id(life, listing.order_id)
+        for name in earlier.names:
+            self.register.add_name(life, name, holds=False)
+        self._drop(earlier)
+
+    def _drop(self, life: Life) -> None:
+        self.register.remove(life)
+        for lives in (self.changing, self._lacking, self._touched):
+            lives.pop(life, None)
+
+    def _trade(self, life: Life, statement: Statement, trade: Trade) -> bool:
+        filled = life.order.filled
+        if not life.add_trade(identity.trade_key(statement, trade), trade):
+            return False
+        if statement.resent and life.excused >= trade.quantity and life.traded <= filled:
+            life.excused -= trade.quantity
+            return True
+        instrument = statement.instrument or life.order.instrument
+        buy = life.order.buy if statement.buy is None else statement.buy
+        if instrument is not None:
+            self.positions.add(instrument, trade.quantity if buy else -trade.quantity)
+        for leg, change in trade.legs:
+            self.positions.add(leg, change)
+        return True
+
+    def _listing(self, life: Life, statement: Statement) -> Listing | None:
+        if statement.order_id is None:
+            return None
+        listing = identity.listing_of(life, statement.order_id)
+        relisted = statement.cause is Cause.ACCEPTED and not statement.repeat
+        if listing is None or (relisted and _is_later(statement, listing)):
+            if not life.listings:
+                self._first_listed(life)
+            listing = self._add_listing(life, statement.order_id, statement)
+            life.add_listing(listing, statement)
+        if statement.earlier_id and identity.listing_of(life, statement.earlier_id) is None:
+            life.listings.insert(0, self._add_listing(life, statement.earlier_id, statement))
+            life.listings[0].session = life.listings[0].first_day = 0
+        listing.day, listing.epoch = max(listing.day, statement.day), self.epoch
+        listing.segment = listing.segment or statement.segment
+        if statement.cause is Cause.ACCEPTED:
+            listing.accepted_at = statement.time
+        return listing
+
+    def _add_listing(self, life: Life, order_id: int, statement: Statement) -> Listing:
+        self.register.add_id(life, order_id)
+        return Listing(order_id, statement.segment, statement.session, statement.day)
+
+    def _first_listed(self, life: Life) -> None:
+        """The exchange takes a ClOrdID once, so an earlier try under it came to nothing."""
+        holders = self.register.named(life.names[0]) if life.names else []
+        if not life.number:
+            self.register.add(life)
+            self.register.add_name(life, life.names[0], holds=True)
+        if len(holders) > 1 and not life.joined_late and not life.copied:
+            for other in holders:
+                earlier = other.doubtful and 0 < other.number < life.number
+                if earlier and (other.day, other.epoch) == (life.day, life.epoch):
+                    self.conclude(other, Event.NEVER_ARRIVED, "it was sent again")
+
+    def _rename(self, life: Life, name: Name, *, latest: bool) -> None:
+        life.requests.pop(name, None)
+        self.register.add_name(life, name, holds=not life.copied or not self._in_use(name))
+        if latest:
+            life.order.cl_ord_id = name
+
+    def _adopt(self, statement: Statement) -> Life:
+        """Follow an order that this session did not send, or no longer remembers."""
+        name = statement.earlier_name or statement.name
+        buy, quantity = bool(statement.buy), statement.quantity
+        order: AnyOrder = Order(cast("Any", name), statement.instrument, buy, None, quantity)
+        life = Life(order, statement.day, self.epoch)
+        life.copied = statement.copy
+        life.joined_late = statement.cause is not Cause.ACCEPTED or bool(statement.earlier_id)
+        life.doubtful = statement.event is Event.WORKING
+        self.register.add(life)
+        if name is not None:
+            holders = self.register.named(name)
+            taken = bool(holders) and holders[-1].open and self._in_use(name)
+            self.register.add_name(life, name, holds=not taken)
+        return life
+
+    def _in_use(self, name: Name) -> bool:
+        """Whether the exchange is sure to have had this ClOrdID today."""
+        for life in self.register.named(name):
+            if life.day == self.day and life.epoch == self.epoch and life.number:
+                if life.open or life.listings:
+                    return True
+        return False
+
+    def _new_session(self, session: int) -> None:
+        """Each order of an earlier session has ended or has a new id, whether or not we heard."""
+        self._session = session
+        for life in list(self.changing):
+            if life.open and life.listings and 0 < life.listings[-1].session < session:
+                self.doubt(life)
+
+    def _publish(self, life: Life) -> None:
+        life.show(self.live)
+        if not life.number:
+            return
+        self._touched[life] = None
+        if life.may_change:
+            self.changing[life] = None
+        else:
+            self.changing.pop(life, None)
+        if life.lacks_trades:
+            self._lacking[life] = None
+        elif self._lacking:
+            self._lacking.pop(life, None)
+
+    # Days
+
+    def begin_day(self, day: int) -> None:
+        for life in list(self.changing):
+            # It has had a whole day to be listed again.
+            if life.stage is Stage.DORMANT and all([x.day < self.day - 1 for x in life.listings]):
+                life.stage = Stage.EXPIRED
+                self._publish(life)
+        self.day = day
+
+    def save(self) -> tuple[str, list[tuple[int, list[str], str]]]:
+        """What `restore` needs, and the records of the orders that changed since the last time."""
+        saved = [(life.number, records.keys(life), records.write(life)) for life in self._touched]
+        self._touched = {}
+        for life in list(self._lacking):
+            if not life.may_change and all([x.day < self.day - 1 for x in life.listings]):
+                self.positions.lose(_lack(life))
+                del self._lacking[life]
+        carried = {
+            "day": self.day,
+            "epoch": self.epoch,
+            "session": self._session,
+            "count": self.register.count,
+            "last_number": self.register.last_number,
+            "positions": list(self.positions.sums.items()),
+            "spellings": list(self.positions.spellings.items()),
+            "losses": self.positions.losses,
+            "orders": [records.write(life) for life in {**self.changing, **self._lacking}],
+        }
+        return json.dumps(carried), saved
+
+    def restore(self, text: str) -> None:
+        carried, register = json.loads(text), self.register
+        self.day, self.epoch, self._session = carried["day"], carried["epoch"], carried["session"]
+        register.count, register.last_number = carried["count"], carried["last_number"]
+        register.archived = True
+        self.positions.sums = dict(carried["positions"])
+        self.positions.spellings = dict(carried["spellings"])
+        self.positions.losses = carried["losses"]
+        for record in carried["orders"]:
+            life = records.read(record)
+            register.restore(life)
+            self._publish(life)
+        self._touched = {}
+
+
+def _is_later(statement: Statement, listing: Listing) -> bool:
+    """Whether an acceptance is of another listing, which has been given the same number."""
+    if statement.session and listing.session:
+        return statement.session != listing.session
+    return listing.accepted_at > 0 and statement.day > listing.first_day
+
+
+def _lack(life: Life) -> str:
+    order = life.order
+    return f"order {order.order_id} has traded {order.filled}, and {life.traded} of that was seen"
