@@ -20,6 +20,7 @@ from ..project.packages import load_package
 from ..reading.inputs import check_options, read_rows
 from ..reading.package_decoder import Codec
 from ..reading.placed_messages import DEFAULT_SCALE, Options, Row
+from ..writing.lenient import Lenient
 from ..writing.message_text import JsonFormat, TableFormat, write_text
 from .common import (
     Findings,
@@ -90,7 +91,8 @@ def _is_folder(out: str, format: Format, parallel: bool) -> bool:
 def _absolute(protocol: str) -> str:
     source = locate(protocol)
     revision = f"@{source.revision}" if source.revision else ""
-    return protocol if source.shipped else f"{source.path.resolve()}{revision}"
+    paths = "+".join(str(path.resolve()) for path in (source.path, *source.joined))
+    return protocol if source.shipped else paths + revision
 
 
 def _into_folder(
@@ -149,6 +151,7 @@ def decode(
         str | None, _option("What precedes the messages in a datagram.", metavar="simba|BYTES")
     ] = None,
     annotate: Annotated[bool, _option("Show each field beside its bytes.", "--annotate")] = False,
+    lenient: Annotated[bool, _option("FIX: show bad messages, with faults.", "--lenient")] = False,
     scale: Annotated[
         int, _option("Parquet: decimal places where the spec fixes none.", min=0, max=38)
     ] = DEFAULT_SCALE,
@@ -173,6 +176,12 @@ def decode(
         raise UsageError("--annotate prints text: it takes no --format and no folder")
     if not folder and (parallel or format is Format.parquet):
         raise UsageError("--format parquet, --jobs and --scheduler need --out FOLDER")
+    loose = None
+    if lenient:
+        if codec.encoding != "fix" or annotate or folder or format is Format.csv:
+            raise UsageError("--lenient prints FIX as a table or JSON lines, without --annotate")
+        loose = Lenient(codec.package, raw=raw, as_json=format is Format.jsonl)
+    read = loose.rows if loose else partial(read_rows, keep_bad=annotate)
     findings = Findings()
 
     def inputs() -> Iterator[tuple[str, Iterator[Row]]]:
@@ -183,7 +192,7 @@ def decode(
 
             with open_input(name) as stream:
                 watched = _Watched(advance, stream)
-                yield name, read_rows(codec, watched, report, options, keep_bad=annotate)
+                yield name, read(codec, watched, report, options)
 
     with _progress(files, not out and sys.stdout.isatty()) as advance:
         if folder:
@@ -207,7 +216,7 @@ def decode(
                     show = Annotator(protocol, codec, raw=raw)
                 else:
                     kind = TableFormat if format is Format.table else JsonFormat
-                    show = kind(codec.package, raw=raw)
+                    show = loose or kind(codec.package, raw=raw)
                 for name, rows in inputs():
                     live = output.isatty() or not os.path.isfile(name)
                     write_text(show, name, rows, output, live=live)

@@ -33,7 +33,13 @@ def _rows(fields: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield name, _pairs(value) if isinstance(value, dict) else inline(value)
 
 
-def _origin(printer: Printer, file: str, row: Row) -> dict[str, Any]:
+def field_lines(fields: dict[str, Any]) -> str:
+    rows = list(_rows(fields))
+    width = max((len(name) for name, _ in rows), default=0)
+    return "".join(f"  {printable(name):{width}}  {value}\n" for name, value in rows)
+
+
+def origin_of(printer: Printer, file: str, row: Row) -> dict[str, Any]:
     origin = {"file": file} | item_of(row).origin
     if "time" in origin and not printer.raw:
         origin["time"] = printer.value(CAPTURE_TIME, origin["time"])
@@ -41,7 +47,7 @@ def _origin(printer: Printer, file: str, row: Row) -> dict[str, Any]:
 
 
 def heading(printer: Printer, name: str, file: str, row: Row) -> str:
-    return f"{printable(name)}  ({_pairs(_origin(printer, file, row))})\n"
+    return f"{printable(name)}  ({_pairs(origin_of(printer, file, row))})\n"
 
 
 def write_text(
@@ -63,7 +69,7 @@ class JsonFormat:
         self._printer = Printer(schema_of(package), raw=raw)
 
     def __call__(self, file: str, row: Row) -> str:
-        line = self._printer.message(row[0]) | _origin(self._printer, file, row)
+        line = self._printer.message(row[0]) | origin_of(self._printer, file, row)
         return json.dumps(line, ensure_ascii=False) + "\n"
 
 
@@ -90,7 +96,4 @@ class TableFormat:
         line = self._printer.message(row[0])
         if self._printer.schema.encoding == "delimited":
             self._add_results(row[0], line["fields"])
-        rows = list(_rows(line["fields"]))
-        width = max((len(name) for name, _ in rows), default=0)
-        body = "".join(f"  {printable(name):{width}}  {value}\n" for name, value in rows)
-        return heading(self._printer, line["message"], file, row) + body
+        return heading(self._printer, line["message"], file, row) + field_lines(line["fields"])

@@ -1,0 +1,212 @@
+"""Reads what it can of a FIX message that does not decode, and lists every fault on the way."""
+
+import datetime
+import importlib
+import re
+from collections import deque
+from dataclasses import dataclass, field
+from decimal import Decimal
+from types import ModuleType
+from typing import Any
+
+from specwire_runtime.fix_values import DATA_TAGS
+from specwire_runtime.schema import FieldInfo, RecordInfo
+
+from ..project.packages import schema_of
+
+_TAG = re.compile(rb"([0-9]{1,9})=")
+_NUMBERS = {
+    "integer": (re.compile(rb"-?[0-9]{1,40}"), int),
+    "decimal": (re.compile(rb"-?(?:[0-9]{1,100}\.?[0-9]{0,100}|\.[0-9]{1,100})"), Decimal),
+}
+_FRAMING = (8, 9, 35, 10)
+_DEEPEST = 64
+
+
+@dataclass(frozen=True)
+class AsSent:
+    """A value that its type cannot hold."""
+
+    data: bytes
+
+
+@dataclass
+class Loose:
+    """A message or a group's entry. A group's value is a list of these."""
+
+    values: dict[FieldInfo, Any] = field(default_factory=dict)
+    strays: list[tuple[int, bytes]] = field(default_factory=list)
+    """Tags that have no place here, and the further values of a repeated one."""
+
+
+@dataclass
+class Reading:
+    info: RecordInfo | None
+    """None for a type that the dictionary lacks."""
+    begin_string: str
+    msgid: str
+    record: Loose
+    faults: list[str]
+
+
+class LenientReader:
+    def __init__(self, package: ModuleType) -> None:
+        self.schema = schema_of(package)
+        self._parse_time = importlib.import_module(f"{package.__name__}._fix_reader").parse_time
+        self._by_tag = {
+            info.type: {field.tag: field for field in info.fields if field.tag}
+            for info in self.schema.records.values()
+        }
+        self.fields = {tag: f for tags in self._by_tag.values() for tag, f in tags.items()}
+        """One field for each tag of the dictionary."""
+        self._data_tags = {tag for tag, f in self.fields.items() if f.kind == "bytes"}
+        self._faults: list[str] = []
+        self._pairs: deque[tuple[int, bytes]] = deque()
+
+    def message_info(self, raw: bytes, name: str = "") -> RecordInfo | None:
+        """`name` is the decoder's word, which tells apart two versions' uses of one MsgType."""
+        found = re.search(rb"\x0135=([^\x01]+)", raw)
+        msgid = found[1].decode("latin-1") if found else ""
+        infos = (info for info in self.schema.messages.values() if info.msgid == msgid)
+        return self.schema.messages.get(name) or next(infos, None)
+
+    def read(self, raw: bytes, name: str = "") -> Reading:
+        self._faults = []
+        pairs = self._split(raw)
+        self._check_frame(raw, pairs)
+        begin, msgid = (next((v for t, v in pairs if t == tag), b"") for tag in (8, 35))
+        self._pairs = deque(pair for pair in pairs if pair[0] not in _FRAMING)
+        info = self.message_info(raw, name)
+        if info:
+            record = self._record(info, "", [])
+        else:
+            self._faults.append(f"MsgType: {msgid.decode('latin-1')!r} is not in the dictionary")
+            record = Loose(strays=list(self._pairs))
+        return Reading(info, begin.decode("latin-1"), msgid.decode("latin-1"), record, self._faults)
+
+    def _split(self, raw: bytes) -> list[tuple[int, bytes]]:
+        """A data field's length is checked and dropped, as the decoder does."""
+        pairs: list[tuple[int, bytes]] = []
+        at = 0
+        while at < len(raw):
+            end = raw.find(b"\x01", at) % (len(raw) + 1)
+            found = _TAG.match(raw, at)
+            if not found or not int(found[1]):
+                # The bytes are not quoted: they may be a password that lost its "=".
+                self._faults.append(f"byte {at}: {end - at} bytes are no tag and value")
+                at = end + 1
+                continue
+            tag, (before, length) = int(found[1]), pairs[-1] if pairs else (0, b"")
+            is_length = before not in self.fields and before not in _FRAMING and length.isdigit()
+            if is_length and (tag in self._data_tags or DATA_TAGS.get(before) == tag):
+                stated = found.end() + int(length[:12])
+                if raw[stated : stated + 1] == b"\x01":
+                    end = stated
+                else:
+                    self._faults.append(f"{self._name(tag)}: it does not end where its length says")
+                if tag in self._data_tags:
+                    pairs.pop()
+            pairs.append((tag, raw[found.end() : end]))
+            at = end + 1
+        return pairs
+
+    def _name(self, tag: int) -> str:
+        return self.fields[tag].name if tag in self.fields else f"tag {tag}"
+
+    def _check_frame(self, raw: bytes, pairs: list[tuple[int, bytes]]) -> None:
+        tags = [tag for tag, _ in pairs]
+        if tags[:3] != [8, 9, 35] or any(tag in _FRAMING for tag in tags[3:-1]):
+            self._faults.append("tags 8, 9 and 35 come first, tag 10 last, and each once")
+        if tags[-1:] != [10]:
+            self._faults.append("CheckSum: it is missing")
+            return
+        end = raw.rfind(b"\x0110=") + 1
+        if head := re.match(rb"8=[^\x01]*\x019=([^\x01]*)\x01", raw):
+            if head[1].lstrip(b"0") != b"%d" % (end - head.end()):
+                stated = head[1][:20].decode("latin-1")
+                self._faults.append(f"BodyLength: {stated!r} is stated, not {end - head.end()}")
+        if pairs[-1][1] != b"%03d" % (total := sum(raw[:end]) % 256):
+            stated = pairs[-1][1][:20].decode("latin-1")
+            self._faults.append(f"CheckSum: {stated!r} is stated, but the bytes sum to {total:03}")
+
+    def _record(self, info: RecordInfo, path: str, outer: list[dict[int, FieldInfo]]) -> Loose:
+        own, record = self._by_tag[info.type], Loose()
+        while self._pairs:
+            tag, data = self._pairs[0]
+            known = own.get(tag)
+            if outer and self._ends_entry(own, outer, record):
+                break
+            self._pairs.popleft()
+            if known is None or known in record.values:
+                cause = "it appears twice" if known else f"it has no place in {info.name}"
+                self._faults.append(f"{path}{self._name(tag)}: {cause}")
+                record.strays.append((tag, data))
+            elif known.repeated and len(outer) < _DEEPEST:
+                record.values[known] = self._group(known, data, path, [*outer, own])
+            else:
+                record.values[known] = self._value(known, data, path)
+        for missing in own.values():
+            if not missing.optional and missing not in record.values:
+                self._faults.append(f"{path}{missing.name}: it is required")
+        return record
+
+    def _ends_entry(
+        self, own: dict[int, FieldInfo], outer: list[dict[int, FieldInfo]], record: Loose
+    ) -> bool:
+        """A stray tag belongs to an entry only if a tag of the group comes after it."""
+        for tag, _ in self._pairs:
+            if tag in own:
+                opens = tag == next(iter(own)) and bool(record.values)
+                return tag == self._pairs[0][0] and (opens or own[tag] in record.values)
+            if any(tag in tags for tags in outer):
+                break
+        return True
+
+    def _group(
+        self, group: FieldInfo, count: bytes, path: str, outer: list[dict[int, FieldInfo]]
+    ) -> list[Loose]:
+        info, entries = self.schema.records[group.type], list[Loose]()
+        own = self._by_tag[info.type]
+        first = next(iter(own.values()))
+        while self._pairs and (tag := self._pairs[0][0]) in own:
+            label = f"{path}{group.name}[{len(entries)}]"
+            if tag != first.tag:
+                if any(tag in tags for tags in outer):
+                    break
+                self._faults.append(f"{label}: it starts with {own[tag].name}, not {first.name}")
+            entries.append(self._record(info, f"{label}.", outer))
+        if count.lstrip(b"0") != (b"%d" % len(entries)).lstrip(b"0") or not count:
+            stated = count[:20].decode("latin-1").partition("=")[0]
+            cause = f"{stated!r} entries are stated, but {len(entries)} follow"
+            self._faults.append(f"{path}{group.name}: {cause}")
+        return entries
+
+    def _value(self, known: FieldInfo, data: bytes, path: str) -> Any:
+        value = self._parsed(known.kind, data) if data else None
+        if value is None:
+            cause = f"it is no {known.kind} value" if data else "it has no value"
+            self._faults.append(f"{path}{known.name}: {cause}")
+            return AsSent(data)
+        if known.type and not known.type(value).known:
+            self._faults.append(
+                f"{path}{known.name}: its value is not a known {known.type.__name__}"
+            )
+        return value
+
+    def _parsed(self, kind: str, data: bytes) -> Any:
+        if kind in _NUMBERS:
+            pattern, make = _NUMBERS[kind]
+            return make(data.decode()) if pattern.fullmatch(data) else None
+        try:
+            match kind:
+                case "text":
+                    return data.decode(self.schema.charset)
+                case "boolean":
+                    return {b"Y": True, b"N": False}.get(data)
+                case "time":
+                    return self._parse_time(data, 0, len(data))
+                case "date" if len(data) == 8 and data.isdigit():
+                    return datetime.date.fromisoformat(data.decode())
+        except ValueError:
+            return None
+        return data if kind == "bytes" else None
