@@ -1,11 +1,21 @@
 """What the wire of FIX can hold."""
 
+from collections.abc import Iterator
+
 from ...model import Field
 from ...targets.python.validators import Validator
 from .model import FixField
 
 
 class FixValidator(Validator):
+    def lines(self) -> Iterator[str]:
+        yield from super().lines()
+        # Dictionaries call an entry's first field optional, yet a reader finds the entry by it.
+        for first in () if self.cls.is_message else self.cls.own[:1]:
+            if first.field.optional:
+                yield f"if not present(value.{first.name}):"
+                yield f'    check.add({first.name!r}, "is required, since it starts each entry")'
+
     def text_style(self, field: Field) -> str:
         return "TAG_VALUE_OR_EMPTY" if FixField.of(field).may_be_empty else "TAG_VALUE"
 

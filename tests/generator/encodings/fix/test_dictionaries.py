@@ -237,3 +237,16 @@ def test_a_venues_own_transport_is_named_after_a_plus(argument, tmp_path):
     assert (protocol.name, protocol.application) == ("app", "9")
     found = [(m.name, m.begin_string, m.fields[0].name) for m in protocol.messages]
     assert found == [("Order", "FIXT.1.1", "Sender"), ("Hi", "FIXT.1.1", "Sender")]
+
+
+def test_an_entry_is_not_sent_without_the_field_that_starts_it():
+    package = package_from(SOUND, ".xml")
+    (violation,) = package.validate(package.Order(sender="A", no_legs=[package.Legs_NoLegs()]))
+    assert str(violation) == "no_legs[0].side: is required, since it starts each entry"
+
+
+def test_an_entry_may_start_with_the_length_of_a_data_field():
+    data = '<field name="RawDataLength" required="N"/>\n<field name="RawData" required="N"/>'
+    package = package_from(SOUND.replace(data, "").replace(SIDE, data + SIDE), ".xml")
+    message = package.decode(frame("35=D|49=A|555=2|95=1|96=||54=1|95=2|96=ab|"))
+    assert [entry.raw_data for entry in message.no_legs] == [b"\x01", b"ab"]

@@ -74,6 +74,8 @@ class Layout:
         self.build = build
         self.slots = slots
         self.required = [slot for slot in slots if not slot.optional]
+        # The tag that starts an entry.
+        self.opener: i64 = (slots[0].length_tag or slots[0].tag) if slots else 0
         size = 8 << len(slots).bit_length()
         self._mask: i64 = size - 1
         # Open addressing: a dict would need every tag boxed and hashed.
@@ -313,7 +315,7 @@ class Reader:
         start = self._field
         entries = []
         inner = [*outer, layout]
-        while self._peek() == layout.slots[0].tag:
+        while self._peek() == layout.opener:
             entries.append(self._entry(layout, outer, inner))
         if len(entries) != count:
             stray = layout.find(self._peek())
@@ -339,7 +341,7 @@ class Reader:
                 unknown.append(self._unknown(tag))
                 continue
             end, kept = self._field, len(unknown)
-            if values[slot.index] is not None and (slot.index == 0 or _holds(outer, tag)):
+            if values[slot.index] is not None and (tag == layout.opener or _holds(outer, tag)):
                 break
             self._store(slot, values, inner)
             end = self._at
