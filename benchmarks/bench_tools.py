@@ -1,16 +1,18 @@
 """Import and generation times, and how the generator grows with a spec."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
 
-from harness import Result, best_times
+from harness import ROOT, Result, Skip, best_times, shared
 from specwire_generator.language.sources import shipped_names
 from specwire_generator.loading import parse_spec
 from specwire_generator.targets.python.render import render
 
+RELEASE = "5c457bf"
 IMPORT = """
 import time
 start = time.perf_counter()
@@ -39,6 +41,36 @@ def peak_memory(data):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def python(*arguments, **options):
+    """The CPU seconds of one run."""
+    before = os.times()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, **options)
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4])
+
+
+def dictionaries(folder):
+    release = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if release.returncode:
+        raise Skip(f"commit {RELEASE} is not in the git history")
+    subprocess.run(["tar", "-x"], input=release.stdout, cwd=folder, check=True)
+    roots = (f"{folder}/{root}" for root in ("generator", "generated", "runtime", "tools"))
+    command = ("-m", "specwire", "generate", "--out")
+    fix44 = shared("fix/quickfix/FIX44.xml")
+    old = os.environ | {"PYTHONPATH": os.pathsep.join(roots)}
+    before = python(*command, f"{folder}/old", fix44, env=old)
+    now = python(*command, f"{folder}/new", fix44)
+    detail = f"{now:.1f} s against {before:.1f} s"
+    yield Result(f"generate FIX44.xml, against {RELEASE}", now / before, detail, None, 1 / 3, True)
+    making = python(*command, f"{folder}/new", shared("fix/quickfix/FIX50SP2.xml"))
+    script = (
+        f"import sys; sys.path.append({folder + '/new'!r}); from fix50sp2 import decode, encode"
+    )
+    first = python("-c", script)
+    detail = f"the first time, with Python's start; generated in {making:.0f} s"
+    yield Result("s to import FIX 5.0 SP2", first, detail, None, 1, True)
 
 
 def run():
@@ -83,3 +115,5 @@ def run():
     small, big = peak_memory(usual), peak_memory(large)
     detail = f"{big >> 20} MiB against {small >> 20} MiB, before black"
     yield Result("generator memory at ten times the spec", big / small, detail, None, 11, True)
+    with tempfile.TemporaryDirectory() as folder:
+        yield from dictionaries(folder)

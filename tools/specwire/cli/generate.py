@@ -1,5 +1,8 @@
 """`generate`."""
 
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -18,6 +21,21 @@ class Target(StrEnum):
     wireshark = "wireshark"
 
 
+@contextmanager
+def _progress(folder: Path, long: bool) -> Iterator[Callable[[str], None]]:
+    """On a terminal, a line that moves. Elsewhere a line a step, but only for long work."""
+    if not sys.stderr.isatty():
+        yield lambda step: complain(f"{folder}: {step} ...") if long else None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as line:
+        task = line.add_task(str(folder))
+        yield lambda step: line.update(task, description=f"{folder}: {step}", refresh=True)
+
+
 @app.command()
 def generate(
     protocols: Annotated[
@@ -30,6 +48,9 @@ def generate(
     target: Target = Target.python,
 ) -> None:
     """Generate a package for each protocol; with none, every shipped one."""
+    from specwire_generator.targets.python.bytecode import precompile
+    from specwire_generator.targets.python.classes import is_large
+
     from ..project import generating
 
     if compile and (check or target is not Target.python):
@@ -43,10 +64,11 @@ def generate(
     else:
         raise UsageError("name a PROTOCOL, or give --out DIR for every shipped one")
     folders = {(out or Path()) / package: protocol for package, protocol in chosen.items()}
-    tree = {
-        folder: generating.target_files(protocol, folder, target, compile=compile)
-        for folder, protocol in folders.items()
-    }
+    tree = {}
+    for folder, protocol in folders.items():
+        with _progress(folder, compile or is_large(protocol)) as step:
+            files = generating.target_files(protocol, folder, target, compile=compile, step=step)
+        tree[folder] = files
     if check:
         stale = output.stale_files(tree)
         for path in stale:
@@ -54,4 +76,8 @@ def generate(
         raise typer.Exit(int(bool(stale)))
     output.write(tree)
     for folder, protocol in folders.items():
+        if target is Target.python and is_large(protocol):
+            with _progress(folder, True) as step:
+                for module in precompile(folder):
+                    step(f"bytecode of {module}")
         say(f"{folder}: {protocol.name} {protocol.revision}\n")

@@ -72,14 +72,15 @@ def _import_name(folder: Path) -> str:
 
 
 def target_files(
-    protocol: Protocol, folder: Path, target: str, *, compile: bool
+    protocol: Protocol, folder: Path, target: str, *, compile: bool, step: Callable[[str], None]
 ) -> dict[str, bytes]:
     if target == "wireshark":
         texts = wireshark.render(protocol, folder.name)
     else:
-        texts = page.render(protocol) if target == "docs" else render(protocol)
+        texts = page.render(protocol) if target == "docs" else render(protocol, step=step)
     files = {name: text.encode() for name, text in texts.items()}
     if compile:
+        step("compiling with mypyc")
         runtime = Path(specwire_runtime.__file__).parent
         files |= compiling.compile_package(_import_name(folder), files, runtime)
     return files

@@ -70,6 +70,7 @@ def _cache_root() -> Path:
 
 def _generate(source: Source, folder: Path) -> None:
     from specwire_generator.loading import read_spec
+    from specwire_generator.targets.python.bytecode import precompile
     from specwire_generator.targets.python.render import render
 
     files = render(read_spec(source).protocol(source.revision), formatted=False)
@@ -78,6 +79,7 @@ def _generate(source: Source, folder: Path) -> None:
         staged.mkdir()
         for name, text in files.items():
             (staged / name).write_text(text, encoding="utf-8")
+        list(precompile(staged))
         try:
             staged.rename(folder)
         except OSError:

@@ -291,5 +291,10 @@ class Package:
         return self.classes[field.record].stem
 
 
+def is_large(protocol: Protocol) -> bool:
+    """Whether its package takes seconds to make, and would take long to import."""
+    return sum(len(record.fields) for record in protocol.records()) > 3000
+
+
 def plan_package(protocol: Protocol) -> Package:
     return protocol.encoding.hook(Package)(protocol)

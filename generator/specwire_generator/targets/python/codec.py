@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from .bindings import Binding
-from .classes import Package
+from .classes import Package, is_large
 
 _COMMON_SUPPORT = ("_values", "_checker", "_stream")
 
@@ -35,4 +35,5 @@ class Codec:
         classes = (cls for cls in type(self).__mro__ if issubclass(cls, Codec))
         folders = [Path(inspect.getfile(cls)).with_name("support") for cls in classes]
         found = {path.stem: path for folder in reversed(folders) for path in folder.glob("*.py")}
-        return [found[module] for module in _COMMON_SUPPORT + self.SUPPORT]
+        deferred = ("deferred",) * is_large(self.package.protocol)
+        return [found[module] for module in _COMMON_SUPPORT + self.SUPPORT + deferred]

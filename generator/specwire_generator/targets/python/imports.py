@@ -61,7 +61,7 @@ def importable(support: list[Path], further: Mapping[str, list[str]]) -> dict[st
     return offered | {module: offered.get(module, []) + names for module, names in further.items()}
 
 
-def add_imports(source: str, offered: Mapping[str, list[str]]) -> str:
+def add_imports(source: str, offered: Mapping[str, list[str]], also_read: set[str]) -> str:
     """Replace the mark with imports for the names that the module reads and never binds."""
     if MARK not in source:
         return source
@@ -69,7 +69,7 @@ def add_imports(source: str, offered: Mapping[str, list[str]]) -> str:
     names_read = (
         n for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)
     )
-    used = {node.id for node in names_read} - _defined(tree)
+    used = ({node.id for node in names_read} | also_read) - _defined(tree)
     sections = defaultdict(list)
     for module, names in sorted(offered.items()):
         needed = sorted(used.intersection(names))

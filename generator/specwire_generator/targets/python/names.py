@@ -5,6 +5,7 @@ import keyword
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 RESERVED_ATTRIBUTES = {
     *("self", "int", "str", "bytes", "bool", "float", "list", "property", "datetime", "enums"),
@@ -25,6 +26,7 @@ def identifier(name: str, prefix: str) -> str:
     return text if text[:1].isalpha() else prefix + text
 
 
+@lru_cache(maxsize=1 << 14)
 def snake_case(name: str, prefix: str = "field_") -> str:
     text = re.sub(r"(?<=[A-Z]{2})s(?![a-z])", "S", identifier(name, prefix))
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", text).lower().rstrip("_")
