@@ -2,12 +2,17 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 DATA_TAGS = {
     90: 91, 93: 89, 95: 96, 212: 213, 348: 349, 350: 351, 352: 353, 354: 355, 356: 357,
     358: 359, 360: 361, 362: 363, 364: 365, 445: 446, 618: 619, 621: 622,
 }  # fmt: skip
 """FIX 4.4's length tags, each with the data tag that follows it and may hold a SOH."""
+
+
+class CountedGroup(list[Any]):
+    """A group that came with a count of 0. It equals an absent one, but its count is sent again."""
 
 
 @dataclass(frozen=True)

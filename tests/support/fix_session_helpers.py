@@ -19,8 +19,8 @@ BUY, SELL = fix.Side.Buy, fix.Side.Sell
 
 
 @cache
-def stock_package():
-    return load_package(str(shared("fix/quickfix/FIX44.xml")))
+def stock_package(version="44"):
+    return load_package(str(shared(f"fix/quickfix/FIX{version}.xml")))
 
 
 def order(name, price=89995, quantity=5, side=BUY, symbol="SiZ6", package=fix, **more):
@@ -130,9 +130,9 @@ def fields_of(frame):
 class Peer(Machine):
     """Sends the bytes that a test gives it, and keeps the frames that come."""
 
-    def __init__(self, network, address=None, ids="49=CLIENT1|56=FG"):
+    def __init__(self, network, address=None, ids="49=CLIENT1|56=FG", begin="FIX.4.4"):
         super().__init__(network.clock)
-        self.network, self.ids = network, ids
+        self.network, self.ids, self.begin = network, ids, begin
         self.frames, self.link, self._data = [], None, b""
         self.address = address or network.listen(self)
         if address:
@@ -151,7 +151,8 @@ class Peer(Machine):
 
     def say(self, kind, seq, body=""):
         """Send a message, and return what has come, each as a dict."""
-        self.link.send(framed(f"8=FIX.4.4|35={kind}|{self.ids}|34={seq}|52={self.time()}|{body}"))
+        head = f"8={self.begin}|35={kind}|{self.ids}|34={seq}|52={self.time()}"
+        self.link.send(framed(f"{head}|{body}"))
         return self.hear()
 
     def hear(self, seconds=0.01):

@@ -12,7 +12,7 @@ from typing import Any, Final, final
 from mypy_extensions import i64
 
 from specwire_runtime.errors import DecodeError, FixError
-from specwire_runtime.fix_values import DATA_TAGS
+from specwire_runtime.fix_values import DATA_TAGS, CountedGroup
 
 from ._fix_frame import digits, find_soh, starts_with
 from ._values import Members, to_decimal
@@ -326,7 +326,7 @@ class Reader:
             self._field = start
             cause = f"{count} entries are stated, but {len(entries)} follow"
             raise self._fail(slot.tag, slot.name, _GROUP_COUNT, cause)
-        return entries
+        return entries if entries else CountedGroup()
 
     def _entry(self, layout: Layout, outer: list[Layout], inner: list[Layout]) -> Any:
         values: list[object] = [None] * len(layout.slots)

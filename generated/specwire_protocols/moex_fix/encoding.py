@@ -139,7 +139,7 @@ def _write_new_order_single(out: Writer, value: messages.NewOrderSingle) -> None
     out.integer(b"38=", value.order_qty)
     out.decimal(b"44=", value.price, 5)
     out.text(b"526=", value.secondary_cl_ord_id)
-    out.count(b"453=", len(value.parties), True)
+    out.count(b"453=", value.parties, True)
     for parties_entry in value.parties:
         _write_party(out, parties_entry)
     out.date(b"432=", value.expire_date)
@@ -158,7 +158,7 @@ def _write_order_cancel_request(out: Writer, value: messages.OrderCancelRequest)
     out.boolean(b"97=", value.poss_resend)
     out.time(b"52=", value.sending_time, 3)
     out.time(b"122=", value.orig_sending_time, 3)
-    out.count(b"453=", len(value.parties), True)
+    out.count(b"453=", value.parties, True)
     for parties_entry in value.parties:
         _write_party(out, parties_entry)
     out.text(b"11=", value.cl_ord_id)
@@ -181,7 +181,7 @@ def _write_order_mass_cancel_request(out: Writer, value: messages.OrderMassCance
     out.boolean(b"97=", value.poss_resend)
     out.time(b"52=", value.sending_time, 3)
     out.time(b"122=", value.orig_sending_time, 3)
-    out.count(b"453=", len(value.parties), True)
+    out.count(b"453=", value.parties, True)
     for parties_entry in value.parties:
         _write_party(out, parties_entry)
     out.text(b"11=", value.cl_ord_id)
@@ -206,7 +206,7 @@ def _write_order_cancel_replace_request(
     out.boolean(b"97=", value.poss_resend)
     out.time(b"52=", value.sending_time, 3)
     out.time(b"122=", value.orig_sending_time, 3)
-    out.count(b"453=", len(value.parties), True)
+    out.count(b"453=", value.parties, True)
     for parties_entry in value.parties:
         _write_party(out, parties_entry)
     out.text(b"11=", value.cl_ord_id)
@@ -415,16 +415,16 @@ def _write_execution_report(out: Writer, value: messages.ExecutionReport) -> Non
     out.text(b"58=", value.text)
     out.text(b"790=", value.ord_status_req_id)
     out.text(b"526=", value.secondary_cl_ord_id)
-    out.count(b"453=", len(value.parties), True)
+    out.count(b"453=", value.parties, True)
     for parties_entry in value.parties:
         _write_party(out, parties_entry)
     out.integer(b"527=", value.secondary_exec_id)
     out.integer(b"880=", value.trd_match_id)
     out.decimal(b"31=", value.last_px, 5)
-    out.count(b"136=", len(value.misc_fees), True)
+    out.count(b"136=", value.misc_fees, True)
     for misc_fees_entry in value.misc_fees:
         _write_misc_fee(out, misc_fees_entry)
-    out.count(b"555=", len(value.legs), True)
+    out.count(b"555=", value.legs, True)
     for legs_entry in value.legs:
         _write_leg(out, legs_entry)
     out.date(b"432=", value.expire_date)

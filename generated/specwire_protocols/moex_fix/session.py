@@ -10,6 +10,7 @@ from typing import Any, Final, Unpack, overload
 from specwire_runtime.fix.acceptor import Acceptor
 from specwire_runtime.fix.client import FixServer, GateClient
 from specwire_runtime.fix.dialect import Dialect
+from specwire_runtime.fix.greeting import Greeting
 from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.fix.session import MOSCOW_MIDNIGHT
 from specwire_runtime.session.options import Options
@@ -20,10 +21,9 @@ from .schema import SCHEMA
 
 class _Session:
     def logon(self, interval: int, reset: bool) -> messages.Logon:
+        flag = reset or None
         return messages.Logon(
-            encrypt_method=enums.EncryptMethod(0),
-            heart_bt_int=interval,
-            reset_seq_num_flag=reset or None,
+            encrypt_method=enums.EncryptMethod(0), heart_bt_int=interval, reset_seq_num_flag=flag
         )
 
     def logout(self, text: str | None) -> messages.Logout:
@@ -42,13 +42,13 @@ class _Session:
         return messages.SequenceReset(gap_fill_flag=True, new_seq_no=following)
 
     def reject(
-        self, seq: int, kind: str, reason: int, tag: int | None, text: str
+        self, seq: int, kind: str, reason: int | None, tag: int | None, text: str
     ) -> messages.Reject:
         return messages.Reject(
             ref_seq_num=seq,
-            ref_msg_type=kind,
-            session_reject_reason=enums.SessionRejectReason(reason),
             ref_tag_id=tag,
+            ref_msg_type=kind,
+            session_reject_reason=None if reason is None else enums.SessionRejectReason(reason),
             text=text,
         )
 
@@ -141,13 +141,15 @@ def connect(
     logon_interval: float = 30,
     new_day: datetime.time | None = MOSCOW_MIDNIGHT,
     logon: messages.Logon | None = None,
+    sign: Callable[[messages.Logon], object] | None = None,
     **options: Unpack[Options],
 ) -> Gateway:
     """An initiator, for `async with`. The defaults are the rules of Moscow Exchange's FIX Gate.
 
     `reset` asks for both numberings to start again at the first logon. `resend` answers a
     ResendRequest with the stored messages in place of a gap fill. `new_day` is when the numbers
-    start again each day. `logon` gives a Logon's other fields, such as a password.
+    start again each day. `logon` gives a Logon's other fields, such as a password. `sign`
+    gets each Logon once its header is filled in, and may change it before it is sent.
     """
     session = Initiator(
         DIALECT,
@@ -159,7 +161,7 @@ def connect(
         resend=resend,
         logon_interval=logon_interval,
         new_day=new_day,
-        logon=logon,
+        greeting=Greeting(logon, sign),
     )
     return Gateway(session)
 
@@ -173,6 +175,8 @@ def accept(
     reset: bool = False,
     new_day: datetime.time | None = MOSCOW_MIDNIGHT,
     authenticate: Callable[[messages.Logon], bool] | None = None,
+    logon: messages.Logon | None = None,
+    sign: Callable[[messages.Logon], object] | None = None,
     **options: Unpack[Options],
 ) -> FixServer[messages.Message]:
     """An acceptor for one counterparty, for `async with`. Port 0 takes any free one.
@@ -190,5 +194,6 @@ def accept(
         reset=reset,
         new_day=new_day,
         authenticate=authenticate,
+        greeting=Greeting(logon, sign),
     )
     return FixServer(session, (host, port), tls)

@@ -36,6 +36,8 @@ class SessionRejectReason:
     SendingTimeAccuracyProblem: Final = 10
     InvalidMsgType: Final = 11
     TagOutOfOrder: Final = 14
+    UnsupportedVersion: Final = 18
+    Other: Final = 99
 
 
 class Side:

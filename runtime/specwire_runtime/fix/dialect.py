@@ -3,20 +3,25 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from types import ModuleType
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from ..errors import DecodeError, FixError, Violation
 from ..schema import FieldInfo, Schema
 from ..session.codec import Codec
 from . import wire
-from .codes import REJECT
+from .codes import LOGON, NEVER_RESENT, REJECT
 from .codes import SessionRejectReason as Reason
 from .interface import GateMessages, Reject, SessionMessages, Stamped
 from .reflected import Reflected, ReflectedGate
+from .views import View
 
 _ROUTES: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 _NOT_FREE_TEXT: Final = frozenset([49, 56, 17, 37, 198, 9945, 20038, 55, 600])
 """The parties, and what says which trade, order or instrument is meant."""
+SUB_IDS: Final = {50: 57, 57: 50, 142: 143, 143: 142}
+"""The sub and location ids, each with the tag that it has in an answer."""
+_STAMPED: Final = frozenset([49, 56, 34, 52, 43, 122])
+_LAST_REASONS: Final = {"FIX.4.0": 11, "FIX.4.1": 11, "FIX.4.2": 11, "FIX.4.3": 17}
 
 
 class Fault:
@@ -35,6 +40,8 @@ class Inbound:
         self.kind = kind
         """The MsgType."""
         self.message = message
+        self.view = message
+        """The message, with the attributes of its interface."""
         self.frame = frame
         self.typed = typed
         self.fault: Fault | None = None
@@ -46,10 +53,11 @@ class Inbound:
         self.garbled = False
 
     @staticmethod
-    def of(kind: str, message: Stamped, frame: bytes) -> "Inbound":
+    def of(kind: str, message: object, view: Stamped, frame: bytes) -> "Inbound":
         item = Inbound(kind, message, frame, True)
-        item.seq, item.poss_dup = message.msg_seq_num, bool(message.poss_dup_flag)
-        item.sender, item.target = message.sender_comp_id, message.target_comp_id
+        item.view = view
+        item.seq, item.poss_dup = view.msg_seq_num, bool(view.poss_dup_flag)
+        item.sender, item.target = view.sender_comp_id, view.target_comp_id
         return item
 
     @staticmethod
@@ -68,6 +76,7 @@ class Dialect:
     """`classes` are the messages of one BeginString, by MsgType; `gate` is for the FIX Gate's.
 
     A package of runtime interface 1 gives no `session`, and only True or False for `gate`.
+    `views` are by MsgType too, with the one for any other message under "".
     """
 
     def __init__(
@@ -79,13 +88,17 @@ class Dialect:
         *,
         gate: GateMessages | bool,
         session: SessionMessages | None = None,
+        views: Mapping[str, Callable[[Any], Stamped]] | None = None,
     ) -> None:
         self.package = package
         self.codec = Codec(package)
         self.schema = schema
         self.begin_string = begin_string
         self.start = f"8={begin_string}\x01".encode()
+        self.tick = 10**9 if begin_string in ("FIX.4.0", "FIX.4.1") else 10**6
+        """Nanoseconds in the last digit of a SendingTime."""
         self.classes = classes
+        self._views = views
         self.kinds = {cls: kind for kind, cls in classes.items()}
         self.reflected = Reflected(schema, classes)
         self.session: SessionMessages = session or self.reflected
@@ -97,9 +110,18 @@ class Dialect:
         self._validate: Callable[[object], list[Violation]] = package.validate
         fields = [field for info in schema.records.values() for field in info.fields]
         self._tags = {field.tag for field in fields}
+        own = [f for kind in NEVER_RESENT | {REJECT} for f in schema.records[classes[kind]].fields]
+        self._session_tags = set(self._tags_in(own)) if "FIXT" in begin_string else self._tags
+        """Over FIXT, a session message knows no tag of the application's."""
         self._free_text = {f.tag for f in fields if f.kind == "text" and f.type is None}
         self._free_text -= _NOT_FREE_TEXT
         header = [f for f in schema.records[classes[REJECT]].fields if f.role == "header"]
+        self._by_tag = {
+            kind: {field.tag: field for field in schema.records[classes[kind]].fields}
+            for kind in (LOGON, REJECT)
+        }
+        self.marks_resent = self.has(REJECT, 43) and self.has(REJECT, 122)
+        """Whether the header has PossDupFlag and OrigSendingTime."""
         self._header = {field.tag: field.attribute for field in header}
         self._header_tags = {8, 9, 35, 90, 212, *self._tags_in(header)}
         tags = b"|".join([b"%d" % tag for tag in self._header_tags])
@@ -115,13 +137,63 @@ class Dialect:
                 tags += self._tags_in(self.schema.records[field.type].fields)
         return tags
 
+    def view(self, message: object) -> Stamped:
+        views = self._views
+        if views is None:
+            return cast("Stamped", message)
+        return (views.get(self.kinds[type(message)]) or views[""])(message)
+
+    def bare(self, view: object) -> object:
+        """The message itself."""
+        return view if self._views is None else cast("View", view).message
+
+    def has(self, kind: str, tag: int) -> bool:
+        """Of a Logon or a Reject."""
+        return tag in self._by_tag[kind]
+
+    def logon_field(self, logon: object, tag: int) -> object:
+        field = self._by_tag[LOGON].get(tag)
+        return None if field is None or logon is None else getattr(logon, field.attribute)
+
+    def attributes(self, values: Mapping[int, object]) -> dict[str, object]:
+        """Fields of a Logon, by attribute in place of tag. Text becomes its enum's member."""
+        found: dict[str, object] = {}
+        for tag, value in values.items():
+            field = self._by_tag[LOGON][tag]
+            member = field.type and field.kind == "text" and isinstance(value, str)
+            found[field.attribute] = field.type(value) if member else value
+        return found
+
+    def standing_header(self, logon: object) -> dict[int, object]:
+        """The fields of a Logon's header that every message needs: sub ids, and required ones."""
+        found: dict[int, object] = {}
+        for tag, field in self._by_tag[LOGON].items():
+            if self.has(REJECT, tag) and tag not in _STAMPED:
+                if tag in SUB_IDS or (field.role == "header" and not field.optional):
+                    if value := self.logon_field(logon, tag):
+                        found[tag] = value
+        return found
+
+    def _stated_reason(self, reason: int) -> int | None:
+        """One that the dictionary lists; or, where it lists none, that the version has."""
+        field = self._by_tag[REJECT].get(373)
+        if field is None or field.type is None:
+            return reason if reason <= _LAST_REASONS.get(self.begin_string, reason) else None
+        known = {str(member.value) for member in field.type}
+        if str(reason) in known:
+            return reason
+        return Reason.Other if str(Reason.Other) in known else None
+
     def reject(self, item: Inbound, fault: Fault) -> Reject:
         """The Reject of a message, addressed back along the route that the message names."""
         kind, text = _plain(item.kind), _plain(fault.text)
-        reject = self.session.reject(item.seq, kind, fault.reason, fault.tag, text)
+        if fault.tag is not None and not self.has(REJECT, 371):
+            text = f"{text} ({fault.tag})"
+        reason = self._stated_reason(fault.reason)
+        reject = self.session.reject(item.seq, kind, reason, fault.tag, text)
         for tag, value in wire.fields(item.frame):
             if value and (attribute := self._header.get(_ROUTES.get(tag or 0, 0))):
-                setattr(reject, attribute, _plain(value.decode("latin-1")))
+                setattr(self.bare(reject), attribute, _plain(value.decode("latin-1")))
         return reject
 
     def mend(self, frame: bytes) -> object | None:
@@ -167,7 +239,7 @@ class Dialect:
             # A SequenceReset may be numbered 0, and the session judges the numbers of the rest.
             if name != "msg_seq_num":
                 return self._violated(message, name, violation)
-        header = cast("Stamped", message)
+        header = self.view(message)
         if header.poss_dup_flag and header.orig_sending_time is None:
             text = "OrigSendingTime is required with PossDupFlag"
             return Fault(Reason.RequiredTagMissing, text, 122)
@@ -176,8 +248,8 @@ class Dialect:
     def _violated(self, message: object, attribute: str, violation: Violation) -> Fault:
         value = getattr(message, attribute)
         if attribute == "unknown":
-            tag = value[0].tag
-            if tag in self._tags:
+            tag, kind = value[0].tag, self.kinds[type(message)]
+            if tag in (self._session_tags if kind in NEVER_RESENT else self._tags):
                 text = "the tag is not defined for this message"
                 return Fault(Reason.TagNotDefinedForMessage, text, tag)
             return Fault(Reason.InvalidTagNumber, "the tag is not defined", tag)

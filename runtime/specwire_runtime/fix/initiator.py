@@ -1,6 +1,5 @@
 """The side that logs on, with the FIX Gate's rules as its defaults."""
 
-import copy
 import datetime
 import logging
 import re
@@ -21,6 +20,7 @@ from .audit import Audit
 from .codes import LOGON, LOGOUT, MAX_SEQ, REJECT, STATUS
 from .conversation import Cue, Stage
 from .dialect import Dialect, Inbound
+from .greeting import Greeting
 from .inquiries import Inquiries
 from .interface import Logon, Reject, Stamped
 from .session import MOSCOW_MIDNIGHT, FixSession
@@ -33,6 +33,7 @@ _TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d{1,9})\b")
 # The gate times a logon from its arrival, and one may travel faster than the one before.
 _MARGIN: Final = 1.02
 _RESET: Final = "sequence reset"
+_NO_RESET: Final = "the numbers cannot be reset: this dictionary's Logon has no ResetSeqNumFlag"
 _NO_ANSWER: Final = (
     "; the gate hangs up without a word on an unknown login, a login in use, "
     "and a logon within 30 s of the last"
@@ -65,13 +66,16 @@ class Initiator(FixSession):
         resend: object = False,
         logon_interval: float = 30.0,
         new_day: datetime.time | None = MOSCOW_MIDNIGHT,
-        logon: Logon | None = None,
+        logon: object = None,
+        greeting: Greeting | None = None,
     ) -> None:
         heartbeat = cast("dict[str, object]", options).get("heartbeat", 30)
         if isinstance(heartbeat, float) and not heartbeat.is_integer():
             raise ValueError(f"heartbeat must be whole seconds in FIX, not {heartbeat!r}")
         if not 0 <= logon_interval < NEVER:
             raise ValueError(f"logon_interval must be at least 0, not {logon_interval!r}")
+        if reset and not dialect.has(LOGON, 141):
+            raise ValueError(_NO_RESET)
         self.trading: Trading | None = None
         super().__init__(
             dialect,
@@ -82,9 +86,9 @@ class Initiator(FixSession):
             target=target,
             resend=bool(resend),
             new_day=new_day,
+            greeting=greeting or Greeting(logon),
         )
         self.logon_interval = logon_interval * _MARGIN
-        self._template = logon
         self._status_limiter = RateLimiter(STATUS_RATE, RATE_WINDOW)
         if reset:
             self.journal.set("reset", 1)
@@ -97,13 +101,6 @@ class Initiator(FixSession):
                 raise
 
     # Logging on
-
-    def logon(self, reset: bool) -> Logon:
-        if self._template is None:
-            return super().logon(reset)
-        logon = copy.copy(self._template)
-        logon.heart_bt_int, logon.reset_seq_num_flag = int(self.heartbeat), reset or None
-        return logon
 
     def log_on(self, link: Link) -> None:
         if self.trading:
@@ -142,10 +139,15 @@ class Initiator(FixSession):
             return link.close(cause) if self.logons else self.refused(link, LoginRefused(cause))
         if not self.from_peer(item) or not 0 < item.seq < MAX_SEQ:
             return self.leave(link, "The Logon's CompIDs or MsgSeqNum are wrong")
-        if cast("Logon", item.message).reset_seq_num_flag or self.journal.number("reset"):
+        if cast("Logon", item.view).reset_seq_num_flag or self.journal.number("reset"):
             self._reset_done(lossy=True)
         elif item.seq < self.next_in:
             self._start_over(f"its Logon is numbered {item.seq}, below {self.next_in}")
+        theirs = self.dialect.logon_field(item.message, 1137)
+        if theirs and theirs != self.version:
+            self.note(
+                f"the peer's DefaultApplVerID is {theirs}, not {self.version}", logging.WARNING
+            )
         talk.move(Cue.LOGON)
         self.sequence(item)
         if talk.logon_seq > 1 or self.inbound.behind:
@@ -214,6 +216,8 @@ class Initiator(FixSession):
     def reset_sequence(self) -> Pending:
         """Start both numberings again, as soon as nothing is in flight."""
         self.check_open()
+        if not self.dialect.has(LOGON, 141):
+            raise SessionError(_NO_RESET)
         if not self.online:
             raise NotSent("the numbers were not reset: the session has no connection")
         deadline = self.now() + self.timeout
@@ -259,7 +263,7 @@ class Initiator(FixSession):
         repeated = item.poss_dup and item.seq <= self.journal.number("replayed")
         self.deliver(item.message, item.seq, item.frame, repeated)
         if item.kind == REJECT and item.typed and not item.poss_dup:
-            reject = cast("Reject", item.message)
+            reject = cast("Reject", item.view)
             details = parse_reject(reject.session_reject_reason, reject.text)
             if isinstance(details, FloodControl):
                 asked = self.trading is not None and reject.ref_msg_type == STATUS

@@ -1,7 +1,8 @@
 """The messages that a session sees, as types.
 
 A generated package implements `SessionMessages` and `GateMessages` with its own classes, so mypy
-holds each field that a session uses against the spec.
+holds each field that a session uses against the spec. Where a dictionary types those
+fields otherwise, the package wraps its messages in `views`.
 """
 
 import datetime
@@ -77,7 +78,9 @@ class SessionMessages(Protocol):
     def test_request(self, request: str) -> Probe: ...
     def resend_request(self, first: int, last: int) -> ResendRequest: ...
     def gap_fill(self, following: int) -> SequenceReset: ...
-    def reject(self, seq: int, kind: str, reason: int, tag: int | None, text: str) -> Reject: ...
+    def reject(
+        self, seq: int, kind: str, reason: int | None, tag: int | None, text: str
+    ) -> Reject: ...
 
 
 class Request(Stamped, Protocol):

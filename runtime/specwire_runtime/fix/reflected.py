@@ -62,7 +62,7 @@ class Reflected:
         )
         return message
 
-    def reject(self, seq: int, kind: str, reason: int, tag: int | None, text: str) -> Reject:
+    def reject(self, seq: int, kind: str, reason: int | None, tag: int | None, text: str) -> Reject:
         about = {"ref_seq_num": seq, "ref_msg_type": kind, "ref_tag_id": tag}
         message: Reject = self.make(codes.REJECT, session_reject_reason=reason, text=text, **about)
         return message

@@ -9,6 +9,7 @@ from ..errors import DecodeError, FixError
 from ..session.machine import NEVER, Clock, Link
 from ..session.options import Options
 from ..session.sequencer import Sequencer
+from . import wire
 from .codes import (
     HEARTBEAT,
     LOGON,
@@ -23,6 +24,7 @@ from .codes import (
 from .codes import SessionRejectReason as Reason
 from .conversation import Conversation, Cue, Gap, Stage
 from .dialect import Dialect, Fault, Inbound
+from .greeting import Greeting
 from .interface import Logon, Logout, Probe, ResendRequest, SequenceReset, Stamped
 from .sender import Sender
 
@@ -50,6 +52,7 @@ class FixSession(Sender):
         target: str,
         resend: bool,
         new_day: datetime.time | None,
+        greeting: Greeting | None = None,
     ) -> None:
         self._day_offset = None if new_day is None else _since_midnight(new_day)
         self.strict = address is None
@@ -57,7 +60,14 @@ class FixSession(Sender):
         self.max_skew: int | None = None
         """Nanoseconds by which a SendingTime may differ from our clock."""
         super().__init__(
-            dialect, address, options, clock, sender=sender, target=target, resend=resend
+            dialect,
+            address,
+            options,
+            clock,
+            sender=sender,
+            target=target,
+            resend=resend,
+            greeting=greeting,
         )
         self.inbound: Sequencer[Inbound] = Sequencer(self.journal, self.queue_size, self._process)
         self.expect_from(self.next_in or 1)
@@ -88,9 +98,6 @@ class FixSession(Sender):
         self.renumber()
         self.expect_from(1)
         self.post(self.logon(True))
-
-    def logon(self, reset: bool) -> Logon:
-        return self.dialect.session.logon(int(self.heartbeat), reset)
 
     def application(self, item: Inbound) -> None:
         """An application message or a Reject, in its turn."""
@@ -168,12 +175,19 @@ class FixSession(Sender):
 
     def handle(self, link: Link, message: object, frame: bytes) -> None:
         if kind := self.dialect.kinds.get(type(message)):
-            item = Inbound.of(kind, cast("Stamped", message), frame)
-            item.fault = self.dialect.check(message, frame) if self.strict else None
+            item = Inbound.of(kind, message, self.dialect.view(message), frame)
+            if self.strict:
+                item.fault = self.dialect.check(message, frame) or self._other_version(item)
         else:
             item = Inbound.raw(message, frame)
             item.fault = Fault(Reason.InvalidMsgType, "Invalid MsgType") if self.strict else None
         self._arrived(link, item)
+
+    def _other_version(self, item: Inbound) -> Fault | None:
+        if self.version and b"\x011128=" in item.frame and item.kind not in NEVER_RESENT:
+            if wire.first_values(item.frame).get(1128) not in (None, self.version.encode()):
+                return Fault(Reason.UnsupportedVersion, f"ApplVerID must be {self.version}", 1128)
+        return None
 
     def handle_garbled(self, link: Link, error: DecodeError, frame: bytes) -> None:
         """FIX ignores a garbled message: the gap that it leaves brings it back."""
@@ -210,7 +224,7 @@ class FixSession(Sender):
         if item.fault is None:
             if not self.from_peer(item):
                 return self.wrong_party(link, item)
-            if self.strict and not self.timely(cast("Stamped", item.message)):
+            if self.strict and not self.timely(cast("Stamped", item.view)):
                 late = Fault(Reason.SendingTimeAccuracyProblem, "SendingTime accuracy problem")
                 return self._reject_and_leave(link, item, late)
             if item.kind in NEVER_RESENT and self._out_of_turn(link, item):
@@ -228,7 +242,7 @@ class FixSession(Sender):
         """Act on a session message that cannot wait for a gap. True if that is all for it."""
         kind = item.kind
         if kind == LOGOUT:
-            self.talk.farewell = cast("Logout", item.message).text or ""
+            self.talk.farewell = cast("Logout", item.view).text or ""
             self.talk.move(Cue.LOGOUT, self.now() + self.timeout)
             if self.strict:
                 # QuickFIX's clients expect the answer at once. Their next Logon shows the gap.
@@ -237,17 +251,17 @@ class FixSession(Sender):
                 self.sequence(item)
             self._catch_up()
             return True
-        if kind == SEQUENCE_RESET and not cast("SequenceReset", item.message).gap_fill_flag:
+        if kind == SEQUENCE_RESET and not cast("SequenceReset", item.view).gap_fill_flag:
             self._skip(item, self.next_in)
             self._catch_up()
             return True
         if kind == RESEND_REQUEST:
             # Were it held behind a gap, two sides that each lack something would wait for ever.
-            request, seen = cast("ResendRequest", item.message), item.seq < self.next_in
+            request, seen = cast("ResendRequest", item.view), item.seq < self.next_in
             if not (seen and item.poss_dup):
                 self.send_again(link, request.begin_seq_no, request.end_seq_no)
             return seen
-        if kind == LOGON and cast("Logon", item.message).reset_seq_num_flag:
+        if kind == LOGON and cast("Logon", item.view).reset_seq_num_flag:
             self.reset_asked(link, item)
         return False
 
@@ -267,18 +281,18 @@ class FixSession(Sender):
         elif kind not in NEVER_RESENT:
             self.application(item)
         elif kind == TEST_REQUEST:
-            request = cast("Probe", item.message).test_req_id
+            request = cast("Probe", item.view).test_req_id
             self.post(self.dialect.session.heartbeat(request or None))
         elif kind == SEQUENCE_RESET:
             self._skip(item, seq + 1)
         elif kind == HEARTBEAT and talk.probe_seq:
-            if cast("Probe", item.message).test_req_id == f"SYNC{talk.probe_seq}":
+            if cast("Probe", item.view).test_req_id == f"SYNC{talk.probe_seq}":
                 talk.probe_seq = 0
                 if talk.move(Cue.SYNCHRONISED, talk.deadline):
                     self.synchronised()
 
     def _skip(self, item: Inbound, lowest: int) -> None:
-        reset = cast("SequenceReset", item.message)
+        reset = cast("SequenceReset", item.view)
         if not lowest <= reset.new_seq_no < MAX_SEQ:
             text = f"NewSeqNo must be at least {lowest}"
             return self.reject(item, Fault(Reason.ValueIsIncorrect, text))

@@ -8,7 +8,8 @@ from ..fix_values import DATA_TAGS
 from ..times import to_datetime
 
 _TRAILER: Final = len(b"10=000\x01")
-_SECRET: Final = re.compile(rb"(\x01(?:554|925)=)[^\x01]*")  # Password and NewPassword.
+_WHOLE_SECONDS: Final = (b"8=FIX.4.0\x01", b"8=FIX.4.1\x01")
+_SECRET: Final = re.compile(rb"(\x01(?:554|925|1402|1404)=)[^\x01]*")  # The passwords.
 
 
 def fields(frame: bytes) -> list[tuple[int | None, bytes]]:
@@ -45,6 +46,8 @@ def as_resent(frame: bytes, now: int) -> bytes:
     before, _, after = frame[start:-_TRAILER].partition(b"\x0152=")
     moment = to_datetime(now)
     time = f"{moment:%Y%m%d-%H:%M:%S}.{moment.microsecond // 1000:03}".encode()
+    if frame.startswith(_WHOLE_SECONDS):
+        time = time[:-4]
     return _framed(frame, b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after))
 
 

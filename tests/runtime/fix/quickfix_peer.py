@@ -7,10 +7,18 @@ is made the next MsgSeqNum that it expects.
 import os
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import quickfix
 
 role, port, folder, dictionary = sys.argv[1:]
+version = ElementTree.parse(dictionary).getroot().attrib
+begin, dictionaries = f"FIX.{version['major']}.{version['minor']}", f"DataDictionary={dictionary}"
+if version["major"] == "5":
+    dictionaries = f"""DefaultApplVerID={7 + int(version["servicepack"])}
+TransportDataDictionary={Path(dictionary).with_name("FIXT11.xml")}
+AppDataDictionary={dictionary}"""
+    begin = "FIXT.1.1"
 sender, target = ("CLIENT1", "FG") if role == "initiator" else ("FG", "CLIENT1")
 config = Path(folder, "quickfix.cfg")
 config.write_text(f"""[DEFAULT]
@@ -24,10 +32,10 @@ NonStopSession=Y
 StartTime=00:00:00
 EndTime=00:00:00
 HeartBtInt=30
-DataDictionary={dictionary}
+{dictionaries}
 ValidateUserDefinedFields=N
 [SESSION]
-BeginString=FIX.4.4
+BeginString={begin}
 SenderCompID={sender}
 TargetCompID={target}
 """)
@@ -61,7 +69,7 @@ class Application(quickfix.Application):
 
 
 application, settings = Application(), quickfix.SessionSettings(str(config))
-store, session = quickfix.FileStoreFactory(settings), quickfix.SessionID("FIX.4.4", sender, target)
+store, session = quickfix.FileStoreFactory(settings), quickfix.SessionID(begin, sender, target)
 kind = quickfix.SocketInitiator if role == "initiator" else quickfix.SocketAcceptor
 engine = kind(application, store, settings)
 engine.start()

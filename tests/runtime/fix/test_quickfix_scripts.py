@@ -1,4 +1,4 @@
-"""QuickFIX's acceptance scripts, against our acceptor on the stock dictionary."""
+"""QuickFIX's acceptance scripts, against our acceptor on the stock dictionaries."""
 
 import importlib
 import re
@@ -15,25 +15,31 @@ DIFFERENCES = {
         "both rejects are right, but the last order's 38=002000.00 is a Decimal to us, "
         "so the echo has no leading zeros"
     ),
-    "21_RepeatingGroupSpecifierWithValueOfZero": (
-        "454=0 is accepted, but an empty optional group is a list like an absent one, "
-        "so the echo leaves the tag out"
-    ),
     "2m_BodyLengthValueNotCorrect": (
         "the script expects too long a BodyLength to swallow the next message; "
         "our decoder finds that message, so the session sees the gap and asks for it"
     ),
+    "50SP2-2r_UnregisteredMsgType": (
+        "the script expects tag 1137 in a BusinessMessageReject, where the dictionary lacks it, "
+        "and we send nothing that breaks the dictionary"
+    ),
 }
-NAMES = sorted(path.stem for path in SHARED.glob("data/fix/quickfix/defs/*.def"))
+VERSIONS = {"42": "defs-fix42", "44": "defs", "50SP2": "defs-fix50sp2"}
+SCRIPTS = [
+    (version, path.stem)
+    for version, folder in VERSIONS.items()
+    for path in sorted(SHARED.glob(f"data/fix/quickfix/{folder}/*.def"))
+]
 TIMES = ("42", "52", "60", "122")
 
 
 class Echo(Acceptor):
     """The application that the scripts expect."""
 
-    def __init__(self, clock):
-        dialect = importlib.import_module(f"{stock_package().__name__}.session").DIALECT
-        super().__init__(dialect, {}, clock, sender="ISLD", target="TW44", reset=True)
+    def __init__(self, clock, version):
+        dialect = importlib.import_module(f"{stock_package(version).__name__}.session").DIALECT
+        ids = {"sender": "ISLD", "target": f"TW{version}"}
+        super().__init__(dialect, {}, clock, reset=True, **ids)
         self.orders = set()
 
     def application(self, item):
@@ -54,9 +60,9 @@ def comparable(frame):
     return sorted((tag, "a time" if tag in TIMES else value) for tag, value in kept)
 
 
-def play(script):
+def play(script, version):
     network, peers = Network(), {}
-    address = network.listen(Echo(network.clock))
+    address = network.listen(Echo(network.clock, version))
     for line in script.splitlines():
         if not (step := re.fullmatch(r"([iIeE])(?:(\d),)?(.*)", line)):
             continue
@@ -84,10 +90,8 @@ def play(script):
 
 
 @pytest.mark.once
-@pytest.mark.parametrize("name", NAMES or ["missing"])
-def test_script(name, request):
-    if name in DIFFERENCES:
-        request.applymarker(
-            pytest.mark.xfail(reason=DIFFERENCES[name], raises=AssertionError, strict=True)
-        )
-    play(shared(f"fix/quickfix/defs/{name}.def").read_text("latin-1"))
+@pytest.mark.parametrize(("version", "name"), SCRIPTS or [("44", "missing")])
+def test_script(version, name, request):
+    if reason := DIFFERENCES.get(name) or DIFFERENCES.get(f"{version}-{name}"):
+        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+    play(shared(f"fix/quickfix/{VERSIONS[version]}/{name}.def").read_text("latin-1"), version)

@@ -66,9 +66,11 @@ def process(*arguments):
             child.kill()
 
 
-def quickfix(role, port, folder):
+def quickfix(role, port, folder, version="44"):
     pytest.importorskip("quickfix")
-    return process(HERE / "quickfix_peer.py", role, port, folder, shared("fix/quickfix/FIX44.xml"))
+    return process(
+        HERE / "quickfix_peer.py", role, port, folder, shared(f"fix/quickfix/FIX{version}.xml")
+    )
 
 
 def tell(peer, line, answers=1):
@@ -210,6 +212,63 @@ def test_our_client_recovers_a_gap_from_quickfix_and_fills_one(tmp_path):
     with quickfix("acceptor", port, tmp_path) as peer:
         assert peer.stdout.readline() == "ready\n"
         assert within_a_minute(trade(peer)) == [("1", True), ("2", True), ("3", True)]
+
+
+def an_order(package):
+    about = {"cl_ord_id": "a", "symbol": "X", "side": package.Side("1"), "order_qty": Decimal(5)}
+    about |= {"handl_inst": package.HandlInst("1"), "ord_type": package.OrdType("1")}
+    if package.REVISION == "4.0":
+        about["order_qty"] = 5
+    elif package.REVISION == "4.1":
+        del about["order_qty"]
+    else:
+        about["transact_time"] = 10**18
+    return package.NewOrderSingle(**about)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("version", ["40", "41", "42", "43", "50SP2"])
+def test_each_version_logs_on_to_quickfix_and_both_sides_resend(version, tmp_path):
+    """QuickFIX checks our messages against the same dictionary, and would print its Rejects."""
+    package = stock_package(version)
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    settings = QUICK | {"journal": tmp_path / "journal", "resend": True, "sender_sub_id": "DESK"}
+
+    async def talk(peer):
+        async with package.connect("127.0.0.1", port, **settings) as session:
+            await session.send(an_order(package))
+            assert peer.stdout.readline() == "logon\n"
+            assert re.search(r"\|35=D\|.*\|50=DESK\|", peer.stdout.readline())
+        assert peer.stdout.readline() == "logout\n"
+        tell(peer, "35=K|66=missed" + "|60=20261001-09:00:00" * (version > "41"))
+        tell(peer, 2)
+        async with package.connect("127.0.0.1", port, **settings) as session:
+            missed = (await session.receive()).message
+            assert peer.stdout.readline() == "logon\n"
+            assert re.search(r"\|35=D\|.*\|43=Y\|", peer.stdout.readline())
+        assert peer.stdout.readline() == "logout\n"
+        return missed
+
+    with quickfix("acceptor", port, tmp_path, version) as peer:
+        assert peer.stdout.readline() == "ready\n"
+        missed = within_a_minute(talk(peer))
+    assert missed.list_id == "missed" and missed.poss_dup_flag in ("Y", True)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("version", ["40", "41", "42", "50SP2"])
+def test_quickfix_logs_on_to_each_versions_acceptor(version, tmp_path):
+    package, ids = stock_package(version), {"sender_comp_id": "FG", "target_comp_id": "CLIENT1"}
+
+    async def talk():
+        async with package.accept("127.0.0.1", 0, **ids, new_day=None, timeout=60) as acceptor:
+            with quickfix("initiator", acceptor.port, tmp_path, version) as peer:
+                await acceptor.send(an_order(package))
+                return [await asyncio.to_thread(peer.stdout.readline) for _ in range(2)]
+
+    logon, line = within_a_minute(talk())
+    assert logon == "logon\n" and "|35=D|" in line
 
 
 @pytest.mark.once

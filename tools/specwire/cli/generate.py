@@ -66,8 +66,13 @@ def generate(
     folders = {(out or Path()) / package: protocol for package, protocol in chosen.items()}
     tree = {}
     for folder, protocol in folders.items():
+        notes: list[str] = []
         with _progress(folder, compile or is_large(protocol)) as step:
-            files = generating.target_files(protocol, folder, target, compile=compile, step=step)
+            files = generating.target_files(
+                protocol, folder, target, compile=compile, step=step, note=notes.append
+            )
+        for note in notes:
+            complain(f"{folder}: {note}")
         tree[folder] = files
     if check:
         stale = output.stale_files(tree)

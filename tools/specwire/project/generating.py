@@ -72,12 +72,20 @@ def _import_name(folder: Path) -> str:
 
 
 def target_files(
-    protocol: Protocol, folder: Path, target: str, *, compile: bool, step: Callable[[str], None]
+    protocol: Protocol,
+    folder: Path,
+    target: str,
+    *,
+    compile: bool,
+    step: Callable[[str], None],
+    note: Callable[[str], None],
 ) -> dict[str, bytes]:
     if target == "wireshark":
         texts = wireshark.render(protocol, folder.name)
     else:
-        texts = page.render(protocol) if target == "docs" else render(protocol, step=step)
+        texts = (
+            page.render(protocol) if target == "docs" else render(protocol, step=step, note=note)
+        )
     files = {name: text.encode() for name, text in texts.items()}
     if compile:
         step("compiling with mypyc")

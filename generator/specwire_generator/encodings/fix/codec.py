@@ -7,6 +7,7 @@ from ...targets.python.classes import Class, Function, Package
 from ...targets.python.codec import Codec
 from .model import FixField
 from .session_binding import plan as plan_session
+from .session_binding import why_not
 
 _REJECT = "3"
 _REASON_TAG, _TEXT_TAG = 373, 58
@@ -23,6 +24,9 @@ class FixCodec(Codec):
         self.readers = [self._reader(cls) for cls in package.known]
         self.writers = [Function(cls, list(self._writer(cls))) for cls in package.known]
         self.reject = next(filter(None, map(self._reject, package.messages)), None)
+
+    def notes(self) -> list[str]:
+        return why_not(self.package)
 
     def exports(self) -> dict[str, list[str]]:
         if not self.reject:
@@ -74,7 +78,7 @@ class FixCodec(Codec):
     def _write(self, field: Field, name: str) -> Iterator[str]:
         kind, start = field.type.kind, f'b"{field.tag}=", value.{name}'
         if field.record:
-            yield f'out.count(b"{field.tag}=", len(value.{name}), {field.optional})'
+            yield f'out.count(b"{field.tag}=", value.{name}, {field.optional})'
             yield f"for {name}_entry in value.{name}:"
             yield f"    _write_{self.package.stem(field)}(out, {name}_entry)"
         elif kind is Kind.BYTES:

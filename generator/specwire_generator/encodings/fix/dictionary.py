@@ -25,9 +25,9 @@ class Dictionary:
         return self.kind == "FIXT" and not self.version.startswith("5")
 
     def read(self) -> Tables:
-        # Until FIX 4.2, char was the only type of text.
-        char_is_text = self.kind == "FIX" and self.version in ("4.0", "4.1")
-        self._fields = Definitions(self.document, char_is_text).by_name
+        # Until FIX 4.2, char was the only type of text, and times had no decimals.
+        self._early = self.kind == "FIX" and self.version in ("4.0", "4.1")
+        self._fields = Definitions(self.document, self._early).by_name
         self._enums: dict[str, Row] = {}
         self._components = self._first_components()
         messages = self._section("messages", "message")
@@ -179,6 +179,7 @@ class Dictionary:
             optional=optional,
             multiple=field.enum is not None and "MULTIPLE" in field.declared,
             length=field.length.tag if field.length else None,
+            digits=0 if self._early and field.type == "UTCTimestamp" else None,
             secret=field.name in _SECRETS,
         )
 

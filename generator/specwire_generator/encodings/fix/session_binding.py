@@ -1,36 +1,29 @@
 """`connect` and `accept`, for a FIX protocol that has the session messages."""
 
-from functools import partial
-
 from ...model import Kind
 from ...targets.python.bindings import Binding
 from ...targets.python.classes import Class, Package
-from .model import FixRecord
+from .model import FixProtocol, FixRecord
+from .session_fields import BODIES, HEADER, Unfit, by_tag, fitted, is_plain, view_of
 
-# The runtime goes by these attribute names, so each tag must have its usual one.
-_HEADER = {
-    49: "sender_comp_id",
-    56: "target_comp_id",
-    34: "msg_seq_num",
-    43: "poss_dup_flag",
-    52: "sending_time",
-    122: "orig_sending_time",
+_NAMES = {
+    "A": "Logon",
+    "5": "Logout",
+    "0": "Heartbeat",
+    "1": "TestRequest",
+    "2": "ResendRequest",
+    "4": "SequenceReset",
+    "3": "Reject",
 }
-_SESSION = {
-    "A": {98: "encrypt_method", 108: "heart_bt_int", 141: "reset_seq_num_flag"},
-    "5": {58: "text"},
-    "0": {112: "test_req_id"},
-    "1": {112: "test_req_id"},
-    "2": {7: "begin_seq_no", 16: "end_seq_no"},
-    "4": {123: "gap_fill_flag", 36: "new_seq_no"},
-    "3": {
-        45: "ref_seq_num",
-        371: "ref_tag_id",
-        372: "ref_msg_type",
-        373: "session_reject_reason",
-        58: "text",
-    },
+_ESSENTIAL = {"A": (108,), "0": (112,), "1": (112,), "2": (7, 16), "4": (123, 36), "3": (45,)}
+_SUB_IDS = {
+    50: "sender_sub_id",
+    57: "target_sub_id",
+    142: "sender_location_id",
+    143: "target_location_id",
 }
+
+# The order tracker goes by these attribute names, so each tag must have its usual one.
 _ABOUT = {11: "cl_ord_id", 54: "side", 55: "symbol"}
 _CHANGE = {**_ABOUT, 37: "order_id", 41: "orig_cl_ord_id"}
 _ORDER = {**_ABOUT, 1: "account", 38: "order_qty", 44: "price", 432: "expire_date"}
@@ -88,33 +81,122 @@ def _holds(cls: Class | None, tags: dict[int, str]) -> bool:
     return cls is not None and tags.items() <= {(a.field.tag, a.name) for a in cls.stored}
 
 
-def _has(classes: dict[str, Class], needs: dict[str, dict[int, str]]) -> bool:
-    return all(_holds(classes.get(kind), tags) for kind, tags in needs.items())
+def _is_gate(classes: dict[str, Class]) -> bool:
+    if not all(_holds(classes.get(kind), tags) for kind, tags in _GATE.items()):
+        return False
+    return any(a.field.tag == 38 and a.field.type.kind is Kind.INTEGER for a in classes["D"].own)
 
 
-def _typed(package: Package, classes: dict[str, Class], kind: str, tag: int, value: str) -> str:
-    """An expression that makes a plain value fit a field: as its enum's member, if it has one."""
-    field = next(a.field for a in classes[kind].own if a.field.tag == tag)
-    return f"{package.element_type(field)}({value})" if field.enum else value
+def _given(begin_string: str, application: str) -> dict[str, dict[int, tuple[str, Kind, bool]]]:
+    """The tags that each maker fills: an expression, its kind, and whether it may be None."""
+    text, number, flag = Kind.TEXT, Kind.INTEGER, Kind.BOOLEAN
+    # Before FIX 4.2, "all that follow" is 999999.
+    last = "last or 999999" if begin_string in ("FIX.4.0", "FIX.4.1") else "last"
+    version = {1137: (repr(application), text, False)} if begin_string.startswith("FIXT") else {}
+    return {
+        "A": {
+            98: ("0", number, False),
+            108: ("interval", number, False),
+            141: ("flag", flag, True),
+            **version,
+        },
+        "5": {58: ("text", text, True)},
+        "0": {112: ("request", text, True)},
+        "1": {112: ("request", text, False)},
+        "2": {7: ("first", number, False), 16: (last, number, False)},
+        "4": {123: ("True", flag, False), 36: ("following", number, False)},
+        "3": {
+            45: ("seq", number, False),
+            371: ("tag", number, True),
+            372: ("kind", text, False),
+            373: ("reason", number, True),
+            58: ("text", text, False),
+        },
+    }
+
+
+def _check(classes: dict[str, Class]) -> None:
+    if missing := [f"{name} ({kind})" for kind, name in _NAMES.items() if kind not in classes]:
+        raise Unfit(f"it lacks {', '.join(missing)}")
+    header = [need.tag for need in HEADER if not need.optional]
+    for kind in _NAMES:
+        for tag in (*header, *_ESSENTIAL.get(kind, ())):
+            if not by_tag(classes[kind], tag):
+                raise Unfit(f"{classes[kind].record.name} lacks tag {tag}")
+
+
+def _header_names(cls: Class) -> list[str | None]:
+    return [a.name if (a := by_tag(cls, need.tag)) else None for need in HEADER]
+
+
+def _context(package: Package, begin_string: str, classes: dict[str, Class]) -> dict[str, object]:
+    _check(classes)
+    logon, application = classes["A"], FixProtocol.of(package.protocol).application
+    header = _header_names(logon)
+    classes = {kind: cls for kind, cls in classes.items() if _header_names(cls) == header}
+    if odd := [name for kind, name in _NAMES.items() if kind not in classes]:
+        raise Unfit(f"the header of {odd[0]} is not that of Logon")
+    calls, demands = {}, []
+    for kind, given in _given(begin_string, application).items():
+        cls = classes[kind]
+        arguments = [
+            f"{attribute.name}={fitted(package, attribute, *value)}"
+            for tag, value in given.items()
+            if (attribute := by_tag(cls, tag))
+        ]
+        calls[kind] = f"messages.{cls.name}({', '.join(arguments)})"
+        unfilled = [a.field.name for a in cls.stored if not a.default and a.field.tag not in given]
+        if kind == "A":
+            demands = unfilled
+        elif unfilled:
+            raise Unfit(f"{cls.record.name} requires {unfilled[0]}, which a session cannot fill in")
+    views = {}
+    if not all(is_plain(classes[kind], need) for kind in BODIES for need in HEADER + BODIES[kind]):
+        views[""] = [view_of(package, logon, need) for need in HEADER]
+        views |= {k: [view_of(package, classes[k], need) for need in BODIES[k]] for k in BODIES}
+    texts = {a.field.tag for a in logon.stored if a.field.type.kind is Kind.TEXT}
+    gate = _is_gate(classes)
+    side = by_tag(classes["H"], 54) if gate else None
+    return {
+        "begin_string": begin_string,
+        "classes": classes,
+        "calls": calls,
+        "demands": demands,
+        "views": views,
+        "sub_ids": {t: n for t, n in _SUB_IDS.items() if t in texts and by_tag(classes["0"], t)},
+        "application": application if begin_string.startswith("FIXT") and 1137 in texts else None,
+        "has_reset": by_tag(logon, 141) is not None,
+        "gate": gate,
+        "side": side and fitted(package, side, "side", Kind.TEXT, False),
+    }
+
+
+def _bind(package: Package) -> Binding:
+    versions: dict[str, dict[str, Class]] = {}
+    for cls in package.messages:
+        record = FixRecord.of(cls.record)
+        versions.setdefault(record.begin_string, {})[str(record.msgid)] = cls
+    reasons = {}
+    for begin_string, classes in versions.items():
+        try:
+            context = _context(package, begin_string, classes)
+        except Unfit as reason:
+            reasons[begin_string] = reason
+        else:
+            return Binding("session", "session.py.j2", ("Gateway", "accept", "connect"), context)
+    raise reasons[max(versions, key=lambda begin_string: len(versions[begin_string]))]
 
 
 def plan(package: Package) -> Binding | None:
-    versions: dict[str, dict[str, Class]] = {}
-    for cls in package.messages:
-        if _holds(cls, _HEADER):
-            record = FixRecord.of(cls.record)
-            versions.setdefault(record.begin_string, {})[str(record.msgid)] = cls
-    for begin_string, classes in versions.items():
-        # FIXT's Logon needs an application version, which this session does not negotiate.
-        if begin_string.startswith("FIX.") and _has(classes, _SESSION):
-            gate = _has(classes, _GATE) and any(
-                a.field.tag == 38 and a.field.type.kind is Kind.INTEGER for a in classes["D"].own
-            )
-            context = {
-                "begin_string": begin_string,
-                "classes": classes,
-                "gate": gate,
-                "typed": partial(_typed, package, classes),
-            }
-            return Binding("session", "session.py.j2", ("Gateway", "accept", "connect"), context)
-    return None
+    try:
+        return _bind(package)
+    except Unfit:
+        return None
+
+
+def why_not(package: Package) -> list[str]:
+    try:
+        _bind(package)
+    except Unfit as reason:
+        return [f"no `connect` or `accept`: {reason}"]
+    return []

@@ -28,6 +28,10 @@ class Codec:
         """Further public names of the package, from `.decoding`, `.encoding` or the runtime."""
         return {}
 
+    def notes(self) -> list[str]:
+        """What a user might expect of the package, and why it is not there."""
+        return []
+
     def bindings(self) -> list[Binding]:
         return [binding for plan in self.BINDINGS if (binding := plan(self.package))]
 

@@ -55,11 +55,14 @@ def render(
     *,
     formatted: bool = True,
     step: Callable[[str], None] = lambda _: None,
+    note: Callable[[str], None] = lambda _: None,
 ) -> dict[str, str]:
     """File names and contents. `step` hears each file's name before the work on it."""
     package = plan_package(protocol)
     codec = protocol.encoding.hook(Codec)(package)
     support, bindings = codec.support_files(), codec.bindings()
+    for text in codec.notes():
+        note(text)
     offered = importable(support, codec.IMPORTS)
     context: dict[str, object] = {
         "bindings": bindings,

@@ -250,3 +250,10 @@ def test_an_entry_may_start_with_the_length_of_a_data_field():
     package = package_from(SOUND.replace(data, "").replace(SIDE, data + SIDE), ".xml")
     message = package.decode(frame("35=D|49=A|555=2|95=1|96=||54=1|95=2|96=ab|"))
     assert [entry.raw_data for entry in message.no_legs] == [b"\x01", b"ab"]
+
+
+def test_a_count_of_zero_is_written_back_only_where_it_came():
+    package = package_from(SOUND, ".xml")
+    counted, absent = frame("35=D|49=A|555=0|"), frame("35=D|49=A|")
+    assert package.decode(counted) == package.decode(absent)
+    assert [package.encode(package.decode(data)) for data in (counted, absent)] == [counted, absent]

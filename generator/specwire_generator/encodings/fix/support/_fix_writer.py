@@ -8,7 +8,7 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from specwire_runtime import decimals
-from specwire_runtime.fix_values import DATA_TAGS
+from specwire_runtime.fix_values import DATA_TAGS, CountedGroup
 
 from ._fix_frame import checksum
 from ._stream import MAX_MESSAGE
@@ -133,9 +133,9 @@ class Writer:
             self.integer(length_tag, len(value))
             self._field(tag, value)
 
-    def count(self, tag: bytes, count: int, optional: bool) -> None:
-        if count > 0 or not optional:
-            self.integer(tag, count)
+    def count(self, tag: bytes, entries: list[Any], optional: bool) -> None:
+        if entries or not optional or type(entries) is CountedGroup:
+            self.integer(tag, len(entries))
 
     def unknown(self, fields: list[Any]) -> None:
         """A SOH is let through only in a standard data field that follows its true length."""
