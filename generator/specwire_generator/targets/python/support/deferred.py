@@ -17,7 +17,7 @@ class _Borrowed:
         cls = self._owner
         namespace = {"__annotations__": cls.__annotations__, "__module__": cls.__module__}
         model = type(cls.__name__, (), namespace | {"__doc__": cls.__name__})
-        lender = dataclasses.dataclass(init=False, kw_only=True)(model)
+        lender: type = dataclasses.dataclass(init=False, kw_only=True)(model)
         for name in _BORROWED:
             if isinstance(vars(cls).get(name), _Borrowed):
                 setattr(cls, name, vars(lender)[name])
