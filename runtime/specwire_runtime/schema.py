@@ -72,7 +72,7 @@ class Schema:
         """Enum members whose Python name is not the spec's, with the spec's."""
         self._by_msgid = {info.msgid: info for info in self.messages.values()}
 
-    def locate(self, error: DecodeError, msgid: int, block: int) -> None:
+    def locate(self, error: DecodeError, msgid: int | str, block: int) -> None:
         """Name the message in an error, and the field at its offset in the fixed block."""
         info = self._by_msgid.get(msgid)
         error.message = info.name if info else f"message {msgid}"

@@ -51,6 +51,7 @@ class NewOrderSingle:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -68,6 +69,7 @@ class NewOrderSingle:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.expire_date = expire_date
@@ -82,6 +84,7 @@ class NewOrderSingle:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -104,6 +107,7 @@ class NewOrderIceberg:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -122,6 +126,7 @@ class NewOrderIceberg:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.expire_date = expire_date
@@ -137,6 +142,7 @@ class NewOrderIceberg:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -160,6 +166,7 @@ class NewOrderIcebergX:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -179,6 +186,7 @@ class NewOrderIcebergX:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.expire_date = expire_date
@@ -195,6 +203,7 @@ class NewOrderIcebergX:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -210,6 +219,7 @@ class OrderCancelRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -221,6 +231,7 @@ class OrderCancelRequest:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.order_id = order_id
@@ -229,6 +240,7 @@ class OrderCancelRequest:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -244,6 +256,7 @@ class OrderIcebergCancelRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -255,6 +268,7 @@ class OrderIcebergCancelRequest:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.order_id = order_id
@@ -263,6 +277,7 @@ class OrderIcebergCancelRequest:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -283,6 +298,7 @@ class OrderReplaceRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -299,6 +315,7 @@ class OrderReplaceRequest:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.order_id = order_id
@@ -312,6 +329,7 @@ class OrderReplaceRequest:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -330,6 +348,7 @@ class OrderIcebergReplaceRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -344,6 +363,7 @@ class OrderIcebergReplaceRequest:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.order_id = order_id
@@ -355,6 +375,7 @@ class OrderIcebergReplaceRequest:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -372,6 +393,7 @@ class OrderMassCancelRequest:
     security_group: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -385,6 +407,7 @@ class OrderMassCancelRequest:
         security_group: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.cl_ord_link_id = cl_ord_link_id
@@ -395,6 +418,7 @@ class OrderMassCancelRequest:
         self.security_group = security_group
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -407,6 +431,7 @@ class OrderMassCancelByBFLimitRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -415,11 +440,13 @@ class OrderMassCancelByBFLimitRequest:
         account: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -443,6 +470,7 @@ class NewOrderSingleResponse:
     compliance_id: enums.ComplianceIDEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -462,6 +490,7 @@ class NewOrderSingleResponse:
         compliance_id: enums.ComplianceIDEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -478,6 +507,7 @@ class NewOrderSingleResponse:
         self.compliance_id = compliance_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -504,6 +534,7 @@ class NewOrderIcebergResponse:
     compliance_id: enums.ComplianceIDEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -526,6 +557,7 @@ class NewOrderIcebergResponse:
         compliance_id: enums.ComplianceIDEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -545,6 +577,7 @@ class NewOrderIcebergResponse:
         self.compliance_id = compliance_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -563,6 +596,7 @@ class OrderCancelResponse:
     cl_ord_link_id: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -577,6 +611,7 @@ class OrderCancelResponse:
         cl_ord_link_id: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -588,6 +623,7 @@ class OrderCancelResponse:
         self.cl_ord_link_id = cl_ord_link_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -609,6 +645,7 @@ class OrderReplaceResponse:
     compliance_id: enums.ComplianceIDEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -626,6 +663,7 @@ class OrderReplaceResponse:
         compliance_id: enums.ComplianceIDEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -640,6 +678,7 @@ class OrderReplaceResponse:
         self.compliance_id = compliance_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -653,6 +692,7 @@ class OrderMassCancelResponse:
     total_affected_orders: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -662,12 +702,14 @@ class OrderMassCancelResponse:
         total_affected_orders: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
         self.total_affected_orders = total_affected_orders
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -691,6 +733,7 @@ class ExecutionSingleReport:
     side: enums.SideEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -710,6 +753,7 @@ class ExecutionSingleReport:
         side: enums.SideEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -726,6 +770,7 @@ class ExecutionSingleReport:
         self.side = side
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -750,6 +795,7 @@ class ExecutionMultilegReport:
     side: enums.SideEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -770,6 +816,7 @@ class ExecutionMultilegReport:
         side: enums.SideEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -787,6 +834,7 @@ class ExecutionMultilegReport:
         self.side = side
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -799,6 +847,7 @@ class EmptyBook:
     trading_session_id: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -807,11 +856,13 @@ class EmptyBook:
         trading_session_id: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.trading_session_id = trading_session_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -826,6 +877,7 @@ class SystemEvent:
     trad_ses_event: enums.TradSesEventEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -836,6 +888,7 @@ class SystemEvent:
         trad_ses_event: enums.TradSesEventEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.event_id = event_id
@@ -843,6 +896,7 @@ class SystemEvent:
         self.trad_ses_event = trad_ses_event
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -856,6 +910,7 @@ class Establish:
     credentials: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -865,12 +920,14 @@ class Establish:
         credentials: str,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.keepalive_interval = keepalive_interval
         self.credentials = credentials
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -884,6 +941,7 @@ class EstablishmentAck:
     next_seq_no: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -893,12 +951,14 @@ class EstablishmentAck:
         next_seq_no: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.request_timestamp = request_timestamp
         self.keepalive_interval = keepalive_interval
         self.next_seq_no = next_seq_no
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -911,6 +971,7 @@ class EstablishmentReject:
     establishment_reject_code: enums.EstablishmentRejectCodeEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -919,11 +980,13 @@ class EstablishmentReject:
         establishment_reject_code: enums.EstablishmentRejectCodeEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.request_timestamp = request_timestamp
         self.establishment_reject_code = establishment_reject_code
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -935,6 +998,7 @@ class Terminate:
     termination_code: enums.TerminationCodeEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -942,10 +1006,12 @@ class Terminate:
         termination_code: enums.TerminationCodeEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.termination_code = termination_code
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -959,6 +1025,7 @@ class RetransmitRequest:
     count: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -968,12 +1035,14 @@ class RetransmitRequest:
         count: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.from_seq_no = from_seq_no
         self.count = count
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -987,6 +1056,7 @@ class Retransmission:
     count: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -996,12 +1066,14 @@ class Retransmission:
         count: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.next_seq_no = next_seq_no
         self.request_timestamp = request_timestamp
         self.count = count
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -1013,13 +1085,20 @@ class Sequence:
     next_seq_no: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
-        self, *, next_seq_no: int | None = None, sender_version: int = 7, unknown: bytes = b""
+        self,
+        *,
+        next_seq_no: int | None = None,
+        sender_version: int = 7,
+        unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.next_seq_no = next_seq_no
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -1033,6 +1112,7 @@ class FloodReject:
     penalty_remain: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -1042,12 +1122,14 @@ class FloodReject:
         penalty_remain: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.queue_size = queue_size
         self.penalty_remain = penalty_remain
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -1061,6 +1143,7 @@ class SessionReject:
     session_reject_reason: enums.SessionRejectReasonEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -1070,12 +1153,14 @@ class SessionReject:
         session_reject_reason: enums.SessionRejectReasonEnum,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.ref_tag_id = ref_tag_id
         self.session_reject_reason = session_reject_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -1089,6 +1174,7 @@ class BusinessMessageReject:
     ord_rej_reason: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -1098,12 +1184,14 @@ class BusinessMessageReject:
         ord_rej_reason: int | None = None,
         sender_version: int = 7,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
         self.ord_rej_reason = ord_rej_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 Message: TypeAlias = (

@@ -94,6 +94,7 @@ def _check_new_order_single(check: Checker, value: messages.NewOrderSingle) -> N
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_iceberg(check: Checker, value: messages.NewOrderIceberg) -> None:
@@ -110,6 +111,7 @@ def _check_new_order_iceberg(check: Checker, value: messages.NewOrderIceberg) ->
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_iceberg_x(check: Checker, value: messages.NewOrderIcebergX) -> None:
@@ -127,6 +129,7 @@ def _check_new_order_iceberg_x(check: Checker, value: messages.NewOrderIcebergX)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_request(check: Checker, value: messages.OrderCancelRequest) -> None:
@@ -138,6 +141,7 @@ def _check_order_cancel_request(check: Checker, value: messages.OrderCancelReque
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_iceberg_cancel_request(
@@ -151,6 +155,7 @@ def _check_order_iceberg_cancel_request(
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_request(check: Checker, value: messages.OrderReplaceRequest) -> None:
@@ -167,6 +172,7 @@ def _check_order_replace_request(check: Checker, value: messages.OrderReplaceReq
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_iceberg_replace_request(
@@ -183,6 +189,7 @@ def _check_order_iceberg_replace_request(
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_request(
@@ -196,6 +203,7 @@ def _check_order_mass_cancel_request(
     check.text("account", value.account, 7, "ascii", PADDED)
     check.text("security_group", value.security_group, 25, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_by_bf_limit_request(
@@ -204,6 +212,7 @@ def _check_order_mass_cancel_by_bf_limit_request(
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_single_response(
@@ -227,6 +236,7 @@ def _check_new_order_single_response(
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.member("compliance_id", value.compliance_id, lookups.COMPLIANCE_ID_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_iceberg_response(
@@ -259,6 +269,7 @@ def _check_new_order_iceberg_response(
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.member("compliance_id", value.compliance_id, lookups.COMPLIANCE_ID_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResponse) -> None:
@@ -275,6 +286,7 @@ def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResp
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_response(check: Checker, value: messages.OrderReplaceResponse) -> None:
@@ -300,6 +312,7 @@ def _check_order_replace_response(check: Checker, value: messages.OrderReplaceRe
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("compliance_id", value.compliance_id, lookups.COMPLIANCE_ID_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_response(
@@ -311,6 +324,7 @@ def _check_order_mass_cancel_response(
         "total_affected_orders", value.total_affected_orders, -2147483648, 2147483646, optional=True
     )
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_single_report(check: Checker, value: messages.ExecutionSingleReport) -> None:
@@ -334,6 +348,7 @@ def _check_execution_single_report(check: Checker, value: messages.ExecutionSing
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_multileg_report(
@@ -360,6 +375,7 @@ def _check_execution_multileg_report(
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
@@ -368,6 +384,7 @@ def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
@@ -380,6 +397,7 @@ def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
     )
     check.member("trad_ses_event", value.trad_ses_event, lookups.TRAD_SES_EVENT_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establish(check: Checker, value: messages.Establish) -> None:
@@ -387,6 +405,7 @@ def _check_establish(check: Checker, value: messages.Establish) -> None:
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.text("credentials", value.credentials, 20, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -> None:
@@ -396,6 +415,7 @@ def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_reject(check: Checker, value: messages.EstablishmentReject) -> None:
@@ -408,11 +428,13 @@ def _check_establishment_reject(check: Checker, value: messages.EstablishmentRej
         lookups.ESTABLISHMENT_REJECT_CODE_ENUM,
     )
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_terminate(check: Checker, value: messages.Terminate) -> None:
     check.member("termination_code", value.termination_code, lookups.TERMINATION_CODE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmit_request(check: Checker, value: messages.RetransmitRequest) -> None:
@@ -420,6 +442,7 @@ def _check_retransmit_request(check: Checker, value: messages.RetransmitRequest)
     check.integer("from_seq_no", value.from_seq_no, 0, 18446744073709551614, optional=True)
     check.integer("count", value.count, 0, 4294967294, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmission(check: Checker, value: messages.Retransmission) -> None:
@@ -429,11 +452,13 @@ def _check_retransmission(check: Checker, value: messages.Retransmission) -> Non
     )
     check.integer("count", value.count, 0, 4294967294, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_sequence(check: Checker, value: messages.Sequence) -> None:
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_flood_reject(check: Checker, value: messages.FloodReject) -> None:
@@ -441,6 +466,7 @@ def _check_flood_reject(check: Checker, value: messages.FloodReject) -> None:
     check.integer("queue_size", value.queue_size, 0, 4294967294, optional=True)
     check.integer("penalty_remain", value.penalty_remain, 0, 4294967294, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_session_reject(check: Checker, value: messages.SessionReject) -> None:
@@ -450,6 +476,7 @@ def _check_session_reject(check: Checker, value: messages.SessionReject) -> None
         "session_reject_reason", value.session_reject_reason, lookups.SESSION_REJECT_REASON_ENUM
     )
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_business_message_reject(check: Checker, value: messages.BusinessMessageReject) -> None:
@@ -457,3 +484,4 @@ def _check_business_message_reject(check: Checker, value: messages.BusinessMessa
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)

@@ -20,21 +20,33 @@ from .schema import SCHEMA
 def decode(data: bytes | bytearray | memoryview) -> messages.Message:
     """The one message in `data`, or DecodeError."""
     frame = as_bytes(data)
-    cursor = Cursor(frame, 0)
+    cursor = Cursor(frame, 0, True)
     message = _message(cursor)
-    if isinstance(message, messages.UnknownMessage):
-        message.groups = frame[cursor.at :]
-    else:
-        expect_end(frame, cursor.at, message)
+    if cursor.at != len(frame):
+        _keep_rest(frame, cursor.at, cursor.version, message)
     return message
+
+
+def _keep_rest(data: bytes, start: i64, version: i64, message: messages.Message) -> None:
+    """A newer sender may append groups and data. Another message is neither."""
+    if isinstance(message, messages.UnknownMessage):
+        message.groups += data[start:]
+    elif version <= 2 or (
+        start + 8 <= len(data)
+        and int(read_u16_le(data, start + 4)) == 19781
+        and int(read_u16_le(data, start + 6)) == version
+    ):
+        expect_end(data, start, message)
+    else:
+        message.unknown_tail = data[start:]
 
 
 @final
 class Decoder(Stream[messages.Message]):
-    """Reads a stream of messages. One of an unknown type is taken to end with its block."""
+    """Reads a stream of messages. Groups and data that the spec lacks need a count in the header."""
 
     def _read(self) -> messages.Message:
-        cursor = Cursor(self._data, self._at)
+        cursor = Cursor(self._data, self._at, False)
         try:
             message = _message(cursor)
         except DecodeError:
@@ -112,11 +124,14 @@ def _message(cursor: Cursor) -> messages.Message:
             return _read_flood_reject(cursor, length)
         if msgid == 5008:
             return _read_session_reject(cursor, length)
-        body = cursor.octets(length)
+        return messages.UnknownMessage(
+            msgid=msgid,
+            body=cursor.octets(length),
+            sender_version=cursor.version,
+        )
     except DecodeError as error:
         SCHEMA.locate(error, msgid, start + 8)
         raise
-    return messages.UnknownMessage(msgid=msgid, body=body, sender_version=cursor.version)
 
 
 def _read_order_mass_cancel_by_bf_limit_request(

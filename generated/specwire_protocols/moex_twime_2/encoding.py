@@ -116,7 +116,10 @@ def _write_order_mass_cancel_by_bf_limit_request(
     write_u16_le(out, version)
     write_u64_le(out, 18446744073709551615 if value.cl_ord_id is None else value.cl_ord_id)
     write_text(out, value.account, 7, "ascii")
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_empty_book(out: BytesWriter, value: messages.EmptyBook, version: int) -> None:
@@ -126,7 +129,10 @@ def _write_empty_book(out: BytesWriter, value: messages.EmptyBook, version: int)
     write_u16_le(out, version)
     write_u64_le(out, 18446744073709551615 if value.timestamp is None else value.timestamp)
     write_i32_le(out, 2147483647 if value.trading_session_id is None else value.trading_session_id)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_new_order_single(out: BytesWriter, value: messages.NewOrderSingle, version: int) -> None:
@@ -144,7 +150,10 @@ def _write_new_order_single(out: BytesWriter, value: messages.NewOrderSingle, ve
     out.append(value.side)
     out.append(value.client_flags)
     write_text(out, value.account, 7, "ascii")
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_new_order_multileg(
@@ -164,7 +173,10 @@ def _write_new_order_multileg(
     out.append(value.side)
     out.append(value.client_flags)
     write_text(out, value.account, 7, "ascii")
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_cancel_request(
@@ -178,7 +190,10 @@ def _write_order_cancel_request(
     write_i64_le(out, 9223372036854775807 if value.order_id is None else value.order_id)
     out.append(value.client_flags)
     write_text(out, value.account, 7, "ascii")
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_replace_request(
@@ -196,7 +211,10 @@ def _write_order_replace_request(
     out.append(value.mode)
     out.append(value.client_flags)
     write_text(out, value.account, 7, "ascii")
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_mass_cancel_request(
@@ -213,7 +231,10 @@ def _write_order_mass_cancel_request(
     out.append(value.side)
     write_text(out, value.account, 7, "ascii")
     write_text(out, value.security_group, 25, "ascii")
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_new_order_single_response(
@@ -234,7 +255,10 @@ def _write_new_order_single_response(
     write_i32_le(out, 2147483647 if value.trading_session_id is None else value.trading_session_id)
     write_i32_le(out, 2147483647 if value.cl_ord_link_id is None else value.cl_ord_link_id)
     out.append(value.side)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_new_order_multileg_response(
@@ -255,7 +279,10 @@ def _write_new_order_multileg_response(
     write_i32_le(out, 2147483647 if value.trading_session_id is None else value.trading_session_id)
     write_i32_le(out, 2147483647 if value.cl_ord_link_id is None else value.cl_ord_link_id)
     out.append(value.side)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_new_order_reject(out: BytesWriter, value: messages.NewOrderReject, version: int) -> None:
@@ -266,7 +293,10 @@ def _write_new_order_reject(out: BytesWriter, value: messages.NewOrderReject, ve
     write_u64_le(out, 18446744073709551615 if value.cl_ord_id is None else value.cl_ord_id)
     write_u64_le(out, 18446744073709551615 if value.timestamp is None else value.timestamp)
     write_i32_le(out, 2147483647 if value.ord_rej_reason is None else value.ord_rej_reason)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_cancel_response(
@@ -283,7 +313,10 @@ def _write_order_cancel_response(
     write_u32_le(out, 4294967295 if value.order_qty is None else value.order_qty)
     write_i32_le(out, 2147483647 if value.trading_session_id is None else value.trading_session_id)
     write_i32_le(out, 2147483647 if value.cl_ord_link_id is None else value.cl_ord_link_id)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_cancel_reject(
@@ -296,7 +329,10 @@ def _write_order_cancel_reject(
     write_u64_le(out, 18446744073709551615 if value.cl_ord_id is None else value.cl_ord_id)
     write_u64_le(out, 18446744073709551615 if value.timestamp is None else value.timestamp)
     write_i32_le(out, 2147483647 if value.ord_rej_reason is None else value.ord_rej_reason)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_replace_response(
@@ -315,7 +351,10 @@ def _write_order_replace_response(
     write_u32_le(out, 4294967295 if value.order_qty is None else value.order_qty)
     write_i32_le(out, 2147483647 if value.trading_session_id is None else value.trading_session_id)
     write_i32_le(out, 2147483647 if value.cl_ord_link_id is None else value.cl_ord_link_id)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_replace_reject(
@@ -328,7 +367,10 @@ def _write_order_replace_reject(
     write_u64_le(out, 18446744073709551615 if value.cl_ord_id is None else value.cl_ord_id)
     write_u64_le(out, 18446744073709551615 if value.timestamp is None else value.timestamp)
     write_i32_le(out, 2147483647 if value.ord_rej_reason is None else value.ord_rej_reason)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_mass_cancel_response(
@@ -344,7 +386,10 @@ def _write_order_mass_cancel_response(
         out, 2147483647 if value.total_affected_orders is None else value.total_affected_orders
     )
     write_i32_le(out, 2147483647 if value.ord_rej_reason is None else value.ord_rej_reason)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_execution_single_report(
@@ -366,7 +411,10 @@ def _write_execution_single_report(
     write_i32_le(out, 2147483647 if value.cl_ord_link_id is None else value.cl_ord_link_id)
     write_i32_le(out, 2147483647 if value.security_id is None else value.security_id)
     out.append(value.side)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_execution_multileg_report(
@@ -389,7 +437,10 @@ def _write_execution_multileg_report(
     write_i32_le(out, 2147483647 if value.cl_ord_link_id is None else value.cl_ord_link_id)
     write_i32_le(out, 2147483647 if value.security_id is None else value.security_id)
     out.append(value.side)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_system_event(out: BytesWriter, value: messages.SystemEvent, version: int) -> None:
@@ -400,7 +451,10 @@ def _write_system_event(out: BytesWriter, value: messages.SystemEvent, version: 
     write_u64_le(out, 18446744073709551615 if value.timestamp is None else value.timestamp)
     write_i32_le(out, 2147483647 if value.trading_session_id is None else value.trading_session_id)
     out.append(value.trad_ses_event)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_order_mass_cancel_by_bf_limit_response(
@@ -416,7 +470,10 @@ def _write_order_mass_cancel_by_bf_limit_response(
         out, 2147483647 if value.total_affected_orders is None else value.total_affected_orders
     )
     write_i32_le(out, 2147483647 if value.ord_rej_reason is None else value.ord_rej_reason)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_establish(out: BytesWriter, value: messages.Establish, version: int) -> None:
@@ -427,7 +484,10 @@ def _write_establish(out: BytesWriter, value: messages.Establish, version: int) 
     write_u64_le(out, 18446744073709551615 if value.timestamp is None else value.timestamp)
     write_u32_le(out, value.keepalive_interval)
     write_text(out, value.credentials, 20, "ascii")
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_establishment_ack(
@@ -442,7 +502,10 @@ def _write_establishment_ack(
     )
     write_u32_le(out, value.keepalive_interval)
     write_u64_le(out, 18446744073709551615 if value.next_seq_no is None else value.next_seq_no)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_establishment_reject(
@@ -456,7 +519,10 @@ def _write_establishment_reject(
         out, 18446744073709551615 if value.request_timestamp is None else value.request_timestamp
     )
     out.append(value.establishment_reject_code)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_terminate(out: BytesWriter, value: messages.Terminate, version: int) -> None:
@@ -465,7 +531,10 @@ def _write_terminate(out: BytesWriter, value: messages.Terminate, version: int) 
     write_u16_le(out, 19781)
     write_u16_le(out, version)
     out.append(value.termination_code)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_retransmit_request(
@@ -478,7 +547,10 @@ def _write_retransmit_request(
     write_u64_le(out, 18446744073709551615 if value.timestamp is None else value.timestamp)
     write_u64_le(out, 18446744073709551615 if value.from_seq_no is None else value.from_seq_no)
     write_u32_le(out, 4294967295 if value.count is None else value.count)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_retransmission(out: BytesWriter, value: messages.Retransmission, version: int) -> None:
@@ -491,7 +563,10 @@ def _write_retransmission(out: BytesWriter, value: messages.Retransmission, vers
         out, 18446744073709551615 if value.request_timestamp is None else value.request_timestamp
     )
     write_u32_le(out, 4294967295 if value.count is None else value.count)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_sequence(out: BytesWriter, value: messages.Sequence, version: int) -> None:
@@ -500,7 +575,10 @@ def _write_sequence(out: BytesWriter, value: messages.Sequence, version: int) ->
     write_u16_le(out, 19781)
     write_u16_le(out, version)
     write_u64_le(out, 18446744073709551615 if value.next_seq_no is None else value.next_seq_no)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_flood_reject(out: BytesWriter, value: messages.FloodReject, version: int) -> None:
@@ -511,7 +589,10 @@ def _write_flood_reject(out: BytesWriter, value: messages.FloodReject, version: 
     write_u64_le(out, 18446744073709551615 if value.cl_ord_id is None else value.cl_ord_id)
     write_u32_le(out, 4294967295 if value.queue_size is None else value.queue_size)
     write_u32_le(out, 4294967295 if value.penalty_remain is None else value.penalty_remain)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)
 
 
 def _write_session_reject(out: BytesWriter, value: messages.SessionReject, version: int) -> None:
@@ -522,4 +603,7 @@ def _write_session_reject(out: BytesWriter, value: messages.SessionReject, versi
     write_u64_le(out, 18446744073709551615 if value.cl_ord_id is None else value.cl_ord_id)
     write_u32_le(out, 4294967295 if value.ref_tag_id is None else value.ref_tag_id)
     out.append(value.session_reject_reason)
-    out.write(value.unknown)
+    if value.unknown:
+        out.write(value.unknown)
+    if value.unknown_tail:
+        out.write(value.unknown_tail)

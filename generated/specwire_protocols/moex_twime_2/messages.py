@@ -42,6 +42,7 @@ class OrderMassCancelByBFLimitRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -50,11 +51,13 @@ class OrderMassCancelByBFLimitRequest:
         account: str,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -67,6 +70,7 @@ class EmptyBook:
     trading_session_id: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -75,11 +79,13 @@ class EmptyBook:
         trading_session_id: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.trading_session_id = trading_session_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -100,6 +106,7 @@ class NewOrderSingle:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -116,6 +123,7 @@ class NewOrderSingle:
         account: str,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.expire_date = expire_date
@@ -129,6 +137,7 @@ class NewOrderSingle:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -149,6 +158,7 @@ class NewOrderMultileg:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -165,6 +175,7 @@ class NewOrderMultileg:
         account: str,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.expire_date = expire_date
@@ -178,6 +189,7 @@ class NewOrderMultileg:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -192,6 +204,7 @@ class OrderCancelRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -202,6 +215,7 @@ class OrderCancelRequest:
         account: str,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.order_id = order_id
@@ -209,6 +223,7 @@ class OrderCancelRequest:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -227,6 +242,7 @@ class OrderReplaceRequest:
     account: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -241,6 +257,7 @@ class OrderReplaceRequest:
         account: str,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.order_id = order_id
@@ -252,6 +269,7 @@ class OrderReplaceRequest:
         self.account = account
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -269,6 +287,7 @@ class OrderMassCancelRequest:
     security_group: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -282,6 +301,7 @@ class OrderMassCancelRequest:
         security_group: str,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.cl_ord_link_id = cl_ord_link_id
@@ -292,6 +312,7 @@ class OrderMassCancelRequest:
         self.security_group = security_group
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -313,6 +334,7 @@ class NewOrderSingleResponse:
     side: enums.SideEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -330,6 +352,7 @@ class NewOrderSingleResponse:
         side: enums.SideEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -344,6 +367,7 @@ class NewOrderSingleResponse:
         self.side = side
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -365,6 +389,7 @@ class NewOrderMultilegResponse:
     side: enums.SideEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -382,6 +407,7 @@ class NewOrderMultilegResponse:
         side: enums.SideEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -396,6 +422,7 @@ class NewOrderMultilegResponse:
         self.side = side
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -409,6 +436,7 @@ class NewOrderReject:
     ord_rej_reason: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -418,12 +446,14 @@ class NewOrderReject:
         ord_rej_reason: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
         self.ord_rej_reason = ord_rej_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -441,6 +471,7 @@ class OrderCancelResponse:
     cl_ord_link_id: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -454,6 +485,7 @@ class OrderCancelResponse:
         cl_ord_link_id: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -464,6 +496,7 @@ class OrderCancelResponse:
         self.cl_ord_link_id = cl_ord_link_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -477,6 +510,7 @@ class OrderCancelReject:
     ord_rej_reason: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -486,12 +520,14 @@ class OrderCancelReject:
         ord_rej_reason: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
         self.ord_rej_reason = ord_rej_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -511,6 +547,7 @@ class OrderReplaceResponse:
     cl_ord_link_id: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -526,6 +563,7 @@ class OrderReplaceResponse:
         cl_ord_link_id: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -538,6 +576,7 @@ class OrderReplaceResponse:
         self.cl_ord_link_id = cl_ord_link_id
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -551,6 +590,7 @@ class OrderReplaceReject:
     ord_rej_reason: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -560,12 +600,14 @@ class OrderReplaceReject:
         ord_rej_reason: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
         self.ord_rej_reason = ord_rej_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -580,6 +622,7 @@ class OrderMassCancelResponse:
     ord_rej_reason: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -590,6 +633,7 @@ class OrderMassCancelResponse:
         ord_rej_reason: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -597,6 +641,7 @@ class OrderMassCancelResponse:
         self.ord_rej_reason = ord_rej_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -619,6 +664,7 @@ class ExecutionSingleReport:
     side: enums.SideEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -637,6 +683,7 @@ class ExecutionSingleReport:
         side: enums.SideEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -652,6 +699,7 @@ class ExecutionSingleReport:
         self.side = side
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -675,6 +723,7 @@ class ExecutionMultilegReport:
     side: enums.SideEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -694,6 +743,7 @@ class ExecutionMultilegReport:
         side: enums.SideEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -710,6 +760,7 @@ class ExecutionMultilegReport:
         self.side = side
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -723,6 +774,7 @@ class SystemEvent:
     trad_ses_event: enums.TradSesEventEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -732,12 +784,14 @@ class SystemEvent:
         trad_ses_event: enums.TradSesEventEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.trading_session_id = trading_session_id
         self.trad_ses_event = trad_ses_event
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -752,6 +806,7 @@ class OrderMassCancelByBFLimitResponse:
     ord_rej_reason: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -762,6 +817,7 @@ class OrderMassCancelByBFLimitResponse:
         ord_rej_reason: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.timestamp = timestamp
@@ -769,6 +825,7 @@ class OrderMassCancelByBFLimitResponse:
         self.ord_rej_reason = ord_rej_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -782,6 +839,7 @@ class Establish:
     credentials: str
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -791,12 +849,14 @@ class Establish:
         credentials: str,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.keepalive_interval = keepalive_interval
         self.credentials = credentials
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -810,6 +870,7 @@ class EstablishmentAck:
     next_seq_no: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -819,12 +880,14 @@ class EstablishmentAck:
         next_seq_no: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.request_timestamp = request_timestamp
         self.keepalive_interval = keepalive_interval
         self.next_seq_no = next_seq_no
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -837,6 +900,7 @@ class EstablishmentReject:
     establishment_reject_code: enums.EstablishmentRejectCodeEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -845,11 +909,13 @@ class EstablishmentReject:
         establishment_reject_code: enums.EstablishmentRejectCodeEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.request_timestamp = request_timestamp
         self.establishment_reject_code = establishment_reject_code
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -861,6 +927,7 @@ class Terminate:
     termination_code: enums.TerminationCodeEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -868,10 +935,12 @@ class Terminate:
         termination_code: enums.TerminationCodeEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.termination_code = termination_code
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -885,6 +954,7 @@ class RetransmitRequest:
     count: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -894,12 +964,14 @@ class RetransmitRequest:
         count: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.timestamp = timestamp
         self.from_seq_no = from_seq_no
         self.count = count
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -913,6 +985,7 @@ class Retransmission:
     count: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -922,12 +995,14 @@ class Retransmission:
         count: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.next_seq_no = next_seq_no
         self.request_timestamp = request_timestamp
         self.count = count
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -939,13 +1014,20 @@ class Sequence:
     next_seq_no: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
-        self, *, next_seq_no: int | None = None, sender_version: int = 2, unknown: bytes = b""
+        self,
+        *,
+        next_seq_no: int | None = None,
+        sender_version: int = 2,
+        unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.next_seq_no = next_seq_no
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -959,6 +1041,7 @@ class FloodReject:
     penalty_remain: int | None
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -968,12 +1051,14 @@ class FloodReject:
         penalty_remain: int | None = None,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.queue_size = queue_size
         self.penalty_remain = penalty_remain
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 @final
@@ -987,6 +1072,7 @@ class SessionReject:
     session_reject_reason: enums.SessionRejectReasonEnum
     sender_version: int
     unknown: bytes
+    unknown_tail: bytes
 
     def __init__(
         self,
@@ -996,12 +1082,14 @@ class SessionReject:
         session_reject_reason: enums.SessionRejectReasonEnum,
         sender_version: int = 2,
         unknown: bytes = b"",
+        unknown_tail: bytes = b"",
     ) -> None:
         self.cl_ord_id = cl_ord_id
         self.ref_tag_id = ref_tag_id
         self.session_reject_reason = session_reject_reason
         self.sender_version = sender_version
         self.unknown = unknown
+        self.unknown_tail = unknown_tail
 
 
 Message: TypeAlias = (

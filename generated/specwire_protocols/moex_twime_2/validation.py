@@ -87,6 +87,7 @@ def _check_order_mass_cancel_by_bf_limit_request(
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
@@ -95,6 +96,7 @@ def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_single(check: Checker, value: messages.NewOrderSingle) -> None:
@@ -109,6 +111,7 @@ def _check_new_order_single(check: Checker, value: messages.NewOrderSingle) -> N
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_multileg(check: Checker, value: messages.NewOrderMultileg) -> None:
@@ -123,6 +126,7 @@ def _check_new_order_multileg(check: Checker, value: messages.NewOrderMultileg) 
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_request(check: Checker, value: messages.OrderCancelRequest) -> None:
@@ -133,6 +137,7 @@ def _check_order_cancel_request(check: Checker, value: messages.OrderCancelReque
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_request(check: Checker, value: messages.OrderReplaceRequest) -> None:
@@ -147,6 +152,7 @@ def _check_order_replace_request(check: Checker, value: messages.OrderReplaceReq
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_request(
@@ -160,6 +166,7 @@ def _check_order_mass_cancel_request(
     check.text("account", value.account, 7, "ascii", PADDED)
     check.text("security_group", value.security_group, 25, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_single_response(
@@ -181,6 +188,7 @@ def _check_new_order_single_response(
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_multileg_response(
@@ -202,6 +210,7 @@ def _check_new_order_multileg_response(
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_reject(check: Checker, value: messages.NewOrderReject) -> None:
@@ -209,6 +218,7 @@ def _check_new_order_reject(check: Checker, value: messages.NewOrderReject) -> N
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResponse) -> None:
@@ -224,6 +234,7 @@ def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResp
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_reject(check: Checker, value: messages.OrderCancelReject) -> None:
@@ -231,6 +242,7 @@ def _check_order_cancel_reject(check: Checker, value: messages.OrderCancelReject
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_response(check: Checker, value: messages.OrderReplaceResponse) -> None:
@@ -254,6 +266,7 @@ def _check_order_replace_response(check: Checker, value: messages.OrderReplaceRe
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_reject(check: Checker, value: messages.OrderReplaceReject) -> None:
@@ -261,6 +274,7 @@ def _check_order_replace_reject(check: Checker, value: messages.OrderReplaceReje
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_response(
@@ -273,6 +287,7 @@ def _check_order_mass_cancel_response(
     )
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_single_report(check: Checker, value: messages.ExecutionSingleReport) -> None:
@@ -295,6 +310,7 @@ def _check_execution_single_report(check: Checker, value: messages.ExecutionSing
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_multileg_report(
@@ -320,6 +336,7 @@ def _check_execution_multileg_report(
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
@@ -329,6 +346,7 @@ def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
     )
     check.member("trad_ses_event", value.trad_ses_event, lookups.TRAD_SES_EVENT_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_by_bf_limit_response(
@@ -341,6 +359,7 @@ def _check_order_mass_cancel_by_bf_limit_response(
     )
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establish(check: Checker, value: messages.Establish) -> None:
@@ -348,6 +367,7 @@ def _check_establish(check: Checker, value: messages.Establish) -> None:
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.text("credentials", value.credentials, 20, "ascii", PADDED)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -> None:
@@ -357,6 +377,7 @@ def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_reject(check: Checker, value: messages.EstablishmentReject) -> None:
@@ -369,11 +390,13 @@ def _check_establishment_reject(check: Checker, value: messages.EstablishmentRej
         lookups.ESTABLISHMENT_REJECT_CODE_ENUM,
     )
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_terminate(check: Checker, value: messages.Terminate) -> None:
     check.member("termination_code", value.termination_code, lookups.TERMINATION_CODE_ENUM)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmit_request(check: Checker, value: messages.RetransmitRequest) -> None:
@@ -381,6 +404,7 @@ def _check_retransmit_request(check: Checker, value: messages.RetransmitRequest)
     check.integer("from_seq_no", value.from_seq_no, 0, 18446744073709551614, optional=True)
     check.integer("count", value.count, 0, 4294967294, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmission(check: Checker, value: messages.Retransmission) -> None:
@@ -390,11 +414,13 @@ def _check_retransmission(check: Checker, value: messages.Retransmission) -> Non
     )
     check.integer("count", value.count, 0, 4294967294, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_sequence(check: Checker, value: messages.Sequence) -> None:
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_flood_reject(check: Checker, value: messages.FloodReject) -> None:
@@ -402,6 +428,7 @@ def _check_flood_reject(check: Checker, value: messages.FloodReject) -> None:
     check.integer("queue_size", value.queue_size, 0, 4294967294, optional=True)
     check.integer("penalty_remain", value.penalty_remain, 0, 4294967294, optional=True)
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_session_reject(check: Checker, value: messages.SessionReject) -> None:
@@ -411,3 +438,4 @@ def _check_session_reject(check: Checker, value: messages.SessionReject) -> None
         "session_reject_reason", value.session_reject_reason, lookups.SESSION_REJECT_REASON_ENUM
     )
     check.nothing("unknown", value.unknown)
+    check.nothing("unknown_tail", value.unknown_tail)

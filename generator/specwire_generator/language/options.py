@@ -81,12 +81,13 @@ class Options:
         cell = self.cell(name)
         return self.number(cell) if cell else None
 
-    def charset(self, default: str) -> str:
+    def charset(self, default: str, *, wide: bool = False) -> str:
+        """With `wide`, UTF-16 and its like will do too."""
         cell = self.cell("charset")
         if cell is None:
             return default
         try:
-            if "A=1".encode(cell.text) == b"A=1":
+            if "A=1".encode(cell.text) == b"A=1" or wide:
                 return codecs.lookup(cell.text).name
         except (LookupError, ValueError):
             pass

@@ -90,6 +90,9 @@ class Builder:
     def report(self, where: Cell | Row | Field | Record, cause: str) -> None:
         self.problems.append(Problem(where.place, cause))
 
+    def warn(self, where: Cell | Row | Field | Record, cause: str) -> None:
+        self.problems.append(Problem(where.place, cause, warning=True))
+
     def each(self, *keywords: str) -> Iterator[Row]:
         return (table for table in self.tables if table.keyword in keywords)
 
@@ -256,6 +259,7 @@ class Builder:
     ) -> None:
         name = self._strip_list(field, cell.text)
         if name in self.aliases:
+            field.alias = name
             options.inherit(self.aliases[name])
             cell = self.aliases[name].cells[1]
             name = self._strip_list(field, cell.text)

@@ -48,6 +48,8 @@ class Type:
     """1 or -1 where a byte after the mantissa holds the exponent or its negation."""
     unit: str = ""
     """Of a time: s, ms, us or ns."""
+    spaces: str = ""
+    """Of a text that spaces fill up, and not zeros: on the `left` or the `right`."""
 
     @property
     def signed(self) -> bool:
@@ -131,6 +133,8 @@ class Field(_Extensible):
     """What the codec or the session does with it: size, msgid, header, count, ..."""
     origin: str = ""
     """The component that it was included from."""
+    alias: str = ""
+    """The row of the `types` table that it takes its type from."""
     low: int | Decimal | None = None
     high: int | Decimal | None = None
     entries: tuple[int, int] | None = None

@@ -51,7 +51,8 @@ class Level:
     def add(self, schema: Schema, info: RecordInfo, prefix: str, path: tuple[str, ...]) -> "Level":
         for member in info.fields:
             name, here = prefix + member.name, (*path, member.attribute)
-            if not member.attribute:
+            # Parquet format 1 gives an SBE message no column for its tail.
+            if not member.attribute or (name, schema.encoding) == ("_unknown_tail", "sbe"):
                 continue
             if member.kind != "record" or member.role == "unknown" or member.secret:
                 self.leaves.append((name, here, member))

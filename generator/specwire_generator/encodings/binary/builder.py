@@ -20,8 +20,8 @@ def _decimal(name: str, exponents: tuple[int, int], sign: int = 0) -> Type:
 
 
 _TYPES = [
-    *(integer_type(f"int{size}", size, signed=True) for size in (1, 2, 4, 8)),
-    *(integer_type(f"uint{size}", size, signed=False) for size in (1, 2, 4, 8)),
+    *(integer_type(f"int{size}", size, signed=True) for size in range(1, 17)),
+    *(integer_type(f"uint{size}", size, signed=False) for size in range(1, 17)),
     *(_decimal(f"dec{places}", (-places, -places)) for places in range(19)),
     _decimal("decn", (-8, 0), -1),
     _time("time4", 4, "s"),
@@ -33,10 +33,22 @@ _TYPES = [
 
 class BinaryBuilder(FixedBuilder):
     TYPES: ClassVar = {type.name: type for type in _TYPES}
-    EXAMPLES = ("ascii8", "ascii12", "ascii16", "ascii20", "ascii64", "char16+1", "char32+1")
+    EXAMPLES = (
+        "ascii8",
+        "ascii12",
+        "ascii16",
+        "ascii20",
+        "ascii64",
+        "char16+1",
+        "char32+1",
+        "alpha8",
+        "bytes4",
+    )
     OPTIONAL = False
     POINTER_SIZE = 4
     ROLES = ("size", "msgid")
+    NEEDED_ROLES = ("msgid",)
+    COUNTING_ROLE = "size"
     DEFAULT_FRAME = "frame\n 0 size int2 role=size\n 2 msgid int2 role=msgid\n 4 seq int8"
 
     def builtin(self, name: str) -> Type | None:
@@ -44,7 +56,17 @@ class BinaryBuilder(FixedBuilder):
             return Type(name, Kind.TEXT, int(match[1]), length=int(match[1]))
         if match := re.fullmatch(r"char([1-9][0-9]{0,4})\+1", name):
             return Type(name, Kind.TEXT, int(match[1]) + 1, length=int(match[1]), charset="utf-8")
+        if match := re.fullmatch(r"alpha([1-9][0-9]{0,4})", name):
+            return Type(name, Kind.TEXT, int(match[1]), length=int(match[1]), spaces="right")
+        if match := re.fullmatch(r"bytes([1-9][0-9]{0,4})", name):
+            return Type(name, Kind.BYTES, int(match[1]), length=int(match[1]))
         return super().builtin(name)
+
+    def fits_role(self, field: Field) -> bool:
+        letters = (
+            field.role == "msgid" and field.type.kind is Kind.TEXT and field.type.spaces != "left"
+        )
+        return letters or super().fits_role(field)
 
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
         if field.count:
@@ -56,11 +78,21 @@ class BinaryBuilder(FixedBuilder):
             self.report(row.cells[2], "the entries of a group cannot be empty")
         if field.type.exponent_sign and (scale := options.integer("scale")) is not None:
             field.type = replace(field.type, exponents=(-min(abs(scale), 255), 0))
+        if field.type.spaces:
+            field.type = replace(
+                field.type, spaces=options.choice("spaces", ("left", "right"), "right")
+            )
+        self.read_scale(field, options)
         super().read_field(field, row, options, owner)
 
     def finish(self) -> None:
-        shown = {field.name for field in self.frame().fields if not field.role}
-        for message in self.protocol.messages:
-            for field in message.fields:
-                if field.name in shown and not field.reserved:
-                    self.report(field, f"{field.name!r} is a field of the frame already")
+        super().finish()
+        if self.frame().by_role("size") is None:
+            for message in self.protocol.messages:
+                if message.dynamic:
+                    self.report(message, "a message with a group needs role=size in the frame")
+        for enum in self.protocol.enums:
+            if enum.type.spaces and enum.type.size > 1:
+                enum.members = [replace(m, value=str(m.value).strip(" ")) for m in enum.members]
+            elif enum.type.spaces:
+                enum.members = [replace(m, value=m.value or " ") for m in enum.members]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...model import Field
 from ...targets.python.classes import Class, Function, Package
 from ..fixed.codec import FixedCodec, plus
+from ..fixed.model import included
 from .spb_binding import plan as plan_spb
 
 
@@ -16,6 +17,7 @@ class BinaryCodec(FixedCodec):
         super().__init__(package)
         unknown = package.classes[package.unknown[-1]]
         self.head = self.frame_reads("start")
+        self.included = included(self.frame)
         self.readers = [self._reader(cls) for cls in package.known]
         self.writers = [Function(cls, list(self._writer(cls))) for cls in package.known]
         self.group_writers = [
@@ -24,7 +26,7 @@ class BinaryCodec(FixedCodec):
             if cls.record.dynamic and not cls.is_message
         ]
         self.unknown_arguments = self.frame_arguments(unknown)
-        by_role = {"size": "len(value.body)", "msgid": "value.msgid"}
+        by_role = {"size": plus("len(value.body)", self.included), "msgid": "value.msgid"}
         self.unknown_frame = list(self.write_frame(unknown, by_role))
 
     def _reader(self, cls: Class) -> Function:
@@ -57,8 +59,8 @@ class BinaryCodec(FixedCodec):
     def _writer(self, cls: Class) -> Iterator[str]:
         record = cls.record
         if cls.is_message:
-            size = "0" if record.dynamic else f"{record.size} + len(value.unknown)"
-            yield from self.write_frame(cls, {"size": size, "msgid": str(record.msgid)})
+            size = "0" if record.dynamic else f"{record.size + self.included} + len(value.unknown)"
+            yield from self.write_frame(cls, {"size": size, "msgid": repr(record.msgid)})
         for field in record.fields:
             if field.reserved or field.trailing:
                 yield f"write_zeros(out, {field.size})"
@@ -69,11 +71,7 @@ class BinaryCodec(FixedCodec):
         if cls.is_message and record.dynamic:
             yield from self._groups(cls, "", self.frame.size)
             yield "out.write(value.unknown_tail)"
-            slot = self.frame.by_role("size")
-            assert slot
-            limit = min(slot.type.high or 0, 1 << 31)
-            body = f"len(out) - {self.frame.size}"
-            yield f"patch(out, {slot.offset}, {body}, {slot.size}, {limit}, {self.order!r})"
+            yield from self.patch_size("size")
 
     def _groups(self, cls: Class, base: str, start: int) -> Iterator[str]:
         """Append each group's entries, then what those entries point at."""

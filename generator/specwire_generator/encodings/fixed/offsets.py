@@ -16,7 +16,7 @@ def lay_out(record: FixedRecord, pointer_size: int, problems: list[Problem]) -> 
 
     `pointer_size` is what a group or variable text takes up in the block.
     """
-    offset, drift, certain = 0, 0, True
+    offset, drift, certain = record.origin, 0, True
     for field in map(FixedField.of, record.fields):
         if field.stated_offset:
             stated, place = field.stated_offset
@@ -29,10 +29,10 @@ def lay_out(record: FixedRecord, pointer_size: int, problems: list[Problem]) -> 
             drift = stated - offset
         if field.constant is None:
             field.size = pointer_size if field.trailing else field.entry_size * (field.count or 1)
-        field.offset = offset
+        field.offset = offset - record.origin
         offset += field.size
         certain = certain and _known(field)
-    record.size = offset
+    record.size = offset - record.origin
     if record.stated_size and certain:
         size, place = record.stated_size
         if size is None and not record.dynamic:

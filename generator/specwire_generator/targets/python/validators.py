@@ -58,6 +58,9 @@ class Validator:
         """The first arguments of an enum's check. `start` is the name and the value."""
         return start
 
+    def must_be_zero(self, field: Field) -> bool:
+        return False
+
     def own_checks(self, field: Field, start: str) -> list[str]:
         """Statements for the encoding's own options."""
         return []
@@ -81,7 +84,7 @@ class Validator:
         optional = ", optional=True" * field.optional
         if field.role == UNKNOWN:
             yield f"check.nothing({name}, {value})"
-        elif field.role == "frame" and self.cls.record.session:
+        elif self.must_be_zero(field):
             yield f"check.integer({name}, {value}, 0, 0)"
         elif field.repeated:
             low, high = self.entries(field)

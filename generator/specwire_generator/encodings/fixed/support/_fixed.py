@@ -26,6 +26,42 @@ def surplus(data: bytes, at: i64, end: i64) -> bytes:
     return data[at:end] if at < end else b""
 
 
+def bounded(count: int) -> int:
+    """A count of eight bytes or more, cut to one that is still too large, but fits an i64."""
+    return max(-1, min(count, 1 << 40))
+
+
+def read_integer(data: bytes, at: i64, size: i64, big: bool, signed: bool) -> int:
+    """One of a width that the processor lacks."""
+    if not COMPILED or size > 7:
+        return int.from_bytes(data[at : at + size], "big" if big else "little", signed=signed)
+    value: i64 = 0
+    for index in range(size):
+        value = value << 8 | data[at + index if big else at + size - 1 - index]
+    if signed and value >> size * 8 - 1:
+        value -= i64(1) << size * 8
+    return value
+
+
+def write_integer(out: BytesWriter, value: int, size: int, big: bool, signed: bool) -> None:
+    out.write(value.to_bytes(size, "big" if big else "little", signed=signed))
+
+
+def read_letters(data: bytes, at: i64, size: i64) -> str:
+    """A message's type. Any byte is a letter here, so an unknown type is no error."""
+    return chr(data[at]) if size == 1 else data[at : at + size].decode("latin-1").rstrip(" \0")
+
+
+def write_letters(out: BytesWriter, value: str, size: i64, fill: bytes) -> None:
+    write_padded(out, value.encode("latin-1").ljust(size, fill), size)
+
+
+def write_spaced(out: BytesWriter, value: str, size: int, left: bool) -> None:
+    if len(value) > size:
+        raise ValueError(f"{len(value)} bytes do not fit in {size}")
+    out.write((value.rjust(size) if left else value.ljust(size)).encode("ascii"))
+
+
 def decode_text(data: bytes, at: i64, end: i64, charset: str, name: str) -> str:
     try:
         return data[at:end].decode("ascii") if charset == "ascii" else data[at:end].decode(charset)

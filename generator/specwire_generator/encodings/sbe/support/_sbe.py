@@ -16,12 +16,14 @@ _MAX_EMPTY_ENTRIES: Final = 1 << 16
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Cursor:
-    def __init__(self, data: bytes, at: i64) -> None:
+    def __init__(self, data: bytes, at: i64, whole: bool) -> None:
+        """`whole` says that the message ends where `data` does."""
         self.data = data
         self.at = at
         self.version: i64 = 0
         # Where a stream can go on after a bad message; its start, until the end is known.
         self.known_end = at
+        self.whole = whole
         self._empty_entries: i64 = 0
 
     def take(self, size: i64) -> i64:
@@ -33,12 +35,22 @@ class Cursor:
         self.at = start + size
         return start
 
+    def ahead(self, size: i64) -> i64:
+        """Where the next `size` bytes start, without moving past them."""
+        need(self.data, self.at + size)
+        return self.at
+
     def block(self, length: i64, least: i64, whole_message: bool = False) -> i64:
         """Move past a block of the sender's length, which must hold the fields that we need."""
-        start = self.take(length)
+        start = self.at
+        if least <= length <= len(self.data) - start:
+            self.at = start + length
+        else:
+            self.take(length)
         if whole_message:
             self.known_end = self.at
-        need_block(start, self.at, least)
+        if length < least:
+            need_block(start, self.at, least)
         return start
 
     def entries(self, length: i64, count: i64, name: str) -> list[int]:
