@@ -6,8 +6,9 @@ from pathlib import Path
 
 from .encodings import ENCODINGS
 from .language.importing import Importer, Offer, XmlImporter
+from .language.includes import Fetch, from_disk
 from .language.options import parse_integer
-from .language.parser import parse
+from .language.parser import ENVELOPE_KEYWORDS, parse
 from .language.problems import (
     Place,
     Problem,
@@ -118,6 +119,10 @@ def _used_tables(table: Row, problems: list[Problem]) -> list[Row]:
 
 
 def _heading(tables: list[Row], file: str, problems: list[Problem]) -> Row:
+    for table in tables:
+        if table.keyword in ENVELOPE_KEYWORDS:
+            cause = "an envelope is no protocol: it has a file of its own, which --header takes"
+            raise SpecError([Problem(table.place, cause)])
     headings = [table for table in tables if table.keyword == "protocol"]
     problems += (Problem(extra.place, "a spec has one protocol line") for extra in headings[1:])
     if not headings:
@@ -133,10 +138,10 @@ def _heading(tables: list[Row], file: str, problems: list[Problem]) -> Row:
     return headings[0]
 
 
-def parse_spec(files: Iterable[tuple[str, bytes]]) -> Spec:
-    """A spec from the names and contents of its files."""
+def parse_spec(files: Iterable[tuple[str, bytes]], fetch: Fetch | None = None) -> Spec:
+    """A spec from the names and contents of its files. `fetch` reads those that they include."""
     problems: list[Problem] = []
-    offers = [Offer(data, file, problems) for file, data in files]
+    offers = [Offer(data, file, problems, fetch=fetch) for file, data in files]
     for offer in offers:
         offer.beside = [other for other in offers if other is not offer]
         for importer in _importers():
@@ -154,7 +159,7 @@ def _shown(path: Path) -> str:
 
 
 def read_spec(source: Source) -> Spec:
-    return parse_spec((_shown(path), read_bytes(path)) for path in source.files)
+    return parse_spec(((_shown(path), read_bytes(path)) for path in source.files), from_disk)
 
 
 def load(argument: str) -> Protocol:

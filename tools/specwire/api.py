@@ -49,7 +49,7 @@ class _Choices(TypedDict, total=False):
     ports: Collection[int]
     messages: Collection[str]
     dedupe: bool
-    header: int | Literal["simba"] | None
+    header: int | str | os.PathLike[str] | None
 
 
 def _prepare(protocol: object, choices: _Choices) -> tuple[Codec, Options]:
@@ -62,7 +62,8 @@ def _prepare(protocol: object, choices: _Choices) -> tuple[Codec, Options]:
             raise ValueError(str(error)) from None
     if not isinstance(protocol, ModuleType):
         raise TypeError("the protocol is a generated package, its name, or the path of a spec")
-    options = Options(**choices)
+    given: dict[str, Any] = dict(choices)
+    options = Options(**given)
     codec = Codec(protocol, options.framing)
     check_options(codec, options)
     return codec, options

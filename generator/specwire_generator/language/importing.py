@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
+from .includes import Fetch, Includes
 from .problems import Problem
 from .syntax import Row
 from .xml_document import Document, looks_like_xml, tag
@@ -18,11 +19,16 @@ class Offer:
     problems: list[Problem]
     beside: list["Offer"] = field(default_factory=list, repr=False, compare=False)
     """The other files of the same spec."""
+    fetch: Fetch | None = None
+    """Reads the files that it includes."""
 
     @cached_property
     def xml(self) -> Document | None:
         """Parsed once for all importers. Broken XML raises SpecError."""
-        return Document(self.data, self.name, self.problems) if looks_like_xml(self.data) else None
+        if not looks_like_xml(self.data):
+            return None
+        includes = Includes(self.name, self.fetch) if self.fetch else None
+        return Document(self.data, self.name, self.problems, includes)
 
 
 class Importer:

@@ -17,6 +17,8 @@ _ROW_RULES = {
     "message": "field",
     "component": "field",
     "frame": "field",
+    "packet": "field",
+    "prefix": "field",
     "enum": "pair",
     "flags": "pair",
     "types": "pair",
@@ -26,7 +28,8 @@ _ROW_RULES = {
     "topics": "single",
     "revisions": "single",
 }
-_KEYWORDS = [*_ROW_RULES, "protocol", "use"]
+_KEYWORDS = [*_ROW_RULES, "protocol", "use", "envelope"]
+ENVELOPE_KEYWORDS = ("envelope", "packet", "prefix")
 _ROW_RULES["test"] = "step"
 SCENARIO_KEYWORDS = ("suite", "test")
 _SHAPES = {

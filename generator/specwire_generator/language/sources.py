@@ -12,6 +12,7 @@ _HERE = Path(__file__).resolve().parents[1]
 SHIPPED = _HERE / "spec" if (_HERE / "spec").is_dir() else _HERE.parents[1] / "spec"
 DICTIONARIES = SHIPPED / "dictionaries"
 SCENARIOS = SHIPPED / "certification"
+ENVELOPES = SHIPPED / "envelopes"
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Source:
 
 def shipped_names() -> list[str]:
     folders = {file.parent for file in SHIPPED.glob("*/*.spec")}
-    return sorted(folder.name for folder in folders - {DICTIONARIES, SCENARIOS})
+    return sorted(folder.name for folder in folders - {DICTIONARIES, ENVELOPES, SCENARIOS})
 
 
 def _two_files(name: str) -> tuple[Path, Path] | None:

@@ -3,10 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import PurePath
 
 from lxml import etree
 
+from .includes import Includes, from_disk
 from .problems import Place, Problem, SpecError
 from .sources import decode_text, marked_charset
 from .syntax import FORMAT, MAX_DEPTH, Cell, Option, Row
@@ -65,8 +67,11 @@ def _text(data: bytes, file: str) -> str:
 
 
 class Document:
-    def __init__(self, data: bytes, file: str, problems: list[Problem]) -> None:
+    def __init__(
+        self, data: bytes, file: str, problems: list[Problem], includes: Includes | None = None
+    ) -> None:
         self.file, self.problems = file, problems
+        self._included: dict[Element, Document] = {}
         text = re.sub(r"\r+\n|\r", "\n", _text(data, file))
         self._lines = text.split("\n")
         text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
@@ -79,18 +84,40 @@ class Document:
             raise SpecError([Problem(place, f"bad XML: {error.msg}")]) from None
         if "<!ENTITY" in text and self.root.getroottree().docinfo.internalDTD is not None:
             raise SpecError([Problem(self._place(1), "XML entities are not read; expand them")])
-        for element in self.root.iter("{*}include"):
-            self.report(element, "XInclude is not followed; paste the included file in")
+        for element in list(self.root.iter("{*}include")):
+            self._include(element, includes)
         if self.root.xpath("/*" * (MAX_DEPTH + 2)):
             cause = f"elements nest deeper than {MAX_DEPTH} levels"
             raise SpecError([Problem(self._place(1), cause)])
+
+    def _include(self, element: Element, includes: Includes | None) -> None:
+        """Put the root of the file that it names in its place."""
+        href, parent = element.get("href", "").strip(), element.getparent()
+        try:
+            if includes is None or parent is None:
+                raise ValueError("it is not followed here; paste the file in")
+            if not href or element.get("xpointer") or element.get("parse", "xml") != "xml":
+                raise ValueError("only a whole XML file can be, by href")
+            if len(includes.open) > MAX_DEPTH:
+                raise ValueError(f"includes nest deeper than {MAX_DEPTH} levels")
+            name, data = includes.read(href)
+        except ValueError as error:
+            cause = f"XInclude of {href!r} is refused: {error}"
+            raise SpecError([*self.problems, Problem(self.place(element), cause)]) from None
+        includes.open.append(name)
+        other = Document(data, str(includes.folder / name), self.problems, includes)
+        includes.open.pop()
+        parent.replace(element, other.root)
+        self._included |= other._included | {other.root: other}
 
     def _place(self, line: int, column: int = 0) -> Place:
         text = self._lines[line - 1] if 0 < line <= len(self._lines) else ""
         return Place(self.file, line, column or len(text) - len(text.lstrip()) + 1, text)
 
     def place(self, element: Element) -> Place:
-        return self._place(element.sourceline or 1)  # type: ignore[arg-type]
+        holders = (element, *element.iterancestors()) if self._included else ()
+        document = next((self._included[e] for e in holders if e in self._included), self)
+        return document._place(element.sourceline or 1)  # type: ignore[arg-type]
 
     def report(self, element: Element, cause: str) -> None:
         self.problems.append(Problem(self.place(element), cause))
@@ -124,3 +151,11 @@ class Document:
         name = re.sub(r"[^a-z0-9]+", "_", (name or PurePath(self.file).stem).lower()).strip("_")
         cells = ("protocol", name or "imported", revision, encoding)
         return self.row(self.root, *cells, **settings, format=FORMAT)
+
+
+def included_bytes(data: bytes, file: str) -> list[bytes]:
+    """The contents of the files that an XML file includes, as far as they can be read."""
+    includes = Includes(file, from_disk)
+    with suppress(SpecError):
+        Document(data, file, [], includes)
+    return includes.contents

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -19,13 +20,12 @@ from specwire_runtime.text import printable
 from ..project.packages import load_package
 from ..reading.inputs import check_options, read_rows
 from ..reading.package_decoder import Codec
-from ..reading.placed_messages import DEFAULT_SCALE, Options, Row
+from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options, Row
 from ..writing.lenient import Lenient
 from ..writing.message_text import JsonFormat, TableFormat, write_text
 from .common import (
     Findings,
     Framing,
-    FramingOption,
     ProtocolArgument,
     app,
     complain,
@@ -79,6 +79,13 @@ def _progress(files: list[str], to_terminal: bool) -> Iterator[Advance]:
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         yield partial(bar.advance, bar.add_task("decoding", total=total))
+
+
+@contextmanager
+def _warnings_shown() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: complain(f"specwire: warning: {message}")
+        yield
 
 
 def _is_folder(out: str, format: Format, parallel: bool) -> bool:
@@ -140,7 +147,10 @@ def decode(
     format: Format = Format.table,
     raw: Annotated[bool, _option("Enums, flags and times as sent.", "--raw")] = False,
     out: Annotated[str | None, _option("Write to this file or folder.", metavar="PATH")] = None,
-    framing: FramingOption = Framing.preamble,
+    framing: Annotated[
+        Framing | None,
+        _option("FAST: a number before each message (the default outside an envelope), or none."),
+    ] = None,
     input: Annotated[Input, _option("What the files are, if the guess is wrong.")] = Input.auto,
     port: Annotated[list[int] | None, _option("Only to or from this port; repeatable.")] = None,
     message: Annotated[
@@ -148,7 +158,11 @@ def decode(
     ] = None,
     dedupe: Annotated[bool, _option("Drop the other feed's copies.", "--dedupe")] = False,
     header: Annotated[
-        str | None, _option("What precedes the messages in a datagram.", metavar="simba|BYTES")
+        str | None,
+        _option(
+            f"The envelope: {', '.join(ENVELOPE_NAMES)}, a file, or bytes to skip.",
+            metavar="NAME|FILE|BYTES",
+        ),
     ] = None,
     annotate: Annotated[bool, _option("Show each field beside its bytes.", "--annotate")] = False,
     lenient: Annotated[bool, _option("FIX: show bad messages, with faults.", "--lenient")] = False,
@@ -162,11 +176,12 @@ def decode(
 ) -> None:
     """Turn captures, raw dumps, hex text and logs into messages."""
     require_files(files)
-    codec = Codec(load_package(protocol), framing)
+    package = load_package(protocol)
     try:
         skip: Any = int(header) if header and header.isdecimal() else header
         chosen = (tuple(port or ()), tuple(message or ()))
-        options = Options(framing.value, input.value, *chosen, dedupe, skip)
+        options = Options(framing.value if framing else "", input.value, *chosen, dedupe, skip)
+        codec = Codec(package, options.framing)
         check_options(codec, options)
     except ValueError as error:
         raise UsageError(str(error)) from None
@@ -194,7 +209,7 @@ def decode(
                 watched = _Watched(advance, stream)
                 yield name, read(codec, watched, report, options)
 
-    with _progress(files, not out and sys.stdout.isatty()) as advance:
+    with _warnings_shown(), _progress(files, not out and sys.stdout.isatty()) as advance:
         if folder:
             from ..writing.batches import Job
 

@@ -40,11 +40,16 @@ def check(
     protocols: Annotated[list[str], typer.Argument(metavar="PROTOCOL...", help=PROTOCOL_HELP)],
 ) -> None:
     """Report every fault of a spec, in each of its revisions."""
+    from specwire_generator.encodings.binary.envelope import is_envelope, parse_envelope
     from specwire_generator.loading import read_spec
 
     failed = False
     for argument, source in [(argument, locate(argument)) for argument in protocols]:
         try:
+            if source.path.is_file() and is_envelope(data := read_bytes(source.path)):
+                parse_envelope(data, argument)
+                say(f"{argument}: no faults in the envelope\n")
+                continue
             spec = read_spec(source)
             for warning in spec.warnings():
                 complain(str(warning))

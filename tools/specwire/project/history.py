@@ -37,4 +37,11 @@ def load_at(source: Source, reference: str) -> Protocol:
         (str(shown / name), _git(folder, "cat-file", "blob", f"{commit.decode().strip()}:./{name}"))
         for name in names
     )
-    return parse_spec(files).protocol(source.revision)
+
+    def fetch(_: Path, name: str) -> bytes:
+        try:
+            return _git(folder, "cat-file", "blob", f"{commit.decode().strip()}:./{name}")
+        except UsageError:
+            raise ValueError(f"it does not exist at {reference}") from None
+
+    return parse_spec(files, fetch).protocol(source.revision)

@@ -88,10 +88,21 @@ def _generate(source: Source, folder: Path) -> None:
                 raise
 
 
+def _contents(path: Path) -> list[bytes]:
+    """Of a file, and of those that it includes."""
+    data = read_bytes(path)
+    if not re.search(rb"<([^\s<>]*:)?include\s", data.replace(b"\0", b"")):
+        return [data]
+    from specwire_generator.language.xml_document import included_bytes
+
+    return [data, *included_bytes(data, str(path))]
+
+
 def _cached(source: Source) -> ModuleType:
     digest = hashlib.sha256(_generator_digest() + repr(source.revision).encode())
     for path in source.files:
-        digest.update(hashlib.sha256(os.fsencode(path.name) + b"\0" + read_bytes(path)).digest())
+        for data in _contents(path):
+            digest.update(hashlib.sha256(os.fsencode(path.name) + b"\0" + data).digest())
     name = f"specwire_cache_{digest.hexdigest()[:24]}"
     if name not in sys.modules:
         folder = _cache_root() / name

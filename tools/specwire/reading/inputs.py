@@ -17,9 +17,12 @@ from .capture import Fault, Report, is_capture, unpacked
 from .capture.compression import CHUNK, buffered
 from .capture.containers import packets
 from .capture.network import segments
+from .envelopes.headers import Envelope, load_envelope
+from .envelopes.streams import recognise_stream, stream_reader
 from .hex_text import hex_lines, is_hex
 from .package_decoder import Codec
-from .placed_messages import Item, Options, Row, fault_at, item_of
+from .placed_messages import Item, Options, Row, fault_at, item_of, sequence_of
+from .preambles import watch_preambles
 from .streams import Found, StreamReader
 from .traffic import Datagrams, Duplicates, traffic_rows
 
@@ -27,16 +30,18 @@ MAX_TEXT_FILE = 64 << 20
 
 
 def _row(message: Any, raw: bytes, line: int | None = None, offset: int | None = None) -> Row:
-    return message, line, None, offset, None, None, None, None, raw
+    return message, line, None, offset, None, None, None, sequence_of(raw), raw
 
 
 def _chunks(stream: io.BufferedReader) -> Iterator[bytes]:
     return iter(partial(stream.read1, CHUNK), b"")
 
 
-def _raw(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Row]:
-    reader: StreamReader[None] = StreamReader(
-        codec, lambda cause, _: report(Fault(cause)), "message"
+def _raw(
+    codec: Codec, envelope: Envelope | None, stream: io.BufferedReader, report: Report
+) -> Iterator[Row]:
+    reader: StreamReader[None] = stream_reader(
+        codec, envelope, lambda cause, _: report(Fault(cause)), "message"
     )
 
     def found() -> Iterator[Found[None]]:
@@ -45,7 +50,9 @@ def _raw(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Ro
         yield from reader.interrupt()
 
     for message, raw, offset, _ in found():
-        yield message, None, None, offset, None, None, None, None, raw
+        yield message, None, None, offset, None, None, None, (
+            sequence_of(raw) if envelope else None
+        ), raw
 
 
 def _hex(
@@ -54,13 +61,17 @@ def _hex(
     def skipped(cause: str, line: int) -> None:
         report(Fault(cause, line=line))
 
-    reader, datagrams = StreamReader(codec, skipped, "message"), Datagrams(codec, options.header)
+    envelope = load_envelope(options.header) if isinstance(options.header, str) else None
+    # Without packets, the lines form one stream.
+    envelope = envelope if envelope and envelope.delimited and not envelope.has_packets else None
+    reader = stream_reader(codec, envelope, skipped, "message")
+    datagrams = Datagrams(codec, options.header)
     for line, data in hex_lines(stream):
         found: Iterable[Found[int]] = ()
         if isinstance(data, ValueError):
             skipped(str(data), line)
             found = reader.interrupt()
-        elif options.header is None:
+        elif options.header is None or envelope:
             pieces = [data[at : at + CHUNK] for at in range(0, len(data), CHUNK)]
             found = chain.from_iterable(map(reader.feed, pieces, repeat(line)))
         else:
@@ -128,6 +139,15 @@ def check_options(codec: Codec, options: Options) -> None:
         raise ValueError("only FIX is read from logs")
     if options.input == "hex" and codec.encoding == "delimited":
         raise ValueError("tab-separated files are not read from hex")
+    if isinstance(options.header, str):
+        layouts = load_envelope(options.header).layouts
+        if codec.encoding == "delimited" or options.input == "log":
+            raise ValueError("logs and tab-separated files come in no envelope")
+        unsized = (
+            each for each in layouts if each.prefix.slots and "size" not in each.prefix.roles
+        )
+        if codec.stateful and not all(layout.reset for layout in unsized):
+            raise ValueError("on FAST, a prefix needs role=size, or its envelope the option reset")
 
 
 def decode_fault(row: Row) -> Fault:
@@ -145,8 +165,17 @@ def all_rows(
     """Every message, and in place of one that does not decode its DecodeError, unreported."""
     stream = buffered(file) if options.input == "raw" else unpacked(file, report)
     kind = _kind(codec, stream.peek(), options.input)
-    if (options.ports and kind != "capture") or (options.header and kind in ("raw", "log")):
+    envelope = load_envelope(options.header) if isinstance(options.header, str) else None
+    kind = "raw" if envelope and kind == "log" else kind
+    if (options.ports and kind != "capture") or (
+        options.header and not envelope and kind in ("raw", "log")
+    ):
         report(Fault("this is not a capture, so it has no ports or packet headers to go by"))
+        return iter(())
+    if envelope and kind == "raw" and not envelope.delimited:
+        report(
+            Fault(f"this is not a capture, and nothing in {envelope.name} says where a packet ends")
+        )
         return iter(())
     if codec.encoding == "delimited":
         rows = _whole_file(codec, stream, report)
@@ -155,8 +184,12 @@ def all_rows(
         rows = traffic_rows(codec, found, options, report)
     elif kind == "hex":
         rows = _hex(codec, stream, options, report)
+    elif kind == "log":
+        rows = _log(codec, stream, report)
     else:
-        rows = (_log if kind == "log" else _raw)(codec, stream, report)
+        if options.header is None:
+            envelope = recognise_stream(codec, stream.peek())
+        rows = _raw(codec, envelope, stream, report)
     if options.dedupe and kind != "capture" and codec.has_preamble:
         # A dump does not say which feed sent a message, but its preamble makes each one unique.
         duplicates = Duplicates()
@@ -178,7 +211,8 @@ def read_rows(
     """
     wanted = message_types(codec.schema, options.messages)
     whole = codec.encoding == "delimited"
-    for row in all_rows(codec, file, report, options):
+    rows = all_rows(codec, file, report, options)
+    for row in watch_preambles(codec, rows) if codec.has_preamble else rows:
         if isinstance(row[0], DecodeError):
             if not whole:
                 report(decode_fault(row))

@@ -1,13 +1,14 @@
 """Decodes a stream of bytes, and finds its feet after a gap, damage or a start in mid-message."""
 
+import re
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
-from .package_decoder import PEEK, Codec, pull
+from .package_decoder import pull
 
 MAX_SEARCH = 1 << 17
 """Bytes that are kept while it is not known whether a message starts in them."""
@@ -22,10 +23,26 @@ Found = tuple[Any, bytes, int, P]
 """A message, or the DecodeError in its place; its bytes; their offset; where they came from."""
 
 
+class Framing(Protocol):
+    """What a Codec knows of where messages start and end."""
+
+    @property
+    def encoding(self) -> str: ...
+    @property
+    def stateful(self) -> bool: ...
+    @property
+    def peek(self) -> int: ...
+    @property
+    def marks(self) -> re.Pattern[bytes]: ...
+    def decoder(self, data: bytes = b"", *, ended: bool = False) -> Any: ...
+    def is_known(self, message: Any, /) -> bool: ...
+    def starts_message(self, head: bytes) -> bool: ...
+
+
 class _Search:
     """Looks for an offset from which messages follow each other."""
 
-    def __init__(self, codec: Codec, start: int, first: str) -> None:
+    def __init__(self, codec: Framing, start: int, first: str) -> None:
         """`first` says whether a message at `start` is "likely", "anywhere" or has "failed"."""
         self._codec, self._trusted = codec, first == "likely"
         self.start, self._tried = start, start + (first == "failed")
@@ -66,7 +83,7 @@ class _Search:
         if self._trusted:
             if codec.starts_message(data):
                 return base
-            if len(data) < PEEK and not ended:
+            if len(data) < codec.peek and not ended:
                 return None
             self._trusted = False
         waiting = [at for at in self._candidates if end - at <= MAX_SEARCH]
@@ -74,14 +91,14 @@ class _Search:
         self._candidates = []
         for offsets in (waiting, (base + mark.start() for mark in marks)):
             for at in offsets:
-                if codec.starts_message(data[at - base : at - base + PEEK]):
+                if codec.starts_message(data[at - base : at - base + codec.peek]):
                     verdict = self._verdict(data[at - base :], ended)
                     # A lone bad message at the very start is worth the decoder's own report.
                     if verdict or (at == self.start and self._is_one(data[at - base :])):
                         return at
                     if verdict is None and at not in self._candidates:
                         self._candidates = [*self._candidates[: _MAX_CANDIDATES - 1], at]
-        self._tried = max(self._tried, end - PEEK)
+        self._tried = max(self._tried, end - codec.peek)
         self._candidates.sort()
         return None
 
@@ -99,7 +116,7 @@ class StreamReader(Generic[P]):
 
     def __init__(
         self,
-        codec: Codec,
+        codec: Framing,
         skipped: Callable[[str, P], object],
         start: str,
         *,

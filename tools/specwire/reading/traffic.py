@@ -10,13 +10,15 @@ from specwire_runtime import DecodeError
 from .capture import Fault, Report
 from .capture.network import Segment
 from .capture.tcp import Connections
-from .package_decoder import Codec, pull
-from .placed_messages import Options, Row
+from .envelopes.headers import load_envelope
+from .envelopes.packets import Opened, Opener, recognise_datagram
+from .envelopes.streams import recognise_stream, stream_reader
+from .package_decoder import Codec
+from .placed_messages import Options, Row, sequence_of
 from .streams import Found, StreamReader
 
 DEDUPE_WINDOW = 1 << 17
 
-_SIMBA = struct.Struct("<IHH8x")
 _PREAMBLE = struct.Struct("<I").unpack_from
 
 
@@ -42,74 +44,79 @@ class Datagrams:
     """Decodes each datagram by itself, so a bad one spoils no other."""
 
     def __init__(self, codec: Codec, header: int | str | None) -> None:
-        self._codec, self._header = codec, header
-        self._guessing = header is None and codec.encoding == "sbe"
+        self._codec = codec
+        self._skip = header if isinstance(header, int) else 0
+        self._opener = Opener(codec, load_envelope(header)) if isinstance(header, str) else None
+        self._guessing = header is None and codec.may_be_enveloped
 
-    def _is_simba(self, payload: bytes) -> bool:
-        if len(payload) < _SIMBA.size or self._codec.starts_message(payload):
-            return False
-        _, size, flags = _SIMBA.unpack_from(payload)
-        return size == len(payload) and self._codec.starts_message(payload[_simba_size(flags) :])
-
-    def _body(self, payload: bytes) -> tuple[int | None, bytes]:
-        if self._guessing and self._is_simba(payload):
-            self._header, self._guessing = "simba", False
-        sequence, start = None, self._header or 0
-        if isinstance(start, str):
-            start = _SIMBA.size
-            if len(payload) >= start:
-                sequence, size, flags = _SIMBA.unpack_from(payload)
-                start = _simba_size(flags)
-                if size != len(payload):
-                    cause = f"{size} bytes are stated, and the datagram has {len(payload)}"
-                    raise DecodeError(cause, "MsgSize", 4)
-        if len(payload) < start:
-            raise DecodeError(f"the datagram ends inside its header of {start} bytes")
-        if self._codec.has_preamble and len(payload) >= start + 4:
-            (sequence,) = _PREAMBLE(payload, start)
-        return sequence, payload[start:]
+    def _is_sound(self, found: Opened) -> bool:
+        return not isinstance(found[0], DecodeError) and self._codec.is_known(found[0])
 
     def read(self, payload: bytes) -> Iterator[tuple[Any, int | None, bytes]]:
-        """Each message or DecodeError, with the datagram's sequence number and its own bytes."""
-        try:
-            sequence, body = self._body(payload)
-        except DecodeError as error:
-            yield error, None, b""
-            return
-        decoder = self._codec.decoder(body, ended=True)
-        while (message := pull(decoder)) is not None:
-            yield message, sequence, decoder.raw or body[decoder.offset :]
-
-
-def _simba_size(flags: int) -> int:
-    return _SIMBA.size + 12 * bool(flags & 8)
+        """Each message or DecodeError, with its sequence number and its own bytes."""
+        codec, start, sequence = self._codec, self._skip, None
+        opened: Iterable[Opened]
+        if self._opener:
+            opened = self._opener.datagram(payload)
+        elif len(payload) < start:
+            opened = [
+                (DecodeError(f"the datagram ends inside its header of {start} bytes"), b"", 0)
+            ]
+        else:
+            if codec.has_preamble and len(payload) >= start + 4:
+                (sequence,) = _PREAMBLE(payload, start)
+            opened = codec.run(payload[start:])
+        if self._guessing:
+            opened = list(opened)
+            if not all(map(self._is_sound, opened)) and (
+                guess := recognise_datagram(codec, payload)
+            ):
+                opened = guess[1]
+                if opened:
+                    self._opener, self._guessing = Opener(codec, guess[0]), False
+        for message, raw, _ in opened:
+            yield message, sequence_of(raw) if sequence is None else sequence, raw
 
 
 class _TcpReader:
-    def __init__(self, codec: Codec, report: Report, from_start: bool) -> None:
-        def skipped(cause: str, segment: Segment) -> None:
-            report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}", *segment[:2]))
+    def __init__(
+        self, codec: Codec, header: int | str | None, report: Report, from_start: bool
+    ) -> None:
+        self._codec, self._header, self._report = codec, header, report
+        self._start = "likely" if from_start else "anywhere"
+        self._reader: StreamReader[Segment] | None = None
 
-        start = "likely" if from_start else "anywhere"
-        self._reader = StreamReader(codec, skipped, start, by_last=True)
+    def _skipped(self, cause: str, segment: Segment) -> None:
+        self._report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}", *segment[:2]))
+
+    def _open(self, head: bytes) -> StreamReader[Segment]:
+        envelope = recognise_stream(self._codec, head) if self._header is None else None
+        if isinstance(self._header, str) and load_envelope(self._header).delimited:
+            envelope = load_envelope(self._header)
+        return stream_reader(self._codec, envelope, self._skipped, self._start, by_last=True)
 
     @staticmethod
     def _rows(found: Iterable[Found[Segment]]) -> Iterator[Row]:
         for message, raw, _, (number, offset, time, flow, _, _) in found:
             source, target = flow.names
-            yield message, None, number, offset, time, source, target, None, raw
+            yield message, None, number, offset, time, source, target, sequence_of(raw), raw
 
     def feed(self, data: bytes, segment: Segment) -> Iterator[Row]:
+        self._reader = self._reader or self._open(data)
         return self._rows(self._reader.feed(data, segment))
 
     def interrupt(self) -> Iterator[Row]:
-        return self._rows(self._reader.interrupt())
+        if self._reader is None:
+            self._start = "anywhere"
+        return self._rows(self._reader.interrupt() if self._reader else ())
 
 
 def traffic_rows(
     codec: Codec, segments: Iterable[Segment], options: Options, report: Report
 ) -> Iterator[Row]:
-    connections = Connections(lambda from_start: _TcpReader(codec, report, from_start), report)
+    connections = Connections(
+        lambda from_start: _TcpReader(codec, options.header, report, from_start), report
+    )
     datagrams = Datagrams(codec, options.header)
     duplicates = Duplicates() if options.dedupe else None
     # A feed sends one message in a datagram, and `decode` alone is the quickest way to it.

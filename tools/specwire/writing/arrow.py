@@ -170,7 +170,7 @@ def tables(
 
 
 def join(pieces: list[pa.Table]) -> pa.Table:
-    return pa.concat_tables(pieces).unify_dictionaries()
+    return pa.concat_tables(pieces, promote_options="default").unify_dictionaries()
 
 
 def write_parquet(pieces: Iterable[tuple[str, pa.Table]], path_of: Callable[[str], Path]) -> None:

@@ -22,7 +22,7 @@ from ..project.packages import load_package
 from ..reading.capture import Report
 from ..reading.inputs import read_rows
 from ..reading.package_decoder import Codec
-from ..reading.placed_messages import DEFAULT_SCALE, Options
+from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options
 from ..version import __version__
 from . import csv_tables
 from .message_text import JsonFormat, TableFormat, write_text
@@ -82,6 +82,9 @@ def _settings(job: Job, codec: Codec) -> dict[str, Any]:
         "raw": job.raw,
         "scale": job.scale,
     }
+    header = job.options.header
+    if isinstance(header, str) and header not in ENVELOPE_NAMES:
+        settings["envelope"] = hashlib.sha256(Path(header).read_bytes()).hexdigest()
     return dict(json.loads(json.dumps(settings, default=sorted)))
 
 

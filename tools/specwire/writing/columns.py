@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 
-from ..reading.placed_messages import Row
+from ..reading.placed_messages import Enclosed, Row
 
 BATCH_MESSAGES = 4096
 BATCH_BYTES = 2 << 20
@@ -126,12 +126,19 @@ def _expand(
 class Layout:
     """The table of one type of message."""
 
-    def __init__(self, schema: Schema, info: RecordInfo) -> None:
+    def __init__(
+        self, schema: Schema, info: RecordInfo, envelope: tuple[FieldInfo, ...] = ()
+    ) -> None:
         self.name = info.name
+        self._envelope = envelope
         self._level = Level().add(schema, info, "", ())
         self.columns: list[str] = []
         taken = set()
-        for name in (*(info.name for info in ORIGIN), *self._level.names()):
+        for name in (
+            *(info.name for info in ORIGIN),
+            *self._level.names(),
+            *(f"_envelope.{info.name}" for info in envelope),
+        ):
             # SQL engines do not tell names apart by case.
             while name.lower() in taken:
                 name += "_"
@@ -139,11 +146,19 @@ class Layout:
             self.columns.append(name)
 
     def expand(self, file: str, numbers: list[int], rows: list[Row], cells: Cells[C]) -> list[C]:
-        messages, *places, _ = zip(*rows, strict=True)
+        messages, *places, raws = zip(*rows, strict=True)
         known: list[Sequence[Any]] = [[file] * len(rows), numbers, *places]
         origin = zip(ORIGIN, known, strict=True)
         own = [cells.column(info.name, info, values) for info, values in origin]
-        return _expand(self._level, messages, own, cells)[0]
+        if self._envelope:
+            heads = [raw.values if isinstance(raw, Enclosed) else {} for raw in raws]
+            for info in self._envelope:
+                values = [head.get(info.name) for head in heads]
+                own.append(cells.column(f"_envelope.{info.name}", info, values))
+        columns = _expand(self._level, messages, own, cells)[0]
+        # The envelope's go last, so that no other column's place depends on it.
+        start, end = len(ORIGIN), len(ORIGIN) + len(self._envelope)
+        return columns[:start] + columns[end:] + columns[start:end]
 
 
 Batch = list[tuple[Layout, list[int], list[Row]]]
@@ -161,12 +176,16 @@ def _batch(rows: Iterator[Row]) -> list[Row]:
 
 def batches(schema: Schema, rows: Iterable[Row]) -> Iterator[Batch]:
     layouts: dict[type, Layout] = {}
+    envelope: tuple[FieldInfo, ...] = ()
     rows, first = iter(rows), 1
     while held := _batch(rows):
         kinds = list(map(type, map(_MESSAGE, held)))
         places: dict[type, list[int]] = {kind: [] for kind in dict.fromkeys(kinds)}
         for kind in places.keys() - layouts.keys():
-            layouts[kind] = Layout(schema, schema.records[kind])
+            envelope = envelope or next(
+                (r.fields for r in map(_RAW, held) if isinstance(r, Enclosed)), ()
+            )
+            layouts[kind] = Layout(schema, schema.records[kind], envelope)
         if len(places) == 1:
             yield [(layouts[kinds[0]], list(range(first, first + len(held))), held)]
         else:

@@ -87,20 +87,21 @@ def write_joined(
     schema: Schema, files: Iterable[tuple[str, Iterable[Row]]], output: BinaryIO, *, raw: bool
 ) -> None:
     """One table with the columns of every type that occurs, which are known only at the end."""
-    columns: dict[str, list[str]] = {}
+    layouts: dict[Layout, int] = {}
     with tempfile.SpooledTemporaryFile(1 << 22, "w+") as held:
         for file, rows in files:
             for layout, line in _lines(schema, file, rows, raw):
-                columns[layout.name] = layout.columns
-                held.write(json.dumps([layout.name, line]) + "\n")
-        names = list(dict.fromkeys(name for own in columns.values() for name in own))
+                held.write(json.dumps([layouts.setdefault(layout, len(layouts)), line]) + "\n")
+        numbered = list(layouts)
+        names = list(dict.fromkeys(name for layout in layouts for name in layout.columns))
         text = _text(output)
         try:
             writer = csv.writer(text)
             writer.writerow(["_type", *map(as_text, names)])
             held.seek(0)
-            for kind, line in map(json.loads, held):
-                own = dict(zip(columns[kind], line, strict=True))
-                writer.writerow([as_text(kind), *(own.get(name, "") for name in names)])
+            for number, line in map(json.loads, held):
+                layout = numbered[number]
+                own = dict(zip(layout.columns, line, strict=True))
+                writer.writerow([as_text(layout.name), *(own.get(name, "") for name in names)])
         finally:
             text.detach()

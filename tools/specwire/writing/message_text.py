@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 from specwire_runtime.text import printable
 
 from ..project.packages import schema_of
-from ..reading.placed_messages import Row, item_of
+from ..reading.placed_messages import Enclosed, Item, Row
 from .columns import CAPTURE_TIME
 from .json_values import Printer
 
@@ -40,9 +40,12 @@ def field_lines(fields: dict[str, Any]) -> str:
 
 
 def origin_of(printer: Printer, file: str, row: Row) -> dict[str, Any]:
-    origin = {"file": file} | item_of(row).origin
+    origin = {"file": file} | Item._make(row[:-1]).origin
     if "time" in origin and not printer.raw:
         origin["time"] = printer.value(CAPTURE_TIME, origin["time"])
+    if isinstance(raw := row[-1], Enclosed):
+        given = (field for field in raw.fields if field.name in raw.values)
+        origin["envelope"] = {f.name: printer.value(f, raw.values[f.name]) for f in given}
     return origin
 
 

@@ -32,6 +32,9 @@ class FastImporter(XmlImporter):
     def tables(self) -> list[Row]:
         document, root = self.document, self.document.root
         templates = [root] if tag(root) == "template" else list(children(root, "template"))
+        if templates and all(template.get("id") is None for template in templates):
+            cause = 'no template has an id, and a message names its template by one: add id="N"'
+            document.report(templates[0], cause)
         tables = [document.heading(None, root.get("version") or "1", "fast")]
         if self._speaks_dictionary():
             tables.append(document.row(root, "use", _DICTIONARY))

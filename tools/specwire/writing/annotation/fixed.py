@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal
 
-from specwire_generator.encodings.sbe.model import SbeField, SbeProtocol
+from specwire_generator.encodings.sbe.model import COUNTERS, SbeField, SbeProtocol, SbeRecord
 from specwire_generator.model import Field, Kind, Protocol, Record
 
 from .spans import Path, Span, Stop, named
@@ -19,6 +19,8 @@ class FixedWalker:
         self.name = ""
 
     def _number(self, field: Field, at: int) -> int:
+        if isinstance(field.constant, int):
+            return field.constant
         if at + field.type.size > len(self._data):
             raise Stop
         octets = self._data[at : at + field.type.size]
@@ -28,6 +30,11 @@ class FixedWalker:
         octets, type = self._data[start:end], field.type
         if type.kind is Kind.BYTES or end > len(self._data):
             return ""
+        if type.spaces:
+            text = octets.decode(type.charset, "backslashreplace")
+            return named(field, text.strip(" ") or text[:1] * bool(field.enum))
+        if type.kind is Kind.TEXT and field.variable:
+            return octets.decode(type.charset, "backslashreplace")
         if type.kind is Kind.TEXT:
             return named(field, octets.partition(b"\0")[0].decode(type.charset, "backslashreplace"))
         if type.kind is Kind.FLOAT:
@@ -77,14 +84,16 @@ class FixedWalker:
             for index in range(count):
                 yield from self._value(field, at + offset + index * size, (*path, index))
 
-    def _entry(self, record: Record, length: int, path: Path) -> Iterator[Span]:
-        """An SBE block at the cursor, and then its groups and data."""
+    def _entry(self, record: Record, length: int, path: Path, head: int = 0) -> Iterator[Span]:
+        """An SBE block at the cursor, and then its groups and data. Its header is at `head`."""
         yield from self._block(record, self._at, length, path)
         self._at += max(length, 0)
         for field in map(SbeField.of, record.fields):
             at, here = self._at, (*path, field.name)
             if not field.trailing or field.since_version > self._version:
                 continue
+            if field.variable:
+                self._stop_at_newer(record, "groups", head)
             if field.record and field.dimension:
                 yield from self._block(field.dimension, at, field.dimension.size, here)
                 parts = {part.name: part for part in field.dimension.fields}
@@ -94,23 +103,41 @@ class FixedWalker:
                 )
                 self._at += field.dimension.size
                 for index in range(min(count, len(self._data) - at)):
-                    yield from self._entry(field.record, size, (*here, index))
+                    yield from self._entry(field.record, size, (*here, index), at)
             else:
                 prefix = field.parts["length"]
                 yield self._span(prefix, at, prefix.type.size, (*here, "(length)"))
                 size = self._number(prefix, at)
                 yield self._span(field, at + prefix.type.size, size, here)
                 self._at += prefix.type.size + size
+        for role in COUNTERS:
+            self._stop_at_newer(record, role, head)
+
+    def _stop_at_newer(self, record: Record, role: str, head: int) -> None:
+        """What follows a group or data that the spec lacks is shown as plain bytes."""
+        if counter := SbeRecord.of(record).counter(role):
+            fields = (f for f in record.fields if f.trailing and f.variable == (role == "data"))
+            known = sum(SbeField.of(field).since_version <= self._version for field in fields)
+            if self._number(counter, head + counter.offset) > known:
+                raise Stop
 
     def spans(self) -> Iterator[Span]:
         frame = self._protocol.frame
         assert frame
         yield from self._block(frame, 0, frame.size, ("(frame)",))
-        head = {field.role: self._number(field, field.offset) for field in frame.fields}
-        record = next((m for m in self._protocol.messages if m.msgid == head["msgid"]), None)
+        head = {
+            field.role: self._number(field, field.offset) for field in frame.fields if field.role
+        }
+        slot = frame.by_role("msgid")
+        msgid: int | str = head["msgid"]
+        if slot and slot.type.kind is Kind.TEXT:
+            msgid = (
+                self._data[slot.offset : slot.offset + slot.size].decode("latin-1").rstrip(" \0")
+            )
+        record = next((m for m in self._protocol.messages if m.msgid == msgid), None)
         if record is None:
             return
-        self.name, self._at, self._version = record.name, frame.size, head.get("version", 0)
+        self.name, self._at, self._version = record.name, frame.size, head.get("version", 1 << 64)
         if isinstance(self._protocol, SbeProtocol):
             yield from self._entry(record, head["size"], ())
         else:

@@ -1,0 +1,1 @@
+"""What surrounds messages in a datagram or a stream, as an envelope's tables describe it."""

@@ -1,0 +1,143 @@
+"""Reads a stream of packets as if each were a message, so a gap is overcome in the same way."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+from specwire_runtime import DecodeError
+from specwire_runtime.errors import Incomplete
+
+from ..package_decoder import Codec, pull
+from ..placed_messages import ENVELOPE_NAMES
+from ..streams import Found, P, StreamReader
+from .headers import Envelope, load_envelope
+from .packets import Opened, Opener
+
+
+class _PacketDecoder:
+    """Has the methods of a generated Decoder. Its messages are lists of what a packet holds."""
+
+    def __init__(self, opener: Opener) -> None:
+        self._opener = opener
+        self._data, self._base, self._at = b"", 0, 0
+        self._ended = False
+        self.offset, self.raw = 0, b""
+
+    def push(self, chunk: bytes) -> None:
+        self._data, self._base, self._at = self._data[self._at :] + chunk, self._base + self._at, 0
+
+    def close(self) -> None:
+        self._ended = True
+
+    def pull(self) -> list[Opened] | None:
+        data, start = self._data, self._at
+        if start == len(data):
+            return None
+        self.offset, self.raw = self._base + start, b""
+        try:
+            if self._opener.broken:
+                raise DecodeError("the FAST dictionary is lost from here on", "", start)
+            layout, self._at = self._opener.measure(data, start)
+        except DecodeError as error:
+            if isinstance(error, Incomplete) and not self._ended:
+                return None
+            error.offset += self._base
+            raise
+        self.raw = data[start : self._at]
+        return list(self._opener.packet(layout, self.raw))
+
+
+class _Packets:
+    """Answers for packets what a Codec answers for messages."""
+
+    encoding = "envelope"
+
+    def __init__(self, codec: Codec, envelope: Envelope) -> None:
+        self._codec, self._envelope = codec, envelope
+        layouts = envelope.layouts
+        self.stateful = codec.stateful and not all(layout.reset for layout in layouts)
+        self._shortest = min(each.packet.shortest + each.prefix.shortest for each in layouts)
+        self._longest = max(each.packet.longest + each.prefix.longest for each in layouts)
+        self.peek = self._longest + codec.peek
+        self._signed = all(layout.signature for layout in layouts)
+
+    def decoder(self, data: bytes = b"", *, ended: bool = False) -> Any:
+        decoder = _PacketDecoder(Opener(self._codec, self._envelope))
+        decoder.push(data)
+        if ended:
+            decoder.close()
+        return decoder
+
+    @cached_property
+    def marks(self) -> re.Pattern[bytes]:
+        ways = [layout.signature or b"" for layout in self._envelope.layouts]
+        if not self._signed:
+            ways = [b".{%d,%d}%b" % (self._shortest, self._longest, self._codec.marks.pattern)]
+        return re.compile(b"(?=%b)" % b"|".join(ways), re.S)
+
+    def is_known(self, packet: Any) -> bool:
+        """A header with a fixed value proves itself; another needs a known message."""
+        if self._signed:
+            return all(raw for _, raw, _ in packet)
+        messages = (message for message, _, _ in packet if not isinstance(message, DecodeError))
+        return any(map(self._codec.is_known, messages))
+
+    def starts_message(self, head: bytes) -> bool:
+        try:
+            layout, at, _ = Opener(self._codec, self._envelope).layout_at(head, 0)
+            if self._signed:
+                return True
+            if layout.packet.slots:
+                values: dict[str, Any] = {}
+                layout.packet.read(head, 0, values)
+                at = layout.prefix.read(head, at, values)[0]
+        except DecodeError:
+            return False
+        return self._codec.starts_message(head[at:])
+
+
+class _EnvelopedReader(StreamReader[P]):
+    def _decode(self, chunk: bytes, ended: bool) -> Iterator[Found[P]]:
+        for packet, raw, start, place in super()._decode(chunk, ended):
+            if isinstance(packet, DecodeError):
+                yield packet, raw, start, place
+            else:
+                for message, own, offset in packet:
+                    yield message, own, start + offset, place
+
+
+def stream_reader(
+    codec: Codec,
+    envelope: Envelope | None,
+    skipped: Callable[[str, P], object],
+    start: str,
+    *,
+    by_last: bool = False,
+) -> StreamReader[P]:
+    if envelope is None:
+        return StreamReader(codec, skipped, start, by_last=by_last)
+    return _EnvelopedReader(_Packets(codec, envelope), skipped, start, by_last=by_last)
+
+
+def recognise_stream(codec: Codec, head: bytes) -> Envelope | None:
+    """The shipped envelope of a stream that starts with these bytes, and not with a message."""
+    if not codec.may_be_enveloped or not head or codec.starts_message(head):
+        return None
+    for envelope in map(load_envelope, ENVELOPE_NAMES):
+        if not envelope.delimited:
+            continue
+        decoder = _Packets(codec, envelope).decoder(head)
+        packet = pull(decoder)
+        while packet == [] and decoder.offset + len(decoder.raw) < len(head):
+            packet = pull(decoder)
+        if packet == [] and "type" in envelope.layouts[0].prefix.roles and codec.encoding != "sbe":
+            return envelope
+        if isinstance(packet, list) and packet and all(raw for _, raw, _ in packet):
+            message, raw, _ = packet[0]
+            # An SBE header has the schema's id, so even a message of a new type is proof.
+            if codec.starts_message(raw) or (
+                codec.encoding == "sbe" and not isinstance(message, DecodeError)
+            ):
+                return envelope
+    return None
