@@ -83,6 +83,10 @@ class Change:
     shifted: list[str] = dataclasses.field(default_factory=list)
     """Fields that merely lie at another offset because of it."""
     waived: bool = False
+    also: list[str] = dataclasses.field(default_factory=list)
+    """Other fields that change alike, through the same type or tag."""
+    cause: object = None
+    """Equal for changes that one edit may have made."""
 
     @property
     def where(self) -> str:

@@ -50,3 +50,20 @@ class Comparison:
             dict.fromkeys([*change.messages, *(reach.messages if reach else ())])
         )
         return change
+
+    def merge_causes(self) -> None:
+        """A change to a type, or to a tag, is one change however many fields have it."""
+        firsts: dict[object, Change] = {}
+        for key, change in list(self.changes.items()):
+            if change.cause is None:
+                continue
+            alike = (change.cause, change.rule, change.level, change.old, change.new)
+            first = firsts.setdefault(alike, change)
+            if first is not change:
+                first.also.append(change.where)
+                first.messages = list(dict.fromkeys(first.messages + change.messages))
+                first.shifted = list(dict.fromkeys(first.shifted + change.shifted))
+                del self.changes[key]
+        for first in firsts.values():
+            changed = {first.where, *first.also}
+            first.shifted = [name for name in first.shifted if name not in changed]

@@ -42,22 +42,23 @@ def _refuses_more(old: Field, new: Field, rules: WireRules) -> bool:
 
 def _limits(old: Field, new: Field, rules: WireRules, reach: Reach) -> Iterator[Finding]:
     before, after = (", ".join([describe.wire_type(f), *describe.limits(f)]) for f in (old, new))
+    how = f": {before} became {after}" * (before != after)
     if _refuses_more(old, new, rules):
-        text = f"takes fewer values: {before} became {after}"
+        text = f"takes fewer values{how}"
         yield Finding("limit-narrowed", wire_if(reach.sent), before, after, text)
     elif _refuses_more(new, old, rules):
-        text = f"takes more values: {before} became {after}"
+        text = f"takes more values{how}"
         yield Finding("limit-widened", Level.compatible, before, after, text)
 
 
 def _presence(old: Field, new: Field, rules: WireRules, reach: Reach) -> Iterator[Finding]:
     before, after = (
         ("optional" if f.optional else "required")
-        + f" (null {f.null_number})" * (f.null_number is not None)
+        + f" ({rules.null_text(f)})" * bool(rules.null_text(f))
         for f in (old, new)
     )
     if before != after:
-        breaks = rules.presence_breaks(new, reach)
+        breaks = rules.null_breaks(old, new, reach)
         yield Finding(
             "field-presence-changed", wire_if(breaks), before, after, f"is {after}, was {before}"
         )
@@ -73,10 +74,15 @@ def _constant(old: Field, new: Field) -> Iterator[Finding]:
 def compare_fields(old: Field, new: Field, rules: WireRules, reach: Reach) -> Iterator[Finding]:
     """All but name and position, which depend on the record."""
     before, after = describe.type_of(old), describe.type_of(new)
+    retyped = rules.form(old) != rules.form(new)
+    if before == after and retyped:
+        before, after = (
+            f"{before} ({details})" if (details := rules.details(f)) else before for f in (old, new)
+        )
     text = f"{before} became {after}" if before != after else f"{before} is encoded differently"
     other_unit = len({old.type.unit, new.type.unit} - {""}) > 1
     values_became_bits = old.enum and new.enum and old.enum.flags != new.enum.flags
-    if rules.form(old) != rules.form(new) or other_unit or values_became_bits:
+    if retyped or other_unit or values_became_bits:
         yield Finding("field-type-changed", Level.wire, before, after, text)
     elif _python_form(old) != _python_form(new):
         text = text if before != after else "may be None for an older sender, or no longer"
@@ -84,10 +90,11 @@ def compare_fields(old: Field, new: Field, rules: WireRules, reach: Reach) -> It
     else:
         yield from _limits(old, new, rules, reach)
     if old.tag != new.tag and (level := rules.TAG_CHANGE) is not None:
-        yield Finding(
-            "field-tag-changed", level, old.tag, new.tag, f"tag {old.tag} became {new.tag}"
-        )
-    yield from _presence(old, new, rules, reach)
+        text = f"tag {old.tag or 'none'} became {new.tag or 'none'}"
+        yield Finding("field-tag-changed", level, old.tag, new.tag, text)
+    # Another type has another null.
+    if not retyped or old.optional != new.optional:
+        yield from _presence(old, new, rules, reach)
     yield from _constant(old, new)
     yield from rules.own_changes(old, new)
     if old.secret != new.secret:

@@ -19,9 +19,7 @@ def _wire_settings(protocol: Protocol) -> str:
 
 def _frame(protocol: Protocol) -> str:
     fields = protocol.frame.fields if protocol.frame else []
-    return ", ".join(
-        f"{'reserved' if f.reserved else f.role or f.name} {f.type.name}" for f in fields
-    )
+    return ", ".join(map(protocol.encoding.hook(WireRules).frame_field, fields))
 
 
 def _msgid(message: Record) -> str | int | None:
@@ -108,7 +106,8 @@ def _enum(comparison: Comparison, old: Enum, new: Enum) -> None:
         if a.name != b.name:
             finding = Finding("value-renamed", Level.api, a.name, b.name, f"was {a.name}")
             comparison.add(finding, new.name, b.name, b.place, reach)
-        elif a.value != b.value:
+        # Where letters became numbers, the fields' change of type says it all.
+        elif a.value != b.value and old.type.kind is new.type.kind:
             before, after = show(a.value), show(b.value)
             finding = Finding(
                 "value-changed", Level.wire, before, after, f"{before} became {after}"
@@ -206,6 +205,7 @@ def compare(old: Protocol, new: Protocol) -> list[Change]:
     for located in comparison.rules.finish():
         comparison.add(*located)
     _catalogs(comparison)
+    comparison.merge_causes()
     holders = {
         name: n
         for n, name in enumerate(dict.fromkeys(c.message for c in comparison.changes.values()))

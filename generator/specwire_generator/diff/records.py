@@ -9,6 +9,9 @@ from .fields import compare_fields
 from .matching import match
 from .wire_rules import Pair
 
+_OF_A_TAG = ("field-type-changed", "field-tag-changed", "limit-narrowed", "limit-widened")
+_OF_A_TYPE = (*_OF_A_TAG, "field-presence-changed", "field-constant-changed")
+
 
 class RecordDiff:
     def __init__(self, comparison: Comparison, old: Record, new: Record) -> None:
@@ -73,9 +76,13 @@ class RecordDiff:
         names = comparison.old.attribute(self.old, old), comparison.new.attribute(self.new, new)
         if old.name != new.name or names[0] != names[1]:
             before, after = (old.name, new.name) if old.name != new.name else names
-            self._add(Finding("field-renamed", Level.api, before, after, f"was {before}"), new)
+            change = self._add(
+                Finding("field-renamed", Level.api, before, after, f"was {before}"), new
+            )
+            change.cause = None if self.wire.TAG_CHANGE is None else new.tag
         for finding in compare_fields(old, new, self.wire, self.reach):
             change = self._add(finding, new)
+            change.cause = self._cause(finding, old, new)
             if finding.rule == "field-type-changed" and old.size != new.size:
                 self.causes.append((new.offset, change))
         if old.enum and new.enum:
@@ -83,6 +90,16 @@ class RecordDiff:
         if old.record and new.record:
             self._descend(old, new, old.record, new.record)
         self.wire.paired(self.pair, old, new)
+
+    def _cause(self, finding: Finding, old: Field, new: Field) -> object:
+        """What the field shares with others, where that and not its own row may have changed."""
+        if finding.rule in _OF_A_TYPE:
+            types = self.wire.shared_type(old), self.wire.shared_type(new)
+            if all(types):
+                return types
+        if finding.rule in _OF_A_TAG and new.tag and self.wire.TAG_CHANGE is not None:
+            return new.name, new.tag
+        return None
 
     def _descend(self, old: Field, new: Field, before: Record, after: Record) -> None:
         comparison = self.comparison
@@ -146,7 +163,9 @@ class RecordDiff:
         shifted = [b for a, b in self.match.pairs if a.offset != b.offset and b.size]
         causes = sorted(self.causes, key=lambda cause: cause[0])
         if not causes and (shifted or old.size != new.size):
-            text = f"reserved bytes changed; the size was {old.size} and is {new.size}"
+            text = "reserved bytes moved"
+            if old.size != new.size:
+                text = f"reserved bytes changed; the size was {old.size} and is {new.size}"
             finding = Finding(
                 "padding-changed", wire_if(new.size < old.size), old.size, new.size, text
             )

@@ -23,6 +23,8 @@ def details(change: Change, most: int = 3) -> str:
     parts = [change.text]
     if change.messages and change.messages != [change.message]:
         parts.append(f"in {_some(change.messages, most)}")
+    if change.also:
+        parts.append(f"also {_some(change.also, most)}")
     if change.shifted:
         own = [name.removeprefix(f"{change.message}.") for name in change.shifted]
         parts.append(f"shifts {_some(own, most)}")
@@ -51,6 +53,7 @@ def as_json(changes: list[Change], old: str, new: str) -> str:
             "line": change.place.line,
             "column": change.place.column,
             "waived": change.waived,
+            "also": change.also,
         }
         for change in changes
     ]

@@ -45,6 +45,11 @@ class WireRules:
         """The encoding's own options on the protocol line."""
         return []
 
+    @staticmethod
+    def frame_field(field: Field) -> str:
+        """What both sides must agree on of a field of the frame, in words."""
+        return f"{'reserved' if field.reserved else field.role or field.name} {field.type.name}"
+
     def behaviour(self, message: Record) -> list[str]:
         """Marks on a message that both sides must agree on."""
         return []
@@ -55,8 +60,17 @@ class WireRules:
         return (
             Kind.INTEGER if type.kind is Kind.TIME else type.kind,
             *(type.size, type.length, type.charset, type.signed and not flags),
-            *(type.exponent_sign or type.exponents, type.exponent_sign),
+            *(type.exponent_sign or type.exponents, type.exponent_sign, type.spaces),
             *(field.repeated, field.count, field.variable, field.constant is None),
+        )
+
+    def details(self, field: Field) -> str:
+        """In words, what `form` holds that the name of the type does not tell."""
+        facts = [field.type.charset] * (field.type.charset != "ascii")
+        facts += ["constant"] * (field.constant is not None)
+        facts += ["spaces on the left"] * (field.type.spaces == "left")
+        return ", ".join(
+            facts + [f"length {p.type.name}" for p in field.parts.values() if field.variable]
         )
 
     def refuses_more(self, old: Field, new: Field) -> bool:
@@ -66,6 +80,18 @@ class WireRules:
     def presence_breaks(self, new: Field, reach: Reach) -> bool:
         """Of a field that became optional or required."""
         return True
+
+    def null_breaks(self, old: Field, new: Field, reach: Reach) -> bool:
+        """Of a field whose presence or null changed."""
+        return self.presence_breaks(new, reach)
+
+    def null_text(self, field: Field) -> str:
+        """What stands for no value, in words."""
+        return "" if field.null_number is None else f"null {field.null_number}"
+
+    def shared_type(self, field: Field) -> str:
+        """The named definition that its type comes from, if other fields may have it too."""
+        return field.alias or (field.enum.name if field.enum else "")
 
     def own_changes(self, old: Field, new: Field) -> Iterable[Finding]:
         """Changes to the encoding's own options on a field."""

@@ -64,7 +64,7 @@ def test_no_hook_lies_where_it_is_not_looked_for(encoding):
         for module in [importlib.import_module(f"{encoding.package}.{path.stem}")]
         for cls in vars(module).values()
         if isinstance(cls, type) and cls.__module__ == module.__name__
-        if issubclass(cls, tuple(HOOKS))
+        if issubclass(cls, tuple(HOOKS)) and not cls.__name__.startswith("_")
     }
     assert defined == {encoding.hook(base) for base in HOOKS} - set(HOOKS)
 

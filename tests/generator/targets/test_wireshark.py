@@ -142,3 +142,35 @@ def test_a_specs_text_stays_text_in_lua(tshark, tmp_path):
 
 def test_other_encodings_are_refused():
     assert run("generate", "moex_fix", "--target", "wireshark").status == 2
+
+
+def test_letters_odd_widths_and_spaces_with_no_size(tshark):
+    order = struct.pack(
+        ">cHH6sQcI8sI", b"A", 7, 0, b"\1" + bytes(5), 9, b"B", 1, b"IVOO    ", 873900
+    )
+    names = [f"-eitch50.add_order.{name}" for name in ("timestamp", "stock", "price")]
+    shown = tshark(ROOT / "examples/itch50.spec", order * 2, "-Tfields", *names, size=36)
+    assert shown.splitlines() == [f"{2**40}\tIVOO\t87.3900"] * 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "frame", "head", "padding"),
+    [
+        ("binary", "- n uint3 role=size counts=all\n - t uint1 role=msgid", b"\x09\0\0\1", 0),
+        (
+            "sbe schema=7",
+            "- n uint8 role=length\n - b uint8 role=size\n - t uint8 role=msgid\n"
+            " - s uint8 role=schema constant=7\n - g uint8 role=groups\n - size uint8",
+            b"\x0c\5\1\0\x63",
+            2,
+        ),
+    ],
+    ids=["binary", "sbe"],
+)
+def test_sizes_that_count_the_frame_and_padding(tshark, tmp_path, heading, frame, head, padding):
+    body = "- a int5" if heading == "binary" else "- a int32\n - b int8"
+    text = f"protocol p revision 1 encoding {heading}\nframe\n {frame}\nmessage M msgid=1\n {body}"
+    (tmp_path / "p.spec").write_text(text)
+    stream = (head + b"\xfe\xff\xff\xff\xff" + bytes(padding)) * 3
+    shown = tshark(tmp_path / "p.spec", stream, "-Tfields", "-ep.m.a", "-ep.malformed")
+    assert shown.strip() == "-2,-2,-2"

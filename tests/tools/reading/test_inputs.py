@@ -166,7 +166,7 @@ def test_filter_by_message_and_skip_a_header():
     [
         (["--message", "Logn"], "did you mean"),
         (["--port", "70000"], "65535"),
-        (["--header", "moex"], "simba or a number"),
+        (["--header", "moex"], "soup, a number of bytes"),
         (["--input", "log"], "only FIX"),
         (["--format", "parquet"], "--out FOLDER"),
         (["--jobs", "2"], "--out FOLDER"),

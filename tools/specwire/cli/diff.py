@@ -18,6 +18,7 @@ from .common import PROTOCOL_HELP, app, complain, require_files, say
 
 if TYPE_CHECKING:
     from specwire_generator.diff import Change
+    from specwire_generator.model import Protocol
 
 _COLOURS = {"wire": "bold red", "api": "yellow", "compatible": "green"}
 
@@ -39,20 +40,38 @@ class Threshold(StrEnum):
 def _waive(changes: list[Change], waivers: list[str]) -> None:
     from specwire_generator.diff import RULES
 
+    accepted: set[tuple[str, str]] = set()
     for waiver in waivers:
         rule, _, place = (part.strip() for part in waiver.partition(":"))
         if rule not in RULES or not place:
             hint = "" if rule in RULES else suggest(rule, RULES)
             raise UsageError(f"{waiver!r} is not RULE:PLACE with a known rule{hint}")
-        covered = [
-            c
-            for c in changes
-            if c.rule == rule and (c.where == place or fnmatchcase(c.where, place))
-        ]
-        for change in covered:
-            change.waived = True
+        places = (where for c in changes if c.rule == rule for where in (c.where, *c.also))
+        covered = {(rule, where) for where in places if where == place or fnmatchcase(where, place)}
+        accepted |= covered
         if not covered:
             complain(f"specwire: the waiver {waiver!r} covers no change")
+    for change in changes:
+        change.waived = all((change.rule, w) in accepted for w in (change.where, *change.also))
+
+
+def _direct(protocols: list[Protocol], directions: list[str]) -> None:
+    """Gives a sender to the messages that state none. A later direction wins."""
+    messages = [message for protocol in protocols for message in protocol.messages]
+    unstated = [message for message in messages if message.sender == "both"]
+    for direction in directions:
+        sender, _, listed = (part.strip() for part in direction.partition(":"))
+        if sender not in ("client", "server", "both"):
+            raise UsageError(
+                f"--from takes client, server or both, then :NAME if not for all; not {direction!r}"
+            )
+        for pattern in (part.strip() or "*" for part in listed.split(",")):
+            named = [m for m in messages if m.name == pattern or fnmatchcase(m.name, pattern)]
+            if not named:
+                hint = suggest(pattern, (message.name for message in messages))
+                raise UsageError(f"--from: there is no message {pattern!r}{hint}")
+            for message in set(named).intersection(unstated):
+                message.sender = sender
 
 
 def _print_text(changes: list[Change], old: str, new: str) -> None:
@@ -90,6 +109,14 @@ def diff(
     waivers: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Waivers, one a line.")
     ] = None,
+    directions: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--from",
+            metavar="SENDER[:NAME]",
+            help="Who sends the messages that do not say; * is a wildcard.",
+        ),
+    ] = None,
 ) -> None:
     """Show what changed between two protocols, and what that breaks."""
     from specwire_generator.diff import Level, compare, report
@@ -106,6 +133,7 @@ def diff(
         accepted += filter(None, (line.partition("#")[0].strip() for line in lines))
     before = load(old) if against is None else load_at(locate(old), against)
     after = load(new or old)
+    _direct([before, after], directions or [])
     changes = compare(before, after)
     _waive(changes, accepted)
     titles = [f"{protocol.name} {protocol.revision}" for protocol in (before, after)]

@@ -97,7 +97,12 @@ class Codec:
         found = pull(self.decoder(data[end : end + self.peek], ended=True))
         if not isinstance(found, DecodeError) or found.field != "frame":
             return end
-        for mark in self.marks.finditer(data, end):
+        # All that is not zero in an empty message's header is the schema's id and the version.
+        empty = self.package.UnknownMessage(msgid=0, body=b"", sender_version=version)
+        header = self.package.encode(empty, check=False)
+        pattern = b"".join(re.escape(bytes([byte])) if byte else b"." for byte in header)
+        marks = re.compile(b"(?=%b)" % pattern, re.S) if any(header) else self.marks
+        for mark in marks.finditer(data, end):
             found = pull(self.decoder(data[mark.start() :], ended=True))
             if getattr(found, "sender_version", None) == version:
                 return mark.start()

@@ -79,7 +79,7 @@ def item_of(row: Row) -> Item[Any]:
     raw = row[-1]
     if type(raw) is not Enclosed:
         return Item._make(row[:-1])
-    item = EnvelopedItem._make(row[:-1])
+    item: EnvelopedItem[Any] = EnvelopedItem._make(row[:-1])
     item._envelope = {f.name: raw.values[f.name] for f in raw.fields if f.name in raw.values}
     return item
 

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Iterator
+from functools import partial
 from hashlib import blake2b
 from typing import Any
 
@@ -78,6 +79,10 @@ class Datagrams:
             yield message, sequence_of(raw) if sequence is None else sequence, raw
 
 
+def _skipped(report: Report, cause: str, segment: Segment) -> None:
+    report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}", *segment[:2]))
+
+
 class _TcpReader:
     def __init__(
         self, codec: Codec, header: int | str | None, report: Report, from_start: bool
@@ -86,14 +91,13 @@ class _TcpReader:
         self._start = "likely" if from_start else "anywhere"
         self._reader: StreamReader[Segment] | None = None
 
-    def _skipped(self, cause: str, segment: Segment) -> None:
-        self._report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}", *segment[:2]))
-
     def _open(self, head: bytes) -> StreamReader[Segment]:
         envelope = recognise_stream(self._codec, head) if self._header is None else None
         if isinstance(self._header, str) and load_envelope(self._header).delimited:
             envelope = load_envelope(self._header)
-        return stream_reader(self._codec, envelope, self._skipped, self._start, by_last=True)
+        return stream_reader(
+            self._codec, envelope, partial(_skipped, self._report), self._start, by_last=True
+        )
 
     @staticmethod
     def _rows(found: Iterable[Found[Segment]]) -> Iterator[Row]:

@@ -46,7 +46,7 @@ class BinaryBuilder(FixedBuilder):
     )
     OPTIONAL = False
     POINTER_SIZE = 4
-    ROLES = ("size", "msgid")
+    ROLES: ClassVar[tuple[str, ...]] = ("size", "msgid")
     NEEDED_ROLES = ("msgid",)
     COUNTING_ROLE = "size"
     DEFAULT_FRAME = "frame\n 0 size int2 role=size\n 2 msgid int2 role=msgid\n 4 seq int8"

@@ -74,10 +74,8 @@ class _FormBuilder(BinaryBuilder):
     def add(self, table: Row) -> None:
         slots = self.form.packet if table.keyword == "packet" else self.form.prefix
         if slots or (table.keyword == "packet" and self.form.prefix) or not table.rows:
-            self.report(
-                table,
-                "an envelope has one packet table, one prefix table, or both in that order, with rows",
-            )
+            cause = "an envelope has a packet table, a prefix table or both, in order and with rows"
+            self.report(table, cause)
         header = FixedRecord(table.keyword, table.place)
         for row in table.rows:
             if row.demand or row.rows:
@@ -116,10 +114,8 @@ class _FormBuilder(BinaryBuilder):
         if member.trailing or member.type.exponent_sign:
             self.report(member, "an envelope holds single values of a fixed size and scale")
         elif member.role and (member.role not in roles or member.reserved):
-            self.report(
-                member,
-                f"a role in a {header.name} is one of {', '.join(roles)}, on a field that is not reserved",
-            )
+            cause = f"a role in a {header.name} is one of {', '.join(roles)}, and is not reserved"
+            self.report(member, cause)
         elif member.role and header.by_role(member.role) is not member:
             self.report(member, f"a {header.name} has one field with role={member.role}")
         elif member.role and kind not in (Kind.INTEGER, Kind.INVALID) and not texts:

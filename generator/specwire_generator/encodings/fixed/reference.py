@@ -27,6 +27,5 @@ class FixedReference(Reference):
         return [f"counts {counts}"] * bool(counts) + ["spaces on the left"] * (side == "left")
 
     def layout_facts(self, record: Record) -> list[str]:
-        return [
-            f"{record.size + FixedRecord.of(record).origin} bytes{' and group data' * record.dynamic}"
-        ]
+        size = record.size + FixedRecord.of(record).origin
+        return [f"{size} bytes{' and group data' * record.dynamic}"]

@@ -168,7 +168,8 @@ class SbeCodec(FixedCodec):
                 if field.optional:
                     value = f"None if {self.is_null(field, 'at', field.offset)} else {value}"
         if field.since_version and block:
-            return f"({value}) if {sent} else {'[]' if field.repeated and not field.optional else None}"
+            absent = "[]" if field.repeated and not field.optional else "None"
+            return f"({value}) if {sent} else {absent}"
         return value
 
     def _dimension(self, record: Record) -> str:

@@ -262,7 +262,7 @@ class SbeImporter(XmlImporter):
             )
             if kind == "enum":
                 inherited = {key: encoding.settings.get(key) for key in ("optional", "null")}
-                settings = {key: value for key, value in inherited.items() if value}
+                settings: Settings = {key: value for key, value in inherited.items() if value}
                 usage = replace(usage, settings=settings, optional=encoding.optional)
         table = self._described(element, "flags" if kind == "set" else "enum", name, base)
         for child in children(element, "validValue", "choice"):

@@ -52,6 +52,10 @@ class Dissector:
         """What the frame's field with role=schema must hold."""
         return None
 
+    def frame_keys(self) -> Table:
+        """How much of the frame its sizes count, and the version where it states none."""
+        return {}
+
     def own_keys(self, field: Field) -> Table:
         """Further keys of a field's table."""
         return {}
@@ -64,7 +68,13 @@ class Dissector:
                 for f in record.fields
                 if not f.reserved and f.constant is None
             ]
-            self.layouts.append(({"name": record.name, "size": record.size}, fields))
+            constants = [
+                {"name": f.name, "role": f.role or None, "value": f.constant}
+                for f in record.fields
+                if isinstance(f.constant, int)
+            ]
+            facts: Table = {"name": record.name, "size": record.size, "constants": constants}
+            self.layouts.append((facts, fields))
             self.records[record] = len(self.layouts)
         return self.records[record]
 
@@ -79,7 +89,9 @@ class Dissector:
         return {
             "name": field.name,
             "key": scope.claim(snake_case(field.attribute or field.name)).rstrip("_"),
-            "kind": type.kind.value,
+            # Wireshark has no wider number.
+            "kind": "bytes" if type.size > 8 and type.high else type.kind.value,
+            "spaces": type.spaces or None,
             "offset": field.offset,
             "size": field.entry_size,
             "signed": type.signed and type.kind in (Kind.INTEGER, Kind.TIME, Kind.DECIMAL),
@@ -142,6 +154,7 @@ def render(protocol: Protocol, name: str) -> dict[str, str]:
             frame=frame,
             groups_follow=plan.GROUPS_FOLLOW,
             schema_id=plan.schema_id(),
+            frame_keys=plan.frame_keys(),
             messages=messages,
             layouts=plan.layouts,
             enums=[({"flags": enum.flags}, _members(enum)) for enum in protocol.enums],

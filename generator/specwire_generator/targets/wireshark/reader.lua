@@ -11,7 +11,7 @@ local function register(field)
 end
 
 local function integer_field(field, path, enum)
-  local make = ProtoField[(field.signed and "int" or "uint") .. field.size * 8]
+  local make = ProtoField[(field.signed and "int" or "uint") .. (field.size > 4 and 64 or field.size * 8)]
   if enum and enum.flags then
     return make(path, field.name, base.HEX, nil, nil, field.about)
   end
@@ -24,7 +24,7 @@ local function integer_field(field, path, enum)
 end
 
 local function bind(record, prefix)
-  local bound = {name = record.name, size = record.size}
+  local bound = {name = record.name, size = record.size, constants = record.constants}
   for index, field in ipairs(record) do
     local path, enum = prefix .. "." .. field.key, ENUMS[field.enum]
     local own = setmetatable({members = enum}, {__index = field})
@@ -69,12 +69,9 @@ proto.experts = {malformed}
 -- Single values.
 
 local function wide(range, signed)
-  if range:len() < 8 and signed then
-    return Int64(BIG_ENDIAN and range:int() or range:le_int())
-  elseif signed then
-    return BIG_ENDIAN and range:int64() or range:le_int64()
-  end
-  return BIG_ENDIAN and range:uint64() or range:le_uint64()
+  local bytes = BIG_ENDIAN and range:raw() or range:raw():reverse()
+  bytes = (signed and bytes:byte(1) > 127 and "\255" or "\0"):rep(8 - #bytes) .. bytes
+  return (signed and Int64 or UInt64).decode(bytes, false)
 end
 
 local function number(tvb, at, size, signed)
@@ -119,6 +116,9 @@ end
 local function add_text(tree, field, range)
   local text = range:len() > 0 and range:string(ENC_UTF_8) or ""
   text = field.variable and text or text:match("^[^%z]*")
+  if field.spaces and not (field.members and field.size == 1) then
+    text = text:gsub(field.spaces == "left" and "^ +" or " +$", "")
+  end
   local item = tree:add(field.node, range, text)
   for _, member in ipairs(field.members or {}) do
     if member.value == text then
@@ -169,7 +169,9 @@ local add_block
 
 local function add_one(state, tree, field, at)
   local range = state.tvb(at, field.size)
-  if field.inner then
+  if field.inner and field.null and range(0, math.floor(#field.null / 2)):bytes():tohex(true) == field.null then
+    tree:add(range, field.name .. ": null")
+  elseif field.inner then
     add_block(state, tree:add(field.node, range), field.inner, at, field.size)
   else
     add_value(tree, field, range)
@@ -210,15 +212,34 @@ function add_block(state, tree, record, at, length)
   end
 end
 
+-- A frame's fields are found by their role, and a dimension's by their name.
 local function header_value(tvb, record, at, wanted)
+  local key = record == frame and "role" or "name"
   for _, field in ipairs(record) do
-    if field.role == wanted or field.name == wanted then
+    if field[key] == wanted and field.kind == "text" then
+      return (tvb(at + field.offset, field.size):raw():gsub(field.size > 1 and "[ %z]+$" or "^$", ""))
+    elseif field[key] == wanted then
       return number(tvb, at + field.offset, field.size, field.signed)
+    end
+  end
+  for _, constant in ipairs(record.constants or {}) do
+    if constant[key] == wanted then
+      return constant.value
     end
   end
 end
 
-local function walk(state, tree, record, at, length)
+-- `groups` and `data` are what the block's header counts, if it does.
+local function walk(state, tree, record, at, length, groups, data)
+  groups, data = groups or 0, data or 0
+  for _, field in ipairs(record) do
+    if (field.since or 0) <= state.version then
+      groups, data = groups - (field.group and 1 or 0), data - (field.variable and 1 or 0)
+    end
+  end
+  if groups > 0 or data > 0 then
+    error("the sender adds groups or data that the spec lacks", 0)
+  end
   local stop = take(state, at, length)
   if tree then
     add_block(state, tree, record, at, length)
@@ -237,10 +258,12 @@ local function walk(state, tree, record, at, length)
       stop = take(state, start, dimension.size)
       local size = header_value(state.tvb, dimension, start, "blockLength")
       local count = header_value(state.tvb, dimension, start, "numInGroup")
+      local inner_groups = header_value(state.tvb, dimension, start, "numGroups")
+      local inner_data = header_value(state.tvb, dimension, start, "numVarDataFields")
       spend(state, count)
       local list = tree and tree:add(state.tvb(start, dimension.size), field.name .. ": " .. count .. " entries")
       for _ = 1, count do
-        stop = walk(state, list and list:add(field.node, state.tvb(stop - 1, 0)), field.inner, stop, size)
+        stop = walk(state, list and list:add(field.node, state.tvb(stop - 1, 0)), field.inner, stop, size, inner_groups, inner_data)
       end
     elseif field.variable and (field.since or 0) <= state.version then
       start = take(state, start, field.length_size)
@@ -256,8 +279,19 @@ end
 -- Messages.
 
 local function new_state(tvb, at, stop)
-  local version = header_value(tvb, frame, at, "version") or 0
+  local version = header_value(tvb, frame, at, "version") or FRAME_FACTS.version or 0
   return {tvb = tvb, stop = stop, version = version, budget = MAX_ENTRIES}
+end
+
+-- The size of the block. Where the frame states none it is the type's, or nil for an unknown one.
+local function block_size(tvb, at, record)
+  local size = header_value(tvb, frame, at, "size")
+  return size and size - (FRAME_FACTS.size_includes or 0) or record and record.size
+end
+
+local function walk_message(state, tree, record, at, size)
+  local groups, data = header_value(state.tvb, frame, at, "groups"), header_value(state.tvb, frame, at, "data")
+  return walk(state, tree, record, at + frame.size, size, groups, data)
 end
 
 -- The end of the message at `at`; nil if more bytes are needed; false and a cause if it is bad.
@@ -265,14 +299,19 @@ local function measure(tvb, at)
   if at + frame.size > tvb:len() then
     return nil
   end
-  local size = header_value(tvb, frame, at, "size")
-  if size < 0 or size > MAX_MESSAGE then
+  local record = by_id[header_value(tvb, frame, at, "msgid")]
+  local length = header_value(tvb, frame, at, "length")
+  local size = length and length - FRAME_FACTS.length_includes or block_size(tvb, at, record)
+  if not size then
+    return false, "the type is unknown, and so is its size"
+  elseif size < 0 or size > MAX_MESSAGE then
     return false, "a size of " .. size
   elseif SCHEMA_ID and header_value(tvb, frame, at, "schema") ~= SCHEMA_ID then
     return false, "the schema id is not " .. SCHEMA_ID
+  elseif length then
+    return at + frame.size + size <= tvb:len() and at + frame.size + size or nil
   end
-  local record = by_id[header_value(tvb, frame, at, "msgid")] or {}
-  local ok, result = pcall(walk, new_state(tvb, at, tvb:len()), nil, record, at + frame.size, size)
+  local ok, result = pcall(walk_message, new_state(tvb, at, tvb:len()), nil, record or {}, at, size)
   if ok then
     return result
   elseif result == SHORT and tvb:len() - at <= MAX_MESSAGE then
@@ -288,9 +327,9 @@ local function add_message(tvb, root, at, stop)
   tree:append_text(", " .. record.name)
   tree:add(message_name, tvb(at, frame.size), record.name)
   add_block(state, tree:add(tvb(at, frame.size), "Frame"), frame, at, frame.size)
-  local ok, cause = pcall(walk, state, tree, record, at + frame.size, header_value(tvb, frame, at, "size"))
+  local ok, cause = pcall(walk_message, state, tree, record, at, block_size(tvb, at, record))
   if not ok then
-    tree:add_proto_expert_info(malformed, tostring(cause))
+    tree:add_proto_expert_info(malformed, cause == SHORT and "the message is longer than its header says" or tostring(cause))
   end
   return record.name
 end
