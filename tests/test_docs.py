@@ -8,6 +8,7 @@ import pytest
 
 from doc_pages import blocks
 from helpers import ROOT, model_of, run
+from specwire_generator.encodings.binary.envelope import parse_envelope
 
 pytestmark = pytest.mark.once
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -31,6 +32,11 @@ def test_the_python_examples_run(page, tmp_path):
 @pages_with("spec")
 def test_the_spec_examples_are_valid(page):
     assert all(model_of(text).messages for text in blocks(page, "spec"))
+
+
+@pages_with("envelope")
+def test_the_envelope_examples_are_valid(page):
+    assert all(parse_envelope(text.encode(), page.name) for text in blocks(page, "envelope"))
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():

@@ -37,6 +37,7 @@ class Spec:
     problems: list[Problem]
     used: list[Row] = field(default_factory=list)
     """Those of the tables that a `use` line brought in."""
+    from_xml: bool = False
     _found: dict[str, list[Problem]] = field(default_factory=dict)
 
     @property
@@ -59,6 +60,7 @@ class Spec:
         encoding = ENCODINGS[self.heading.cells[3].text]
         builder = encoding.hook(Builder)(encoding, self.heading, revision, tables, problems)
         protocol = builder.build()
+        protocol.from_xml = self.from_xml
         problems += check(protocol)
         self._found[revision] = problems
         return protocol
@@ -151,7 +153,7 @@ def parse_spec(files: Iterable[tuple[str, bytes]], fetch: Fetch | None = None) -
     used = [row for t in tables if t.keyword == "use" for row in _used_tables(t, problems)]
     tables += used
     revisions = known_revisions(tables, heading.cells[2].text, problems)
-    return Spec(heading, tables, revisions, problems, used)
+    return Spec(heading, tables, revisions, problems, used, any(o.xml for o in offers))
 
 
 def _shown(path: Path) -> str:

@@ -43,7 +43,7 @@ def _keep_rest(data: bytes, start: i64, version: i64, message: messages.Message)
 
 @final
 class Decoder(Stream[messages.Message]):
-    """Reads a stream of messages. Groups and data that the spec lacks need a count in the header."""
+    """Reads a stream. Groups and data that the spec lacks need a count in the header."""
 
     def _read(self) -> messages.Message:
         cursor = Cursor(self._data, self._at, False)

@@ -204,7 +204,8 @@ def compare(old: Protocol, new: Protocol) -> list[Change]:
     _enums(comparison)
     for located in comparison.rules.finish():
         comparison.add(*located)
-    _catalogs(comparison)
+    if not old.from_xml and not new.from_xml:
+        _catalogs(comparison)
     comparison.merge_causes()
     holders = {
         name: n

@@ -285,6 +285,8 @@ class Protocol(_Extensible):
     messages: list[Record] = field(default_factory=list)
     topics: list[Topic] = field(default_factory=list)
     errors: list[ErrorCode] = field(default_factory=list)
+    from_xml: bool = False
+    """If so it has no topics and no error codes, since XML cannot state them."""
 
     def records(self) -> Iterator[Record]:
         """Every message and what it holds, once each, contents before their holder."""

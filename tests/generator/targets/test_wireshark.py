@@ -169,8 +169,8 @@ def test_letters_odd_widths_and_spaces_with_no_size(tshark):
 )
 def test_sizes_that_count_the_frame_and_padding(tshark, tmp_path, heading, frame, head, padding):
     body = "- a int5" if heading == "binary" else "- a int32\n - b int8"
-    text = f"protocol p revision 1 encoding {heading}\nframe\n {frame}\nmessage M msgid=1\n {body}"
+    text = f"protocol pp revision 1 encoding {heading}\nframe\n {frame}\nmessage M msgid=1\n {body}"
     (tmp_path / "p.spec").write_text(text)
     stream = (head + b"\xfe\xff\xff\xff\xff" + bytes(padding)) * 3
-    shown = tshark(tmp_path / "p.spec", stream, "-Tfields", "-ep.m.a", "-ep.malformed")
+    shown = tshark(tmp_path / "p.spec", stream, "-Tfields", "-epp.m.a", "-epp.malformed")
     assert shown.strip() == "-2,-2,-2"

@@ -170,6 +170,9 @@ def describe(path, value, names):
         found["tuple"] = [[name, shown(value._field_defaults.get(name))] for name in value._fields]
     elif any(path.endswith(f".{name}") for name in HANDED_OUT):
         pass
+    elif dataclasses.is_dataclass(value) and not value.__dataclass_params__.init:
+        # Its defaults are in its own __init__, which shows them only when it is not compiled.
+        found["parameters"] = signature(value) if inspect.isfunction(value.__init__) else None
     elif dataclasses.is_dataclass(value):
         found["parameters"] = fields(value)
     elif inspect.isfunction(value.__init__) or not issubclass(value, Exception):

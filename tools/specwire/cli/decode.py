@@ -26,6 +26,7 @@ from ..writing.message_text import JsonFormat, TableFormat, write_text
 from .common import (
     Findings,
     Framing,
+    FramingOption,
     ProtocolArgument,
     app,
     complain,
@@ -142,15 +143,13 @@ def _option(help: str, *names: str, **more: Any) -> Any:
 
 @app.command()
 def decode(
+    context: typer.Context,
     protocol: ProtocolArgument,
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="- is standard input.")],
     format: Format = Format.table,
     raw: Annotated[bool, _option("Enums, flags and times as sent.", "--raw")] = False,
     out: Annotated[str | None, _option("Write to this file or folder.", metavar="PATH")] = None,
-    framing: Annotated[
-        Framing | None,
-        _option("FAST: a number before each message (the default outside an envelope), or none."),
-    ] = None,
+    framing: FramingOption = Framing.preamble,
     input: Annotated[Input, _option("What the files are, if the guess is wrong.")] = Input.auto,
     port: Annotated[list[int] | None, _option("Only to or from this port; repeatable.")] = None,
     message: Annotated[
@@ -179,8 +178,16 @@ def decode(
     package = load_package(protocol)
     try:
         skip: Any = int(header) if header and header.isdecimal() else header
+        # An envelope has another default.
+        source = context.get_parameter_source("framing")
         chosen = (tuple(port or ()), tuple(message or ()))
-        options = Options(framing.value if framing else "", input.value, *chosen, dedupe, skip)
+        options = Options(
+            "" if source and source.name == "DEFAULT" else framing.value,
+            input.value,
+            *chosen,
+            dedupe,
+            skip,
+        )
         codec = Codec(package, options.framing)
         check_options(codec, options)
     except ValueError as error:

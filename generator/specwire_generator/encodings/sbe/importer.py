@@ -338,7 +338,10 @@ class SbeImporter(XmlImporter):
         settings = {
             key: value for key, value in usage.settings.items() if key not in ("min", "max")
         }
-        settings |= {"exponent": "int8", "exponent-null": exponent.get("nullValue", "-128")}
+        # The standard gives a null exponent to its own int64 decimal, and to any optional int8.
+        has_null = usage.primitive == "int64" or exponent.get("presence") == "optional"
+        null = exponent.get("nullValue", "-128" if has_null else None)
+        settings |= {"exponent": "int8", "exponent-null": null}
         return replace(usage, size=usage.size + 1, settings=settings, kind="floating")
 
     # Blocks.
