@@ -4,6 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
+from specwire_generator.language.includes import Fetch
 from specwire_generator.language.problems import UsageError
 from specwire_generator.language.sources import Source
 from specwire_generator.loading import parse_spec
@@ -20,8 +21,8 @@ def _git(folder: Path, *arguments: str) -> bytes:
     return done.stdout
 
 
-def load_at(source: Source, reference: str) -> Protocol:
-    path = source.path.resolve()
+def _files_at(given: Path, reference: str) -> tuple[list[tuple[str, bytes]], Fetch]:
+    path = given.resolve()
     folder = path if path.is_dir() else path.parent
     commit = _git(folder, "rev-parse", "--verify", "--end-of-options", f"{reference}^{{commit}}")
     listed = _git(folder, "ls-tree", "-z", "--name-only", commit.decode().strip())
@@ -31,8 +32,8 @@ def load_at(source: Source, reference: str) -> Protocol:
     else:
         names = [name for name in names if name == path.name]
     if not names:
-        raise UsageError(f"{source.path} does not exist at {reference}")
-    shown = source.path if path.is_dir() else source.path.parent
+        raise UsageError(f"{given} does not exist at {reference}")
+    shown = given if path.is_dir() else given.parent
     files = (
         (str(shown / name), _git(folder, "cat-file", "blob", f"{commit.decode().strip()}:./{name}"))
         for name in names
@@ -44,4 +45,11 @@ def load_at(source: Source, reference: str) -> Protocol:
         except UsageError:
             raise ValueError(f"it does not exist at {reference}") from None
 
+    return list(files), fetch
+
+
+def load_at(source: Source, reference: str) -> Protocol:
+    files, fetch = _files_at(source.path, reference)
+    for path in source.joined:
+        files += _files_at(path, reference)[0]
     return parse_spec(files, fetch).protocol(source.revision)

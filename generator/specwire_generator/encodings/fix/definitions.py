@@ -44,6 +44,11 @@ class Definition:
     """Of a data field."""
     enum: Row | None = None
 
+    @property
+    def frames(self) -> bool:
+        """Whether the codec writes it."""
+        return self.tag in FRAMING_TAGS or self.name in FRAMING_TAGS.values()
+
 
 class Definitions:
     """Every definition is read, and its slips reported, whether or not a message uses it."""
@@ -87,6 +92,7 @@ class Definitions:
     def _pair_lengths(self) -> None:
         """By name; or the LENGTH listed before it; or, as in QuickFIX, the tag below its own."""
         data = [field for field in self.by_name.values() if field.type == "data" and field.tag]
+        data = [field for field in data if not field.frames]
         taken: set[int | None] = {None, *FRAMING_TAGS, *(field.tag for field in data)}
 
         def pair(field: Definition, length: Definition | None, *types: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ...language.syntax import Row
 from ...language.xml_document import Document, Element, children, tag
-from .builder import FRAMING_TAGS
+from .builder import FixBuilder
 from .definitions import Definition, Definitions, name_of
 from .tables import BUILT_IN, Tables, free_name
 
@@ -112,7 +112,7 @@ class Dictionary:
                 rows += self._include(element, name, needed, within)
             elif field is None:
                 self._missing(element, f"field {name!r} is not defined under <fields>", needed)
-            elif field.tag in FRAMING_TAGS:
+            elif field.frames:
                 if tag(element) == "group" or tag(parent) == "group":
                     self.document.warn(element, f"{name} frames a message, and is left out here")
             elif field.tag and (field not in lengths or tag(element) == "group"):
@@ -154,7 +154,7 @@ class Dictionary:
                 name = element.get("name", "").strip()
                 if tag(element) != "component":
                     field = self._fields.get(name)
-                    if field and field.tag and field.tag not in FRAMING_TAGS:
+                    if field and field.tag and not field.frames:
                         return True
                 elif name in self._components and name not in seen:
                     seen.add(name)
@@ -197,7 +197,7 @@ class Dictionary:
 
     def _part_names(self, tables: Tables) -> None:
         """QuickFIX names fields and components apart; a spec has one name for each type."""
-        types = {*BUILT_IN, *(table.cells[1].text for table in tables.enums)}
+        types = {*FixBuilder.TYPES, *(table.cells[1].text for table in tables.enums)}
         for name in [name for name in self._components if name in types]:
             new = free_name(f"{name}Component", tables.type_names())
             cause = f"{name} also names a field or a type; the component is called {new}"

@@ -2,6 +2,7 @@
 
 import random
 import re
+import subprocess
 
 import pytest
 from lxml import etree
@@ -257,3 +258,17 @@ def test_a_count_of_zero_is_written_back_only_where_it_came():
     counted, absent = frame("35=D|49=A|555=0|"), frame("35=D|49=A|")
     assert package.decode(counted) == package.decode(absent)
     assert [package.encode(package.decode(data)) for data in (counted, absent)] == [counted, absent]
+
+
+def test_both_files_reach_a_conversion_and_the_git_history(tmp_path):
+    transport = SOUND.replace('"FIX" major="4" minor="4"', '"FIXT" major="1" minor="1"')
+    (tmp_path / "own.xml").write_text(transport.replace('"Order" msgtype="D"', '"Hi" msgtype="A"'))
+    (tmp_path / "app.xml").write_text(APPLICATION)
+    (tmp_path / "in.fix").write_bytes(frame("35=A|49=DESK|", "FIXT.1.1"))
+    arguments = ("app.xml+own.xml", "in.fix", "--format", "jsonl", "--out", "out/")
+    assert run("decode", *arguments, cwd=tmp_path).status == 0
+    assert '"Hi"' in next((tmp_path / "out").rglob("*.jsonl")).read_text()
+    git = ["git", "-c", "user.name=t", "-c", "user.email=t@example.com"]
+    for command in (["init"], ["add", "app.xml", "own.xml"], ["commit", "-m", "first"]):
+        subprocess.run(git + command, cwd=tmp_path, check=True, capture_output=True)
+    assert run("diff", "app.xml+own.xml", "--against", "HEAD", cwd=tmp_path).status == 0
