@@ -96,6 +96,8 @@ def _importers() -> list[type[Importer]]:
 def is_importable(data: bytes, file: str) -> bool:
     """Whether a file is an exchange's own, and not spec tables."""
     offer = Offer(data, file, [])
+    for importer in _importers():
+        importer.prepare(offer)
     return looks_like_xml(data) or any(importer.accepts(offer) for importer in _importers())
 
 

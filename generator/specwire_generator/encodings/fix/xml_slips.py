@@ -1,9 +1,11 @@
 """Mends XML that is not well formed, but that QuickFIX's parser reads. Lines keep their numbers."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 
 from ...language.importing import Offer
-from ...language.problems import Problem, SpecError
+from ...language.problems import Place, Problem, SpecError
 from ...language.xml_document import Document
 
 _ROOT = re.compile(rb"<fix[\s>]")
@@ -14,7 +16,7 @@ _MARKUP = re.compile(
 )
 _ATTRIBUTE = re.compile(rb"""([\w:.-]+)(\s*=\s*)("[^"]*"|'[^']*')""")
 _BARE = re.compile(rb"<|&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)")
-_CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#0*[12]?[0-9];|&#x0*1?[0-9a-fA-F];")
 
 
 def _line_breaks(text: bytes) -> bytes:
@@ -31,7 +33,7 @@ def _tag(text: bytes) -> bytes:
         value = _BARE.sub(lambda bare: b"&lt;" if bare[0] == b"<" else b"&amp;", match[3])
         return b" " + match[1] + match[2] + _CONTROL.sub(b" ", value)
 
-    return _ATTRIBUTE.sub(attribute, text)
+    return _ATTRIBUTE.sub(attribute, re.sub(rb"^(</?\w+):", rb"\1-", text))
 
 
 def _keep_tags(match: re.Match[bytes]) -> bytes:
@@ -41,20 +43,33 @@ def _keep_tags(match: re.Match[bytes]) -> bytes:
     return match[0] if match[0].isspace() else _line_breaks(match[0])
 
 
+def _first_slip(offer: Offer) -> Problem | None:
+    try:
+        if offer.xml is None and not re.search(rb"(?m)^protocol\s", offer.data):
+            return Problem(Place(offer.name), "text comes before the XML")
+    except SpecError as error:
+        return error.problems[0]
+    return None
+
+
+def _mended(data: bytes) -> Iterator[bytes]:
+    """As it is but for its markup; and then with any bytes that are no text replaced too."""
+    data = _MARKUP.sub(_keep_tags, data)
+    data = data[: end.end()] if (end := re.search(rb"</fix\s*>", data)) else data
+    yield data
+    yield data.decode(errors="replace").encode()
+
+
 def mend(offer: Offer) -> None:
     """Leaves alone a file that is sound, of another kind, or past mending."""
     if not _ROOT.search(offer.data) or b"<!ENTITY" in offer.data:
         return
-    try:
-        _ = offer.xml
-    except SpecError as error:
-        data = _MARKUP.sub(_keep_tags, offer.data)
-        try:
-            document = Document(data, offer.name, offer.problems)
-        except SpecError:
-            return
-        if document.root.tag == "fix":
-            offer.xml = document
-            first = error.problems[0]
-            cause = f"{first.cause}; this and any such slips are passed over, as in QuickFIX"
-            offer.problems.append(Problem(first.place, cause, warning=True))
+    if slip := _first_slip(offer):
+        for data in _mended(offer.data):
+            with suppress(SpecError):
+                document = Document(data, offer.name, offer.problems)
+                if document.root.tag == "fix":
+                    offer.xml = document
+                    cause = f"{slip.cause}; this and any such slips are passed over, as in QuickFIX"
+                    offer.problems.append(Problem(slip.place, cause, warning=True))
+                return

@@ -97,6 +97,10 @@ SLIPS = {
         ALL,
     ),
     "passed over": ('"BUY"', '"S&P <500>" description="again"', ALL),
+    "text comes before": ("<fix ", "Version 2 <fix ", ALL),
+    "Extra content": ("</fix>", "</fix><notes/>", ALL),
+    "xmlChar value 1": ('"BUY"', '"BUY&#1;"', ALL),
+    "prefix x": ("<fields>", "<fields><x:note/>", ALL),
     "such slips": ("<fields>", "<fields><!-- a -- b -->", ALL),
 }
 
