@@ -50,13 +50,13 @@ class Spec:
 
     @property
     def packaged(self) -> list[str]:
-        """Earlier revisions that are generated beside the current one."""
+        """Other revisions that are generated beside the current one."""
         rows = [row for table in self.tables if table.keyword == "revisions" for row in table.rows]
         return [row.keyword for row in rows if row.has("packaged")]
 
     def _build(self, revision: str) -> Protocol:
         problems = list(self.problems)
-        tables = select(self.tables, revision, self.current, problems)
+        tables = select(self.tables, revision, self.revisions[-1], problems)
         encoding = ENCODINGS[self.heading.cells[3].text]
         builder = encoding.hook(Builder)(encoding, self.heading, revision, tables, problems)
         protocol = builder.build()

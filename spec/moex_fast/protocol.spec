@@ -1,5 +1,6 @@
 # The names, ids, types and operators of Moscow Exchange's ASTS templates.
-# A template that got a new id in 2020-11 has a table for each revision.
+# A template whose id or layout changed has a table for each revision.
+# The plain name stays with 2020-11, for the programs that import it.
 
 protocol moex_fast  revision 2020-11  encoding fast  format=1  "Moscow Exchange ASTS market data"
 
@@ -8,6 +9,7 @@ use asts
 revisions
   2017-03  packaged
   2020-11
+  2025-10  packaged
 
 message A  msgid=2101  from=server  "Confirms a replay session"
     35  MessageType       string  constant=A

@@ -52,6 +52,14 @@ class Decoder(Stream[messages.Message]):
         self._previous = _FRESH
         self._template: i64 = -1
 
+    def reset(self) -> None:
+        """Start a new stream: forget the dictionary, unread bytes, a failure and the end."""
+        self._previous, self._template = _FRESH, -1
+        self._data, self._held = b"", []
+        self._base = 0
+        self._start = self._at = 0
+        self._ended, self._failure = False, None
+
     def _read(self) -> messages.Message | None:
         start = self._at + 4 if self._preamble else self._at
         reader = Reader(self._data, start, self._previous, self._template)

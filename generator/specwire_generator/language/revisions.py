@@ -26,11 +26,15 @@ def _bounds(rows: list[Row]) -> Iterator[Cell]:
 
 
 def known_revisions(tables: list[Row], current: str, problems: list[Problem]) -> list[str]:
-    """Oldest first: those that a `revisions` table lists, or else those that rows mention."""
-    listed = [row.cells[0] for t in tables if t.keyword == "revisions" for row in t.rows]
+    """Oldest first: those that a `revisions` table lists, or else those that rows mention.
+
+    Only one that has a package of its own may be later than the protocol's revision.
+    """
+    rows = [row for table in tables if table.keyword == "revisions" for row in table.rows]
+    listed, packaged = [r.cells[0] for r in rows], [r.keyword for r in rows if r.has("packaged")]
     known = {current, *(cell.text for cell in listed)}
     for cell in [*listed, *_bounds(tables)]:
-        if order(cell.text) > order(current):
+        if order(cell.text) > order(current) and cell.text not in packaged:
             cause = f"{cell.text} is later than the protocol's revision, {current}"
             problems.append(Problem(cell.place, cause))
             known.discard(cell.text)

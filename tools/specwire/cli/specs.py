@@ -21,15 +21,15 @@ def list_protocols() -> None:
 
     table = Table(
         *(Column(name, no_wrap=True) for name in ("protocol", "encoding", "revision")),
-        *("earlier revisions", "description"),
+        *("other revisions", "description"),
         box=None,
         pad_edge=False,
     )
     for name in shipped_names():
         spec = read_spec(locate(name))
-        earlier = " ".join(spec.revisions[:-1])
+        others = " ".join(each for each in spec.revisions if each != spec.current)
         table.add_row(
-            name, spec.heading.cells[3].text, spec.current, earlier, spec.heading.description
+            name, spec.heading.cells[3].text, spec.current, others, spec.heading.description
         )
     console = Console()
     Console(width=None if console.is_terminal else 200).print(table)

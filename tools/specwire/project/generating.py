@@ -22,7 +22,7 @@ CHECKOUT_OUTPUT = SHIPPED.parent / "generated" / "specwire_protocols"
 
 
 def shipped_protocols(target: str) -> dict[str, Protocol]:
-    """By package name: each current revision, and the earlier ones marked `packaged`."""
+    """By package name: each current revision, and the others marked `packaged`."""
     protocols = {}
     for name in shipped_names():
         spec = read_spec(locate(name))

@@ -175,6 +175,18 @@ def test_an_unknown_template_is_a_message_in_a_packet_and_an_error_in_a_stream()
         kase_fast.Decoder().feed(data)
 
 
+def test_a_decoder_that_is_reset_is_as_a_new_one():
+    package = templates('<uInt32 name="V"><increment value="5"/></uInt32>')
+    decoder = package.Decoder(framing="none")
+    assert [message.v for message in decoder.feed(bytes.fromhex("e08189 80"))] == [9, 10]
+    with pytest.raises(DecodeError, match="template 99"):
+        decoder.feed(bytes.fromhex("80 c0e3"))
+    decoder.close()
+    decoder.reset()
+    assert decoder.feed(b"\xc0") == []
+    assert [message.v for message in decoder.feed(b"\x81")] == [5] and decoder.offset == 0
+
+
 def test_the_kase_template_with_its_enums():
     head = "07000000 fc 86 b9 4b4153c5 87 88 82"
     entries = "fe 81 b0 8331 32 854b5a544b 85 fe0082" + "a0 cf"
