@@ -46,12 +46,12 @@ def bid(rpt_seq, price=100, size=1, on=SBER):
     return row(rpt_seq, "0", rpt_seq, price, size, on=on)
 
 
-def update(number, *rows):
-    return packet(m.X_Generic, number, group_md_entries=list(rows))
+def update(number, *rows, sent=None):
+    return packet(m.X_Generic, number, sent, group_md_entries=list(rows))
 
 
-def heartbeat(number):
-    return packet(m.Heartbeat, number)
+def heartbeat(number, sent=None):
+    return packet(m.Heartbeat, number, sent)
 
 
 def link(number, status):
@@ -59,12 +59,15 @@ def link(number, status):
     return packet(m.TradingSessionStatus, number, trad_ses_status=status, trading_session_id="FOND")
 
 
-def snapshot(number, ids, rpt_seq, processed, *, on=SBER, first=True, last=True, status=None):
+def snapshot(
+    number, ids, rpt_seq, processed, *, on=SBER, first=True, last=True, status=None, sent=None
+):
     """Bids with these ids, or the empty book."""
     rows = [_fields("0", id, 100, 1) for id in ids] or [_fields("J")]
     return packet(
         m.W_Generic,
         number,
+        sent,
         symbol=on[0],
         trading_session_id=on[1],
         rpt_seq=rpt_seq,

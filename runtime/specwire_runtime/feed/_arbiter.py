@@ -7,11 +7,12 @@ from ._context import Context
 from ._cycles import Source
 from ._ledger import Ledger
 from ._packets import Packet, Unknown
+from ._proof import UNKNOWN_TIME
 from .events import Gap, ReplayFailed, Silence
 from .replay import ReplaySession
 
 NEVER: Final = 1e300
-_MAX_IDLE: Final = 0.5
+_RECENT: Final = 4096
 _DAY: Final = 86400.0
 
 
@@ -54,7 +55,7 @@ class Arbiter(Source):
         """The number that is due; 0 before the first packet."""
         self._held: dict[int, Packet] = {}
         self._arrivals: dict[int, float] = {}
-        self._opening = b""
+        self._recent = [b""] * _RECENT
         self._renumbered = 0
         self._heard = NEVER
         self._silent = False
@@ -64,7 +65,7 @@ class Arbiter(Source):
 
     def receive(self, data: bytes, number: int, now: float) -> None:
         if number < self.next:
-            if not self._is_renumbered(data, number, now):
+            if not self._is_renumbered(data, number):
                 self.context.counters.duplicates += 1
                 return
         elif len(self._held) and number in self._held:
@@ -73,19 +74,19 @@ class Arbiter(Source):
         packet = self.context.decode(self.feed, data, number)
         if packet is None:
             return
+        self._recent[number % _RECENT] = data
         if isinstance(packet, Unknown):
             if number != self.next or number == 0:
                 return
             # It may have changed any instrument.
             self.next += 1
-            self.ledger.lose(number, self.ledger.sent, True)
+            self.ledger.lose(number, UNKNOWN_TIME)
         elif packet.sent < self._renumbered:
             self.context.counters.duplicates += 1
             return
         elif number == self.next and number > 0:
             self._deliver(packet)
         elif self.next == 0:
-            self._opening = data
             self.ledger.join(packet)
             self._deliver(packet)
         else:
@@ -102,13 +103,9 @@ class Arbiter(Source):
         self.next = packet.number + 1
         self.ledger.deliver(packet)
 
-    def _is_renumbered(self, data: bytes, number: int, now: float) -> bool:
-        """Whether an old number was sent later than all that came so far: a restarted feed.
-
-        A restart begins at 1 and follows a pause, so a busy feed's copies are never decoded.
-        """
-        idle = now - self._heard >= min(self._gap_timeout, _MAX_IDLE)
-        if not idle and (number != 1 or data == self._opening):
+    def _is_renumbered(self, data: bytes, number: int) -> bool:
+        """Whether an old number was sent later than all that came so far: a restarted feed."""
+        if data == self._recent[number % _RECENT]:
             return False
         try:
             packet = self.context.read(data)
@@ -116,16 +113,13 @@ class Arbiter(Source):
             return False
         if packet.number != number or packet.sent <= self.ledger.sent:
             return False
-        self.rewind()
-        self._renumbered = packet.sent
-        self.ledger.wipe("its numbering started again", packet.sent, False)
-        return True
-
-    def rewind(self) -> None:
-        """Take the next packet as the first, whatever its number."""
+        # The packet is taken as the first, whatever its number.
         self.next = self._wanted_last = self.ledger.position = self.ledger.horizon = 0
         self._held, self._arrivals = {}, {}
+        self._renumbered = self.ledger.sent = packet.sent
+        self.ledger.wipe("its numbering started again", packet.sent, False)
         self.ledger.interrupt(self._silent)
+        return True
 
     def deadline(self) -> float:
         if self._wanted_last:
@@ -193,7 +187,9 @@ class Arbiter(Source):
 
     def _skip(self) -> None:
         self.next = self._first_held()
-        self.ledger.lose(self.next - 1, self._held[self.next].sent, not self._silent)
+        self.ledger.lose(self.next - 1, self._held[self.next].sent)
+        if self._silent:
+            self.ledger.suspect_restart()
         self._drain()
 
     # TCP replay.

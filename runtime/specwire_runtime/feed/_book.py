@@ -38,6 +38,7 @@ def _key(price: Decimal) -> Any:
     return Fraction(price) * 10**_PRICE_PLACES if whole is None else whole
 
 
+@mypyc_attr(acyclic=True)
 class Part:
     """What one feed says of one instrument."""
 
@@ -53,6 +54,18 @@ class Part:
         """False if the entry makes no sense, so that this part can no longer be trusted."""
         return True
 
+    def _expects(self, entry: Entry) -> bool:
+        """False if the entry shows that this part was not the exchange's."""
+        return True
+
+    def _holds(self, entry: Entry) -> bool:
+        """Whether what the entry brought is still here."""
+        return self._takes(entry)
+
+    def _matches(self, entries: list[Entry]) -> bool:
+        """Whether a snapshot with these entries says what this part does."""
+        return False
+
     def _clear(self) -> None:
         pass
 
@@ -64,7 +77,7 @@ class Level(NamedTuple):
 
 
 @final
-@mypyc_attr(free_list_len=1)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Order:
     """An order as one message left it; a change makes a new one."""
 
@@ -101,6 +114,7 @@ class Order:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class _Queue:
     """The orders at one price, as a linked list: a deletion then needs no look-up."""
 
@@ -164,6 +178,7 @@ class _Queue:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class _Ladder:
     """One side. The best price is last, where a list is cheap to change."""
 
@@ -200,15 +215,20 @@ class _Ladder:
         return self.queues[-1].level() if self.queues else None
 
 
+_UNUSED: Final = _Ladder(True)
+"""Stands for a side that has had no order, as most books never do."""
+
+
 @final
+@mypyc_attr(acyclic=True)
 class OrderBook(Part):
     """Market orders and those not yet active are in `orders`, and in no level."""
 
     def __init__(self) -> None:
         super().__init__()
         self._orders: dict[str, Order] = {}
-        self._bids = _Ladder(True)
-        self._asks = _Ladder(False)
+        self._bids = _UNUSED
+        self._asks = _UNUSED
 
     @property
     def orders(self) -> Mapping[str, Order]:
@@ -271,6 +291,27 @@ class OrderBook(Part):
         self._list(Order(entry, buy, price, _ZERO if size is None else size, active))
         return True
 
+    def _expects(self, entry: Entry) -> bool:
+        return not self._takes(entry) or (entry.id in self._orders) == (entry.action != NEW)
+
+    def _holds(self, entry: Entry) -> bool:
+        return entry.id in self._orders
+
+    def _matches(self, entries: list[Entry]) -> bool:
+        count = 0
+        for entry in entries:
+            if self._takes(entry):
+                count += 1
+                order = self._orders.get(entry.id)
+                if order is None or order.size != (entry.size or _ZERO):
+                    return False
+                if order.price != (None if _is_market(entry) else entry.price):
+                    return False
+                buy, active = entry.type == "0" or entry.type == "f", entry.order_status != "T"
+                if order._buy != buy or order.active != active:
+                    return False
+        return count == len(self._orders)
+
     def _replace(self, old: Order, new: Order) -> None:
         queue = old._queue
         if queue is not None and new.active and new._buy == old._buy and new.price == old.price:
@@ -286,8 +327,16 @@ class OrderBook(Part):
     def _list(self, order: Order) -> None:
         self._orders[order.id] = order
         price = order.price
-        if price is not None and order.active:
-            (self._bids if order._buy else self._asks).add(order, price)
+        if price is None or not order.active:
+            return
+        if order._buy:
+            if self._bids is _UNUSED:
+                self._bids = _Ladder(True)
+            self._bids.add(order, price)
+        else:
+            if self._asks is _UNUSED:
+                self._asks = _Ladder(False)
+            self._asks.add(order, price)
 
     def _unlist(self, order: Order) -> None:
         queue = order._queue
@@ -295,13 +344,20 @@ class OrderBook(Part):
             (self._bids if order._buy else self._asks).remove(order, queue)
 
     def _clear(self) -> None:
-        # Without the cycles the memory is free at once.
+        if self._orders:
+            self._unlink_all()
+            self._orders.clear()
+            self._bids = self._asks = _UNUSED
+
+    def _unlink_all(self) -> None:
         for order in self._orders.values():
             order._queue = None
             order._before = order._after = None
-        self._orders.clear()
-        self._bids = _Ladder(True)
-        self._asks = _Ladder(False)
+
+    def __del__(self) -> None:
+        # Compiled orders are hidden from the garbage collector, whose pauses would otherwise
+        # grow with every resting order. So nothing else would undo their cycles.
+        self._unlink_all()
 
 
 def _is_market(entry: Entry) -> bool:

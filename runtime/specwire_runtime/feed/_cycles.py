@@ -3,11 +3,15 @@
 from typing import Final, final
 
 from ._context import Context
-from ._entries import MARKET_EMPTIED, EntryLedger
+from ._entries import MARKET_EMPTIED
 from ._packets import EMPTY_BOOK, Heartbeat, Packet, Security, Snapshot, Unknown
+from ._recovery import Recovery
 from ._statuses import StatusLedger
+from ._track import Track
 
 _RECENT: Final = 1024
+_MAX_LAG: Final = 3.0
+"""Seconds for which one line may bring only what is older than the other has."""
 
 
 class Source:
@@ -31,14 +35,18 @@ class Cycles(Source):
         self._numbers: set[int] = set()
         self._highest = 0
         self._highest_sent = 0
-        self._closed = False
+        self._taken = 0.0
+        self.closed = False
+        """The cycle's last message so far is a heartbeat, so none after it can be missing."""
         self.began = 0
         """SendingTime of the cycle's first packet, or failing that an earlier one."""
+        self.previous = 0
+        """The same of the cycle before."""
 
     def _take(self, packet: Packet) -> None:
         raise NotImplementedError
 
-    def _ended(self, unbroken: bool, closed: bool) -> None:
+    def _ended(self, unbroken: bool) -> None:
         pass
 
     def receive(self, data: bytes, number: int, now: float) -> None:
@@ -53,25 +61,30 @@ class Cycles(Source):
         if (number <= self._highest and sent > self._highest_sent) or (
             repeated and number == 1 and sent >= self.began
         ):
-            self._ended(len(self._numbers) == self._highest, self._closed)
+            self._ended(len(self._numbers) == self._highest)
             self.forget()
         elif (
             repeated or sent < self.began or (number > self._highest and sent < self._highest_sent)
         ):
-            self.context.counters.duplicates += 1
-            return
+            if now - self._taken < _MAX_LAG:
+                self.context.counters.duplicates += 1
+                return
+            # The time that it is held against was wrong, or the exchange's clock was set back.
+            self.forget()
+            self.began = self.previous = 0
+        self._taken = now
         self._recent[number % _RECENT] = data
         self._numbers.add(number)
         if number == 1:
             self.began, self._opening = sent, data
         if number > self._highest:
             self._highest, self._highest_sent = number, sent
-            self._closed = isinstance(packet, Heartbeat)
+            self.closed = isinstance(packet, Heartbeat)
         self._take(packet)
 
     def forget(self) -> None:
         """What comes next is of another cycle."""
-        self.began = self._highest_sent
+        self.previous, self.began = self.began, self._highest_sent
         self._numbers = set()
         self._highest = 0
 
@@ -121,10 +134,13 @@ class _Fragments:
 
 @final
 class Snapshots(Cycles):
-    def __init__(self, context: Context, feed: str, ledger: EntryLedger) -> None:
+    def __init__(self, context: Context, feed: str, recovery: Recovery) -> None:
         super().__init__(context, feed)
-        self.ledger = ledger
+        self.recovery = recovery
+        self.ledger = recovery.ledger
         self._emptied = False
+        self._named: Track | None = None
+        self._named_at = 0
         self._partial: dict[tuple[str, str], _Fragments] = {}
 
     def _take(self, packet: Packet) -> None:
@@ -137,20 +153,31 @@ class Snapshots(Cycles):
                 self.ledger.reset_market(MARKET_EMPTIED, packet.sent)
             return
         self._emptied = False
-        self.ledger.find(packet.symbol, packet.board).listed = True
-        key = packet.symbol, packet.board
+        track = self.ledger.find(packet.symbol, packet.board)
+        track.listed = packet.sent
+        if packet.number > self._named_at:
+            if self._named is not None and self._named is not track:
+                self._named.successor = track
+            self._named, self._named_at = track, packet.number
+        whole = packet if packet.first and packet.last else self._join(packet)
+        if whole is not None:
+            whole.previous_cycle = self.previous
+            self.recovery.offer(track, whole)
+
+    def _join(self, piece: Snapshot) -> Snapshot | None:
+        key = piece.symbol, piece.board
         fragments = self._partial.get(key)
         if fragments is None:
             fragments = self._partial[key] = _Fragments()
-        whole = fragments.add(packet)
+        whole = fragments.add(piece)
         if whole is not None:
             del self._partial[key]
-            whole.taken_after = self.began
-            self.ledger.offer(whole)
+        return whole
 
-    def _ended(self, unbroken: bool, closed: bool) -> None:
-        self.ledger.lap(self.began, unbroken, closed)
+    def _ended(self, unbroken: bool) -> None:
+        self.recovery.lap(self.began, unbroken, self.closed)
 
     def forget(self) -> None:
         super().forget()
         self._partial = {}
+        self._named, self._named_at = None, 0

@@ -7,9 +7,10 @@ from typing import final
 from ._arbiter import NEVER, Allowance, Arbiter
 from ._context import PREAMBLE, Context, Counters
 from ._cycles import Definitions, Snapshots, Source
-from ._entries import EntryLedger
+from ._entries import NEVER_DUE, EntryLedger
 from ._instrument import Instrument
 from ._packets import Dialect
+from ._recovery import Recovery
 from ._statuses import StatusLedger
 from .events import Event
 from .options import FEEDS, RECOVERY, FeedOptions, ReplayOptions
@@ -32,12 +33,19 @@ class FeedHandler:
         if not names or not set(names) <= set(FEEDS):
             raise ValueError(f"feeds must be some of {', '.join(FEEDS)}, not {names}")
         self._dialect = dialect
-        self._context = context = Context(dialect, options or FeedOptions())
+        self._names = names
+        self._context = Context(dialect, options or FeedOptions())
         self._replay = replay or ReplayOptions()
         self._wall_clock = wall_clock or time.time
         most = self._replay.max_messages if replay and dialect.replays else 0
         self._allowance = Allowance(most, self._replay.max_per_day, float(self._replay.timeout))
         self._session: ReplaySession | None = None
+        self._follow()
+
+    def _follow(self) -> None:
+        """Make all that remembers anything of the feeds."""
+        context, names = self._context, self._names
+        context.listeners = []
         self._arbiters: dict[str, Arbiter] = {}
         self._snapshots: list[Snapshots] = []
         self._joined: set[str] = set()
@@ -46,7 +54,7 @@ class FeedHandler:
             if feed in names:
                 ledger = EntryLedger(context, feed)
                 self._arbiters[feed] = Arbiter(context, ledger, self._allowance)
-                self._snapshots.append(Snapshots(context, RECOVERY[feed], ledger))
+                self._snapshots.append(Snapshots(context, RECOVERY[feed], Recovery(ledger)))
                 self._sources[RECOVERY[feed]] = self._snapshots[-1]
         if "ISF" in names or "IDF" in names:
             statuses = StatusLedger(context)
@@ -54,6 +62,9 @@ class FeedHandler:
             if "ISF" in names:
                 self._arbiters["ISF"] = Arbiter(context, statuses, self._allowance)
         self._sources.update(self._arbiters)
+        for listener in context.listeners:
+            for instrument in context.instruments.values():
+                listener.adopt(instrument)
 
     @property
     def instruments(self) -> Mapping[tuple[str, str], Instrument]:
@@ -72,7 +83,7 @@ class FeedHandler:
     @property
     def wanted(self) -> frozenset[str]:
         """The feeds to listen to now: a snapshot feed only while something is to be recovered."""
-        idle = [source.feed for source in self._snapshots if not source.ledger.wants_snapshots()]
+        idle = [source.feed for source in self._snapshots if not source.recovery.is_wanted()]
         return frozenset(self._sources).difference(idle)
 
     @property
@@ -110,7 +121,7 @@ class FeedHandler:
         for arbiter in self._arbiters.values():
             arbiter.tick(now)
         for source in self._snapshots:
-            if source.ledger.wants_snapshots():
+            if source.recovery.is_wanted():
                 self._joined.add(source.feed)
             elif source.feed in self._joined:
                 self._joined.remove(source.feed)
@@ -122,16 +133,19 @@ class FeedHandler:
         for arbiter in self._arbiters.values():
             arbiter.finish()
         for source in self._snapshots:
-            source.ledger.finish()
+            source.recovery.release(NEVER_DUE)
         return self._context.take_events()
 
     def reset(self) -> list[Event]:
-        """Drop all data and join again, as after a switch to a server with its own numbering."""
-        for arbiter in self._arbiters.values():
-            arbiter.rewind()
-        for source in self._snapshots:
-            source.forget()
-        self._context.start_over(None, "the user asked for it", 1)
+        """Forget all that the feeds have said, their numbers and their clock, and join again.
+
+        The instruments stay the same objects, empty and stale, and the counters go on.
+        """
+        self._context.start_over(None, "the user asked for it", 0)
+        if self._session is not None:
+            self._session.fail("the handler was reset")
+            self._session._received.clear()
+        self._follow()
         return self._context.take_events()
 
     def _suspend(self) -> None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Final, NamedTuple, final
 
+from mypy_extensions import mypyc_attr
+
 from ._book import OrderBook, Part, Side
 from ._packets import DELETE, Entry, time_of_day
 
@@ -42,6 +44,7 @@ class Trade:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Tape(Part):
     """The latest trades, oldest first."""
 
@@ -71,6 +74,13 @@ class Tape(Part):
         self._trades.append(trade)
         return True
 
+    def _matches(self, entries: list[Entry]) -> bool:
+        # A snapshot may reach further back than the tape, or less far.
+        theirs = [entry.id for entry in entries if self._takes(entry)]
+        ours = [trade.id for trade in self._trades] if self._trades else []
+        count = min(len(theirs), len(ours))
+        return theirs[-count:] == ours[-count:]
+
     def _clear(self) -> None:
         self._trades = self.last = None
 
@@ -83,6 +93,7 @@ class Statistic(NamedTuple):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Statistics(Part):
     """The latest entry of each MDEntryType."""
 
@@ -103,13 +114,27 @@ class Statistics(Part):
         return entry.type in _STATISTICS
 
     def _apply(self, entry: Entry) -> bool:
-        earlier = entry.day_flag != "" and _PREVIOUS_DAY in entry.day_flag.split()
-        values = self._previous_day if earlier else self._today
+        values = self._day_of(entry)
         if entry.action == DELETE:
             values.pop(entry.type, None)
         else:
             values[entry.type] = Statistic(entry.price, entry.size, entry.source)
         return True
+
+    def _day_of(self, entry: Entry) -> dict[str, Statistic]:
+        earlier = entry.day_flag != "" and _PREVIOUS_DAY in entry.day_flag.split()
+        return self._previous_day if earlier else self._today
+
+    def _holds(self, entry: Entry) -> bool:
+        return entry.type in self._day_of(entry)
+
+    def _matches(self, entries: list[Entry]) -> bool:
+        taken = [entry for entry in entries if self._takes(entry)]
+        for entry in taken:
+            ours = self._day_of(entry).get(entry.type)
+            if ours is None or ours.price != entry.price or ours.size != entry.size:
+                return False
+        return len(taken) == len(self._today) + len(self._previous_day)
 
     def _clear(self) -> None:
         self._today.clear()
@@ -117,6 +142,7 @@ class Statistics(Part):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Status(Part):
     def __init__(self) -> None:
         super().__init__()
@@ -138,6 +164,9 @@ class Status(Part):
         )
         return changed
 
+    def _matches(self, entries: list[Entry]) -> bool:
+        return self.trading_status is None and self.period is None and not self._as_of
+
     def _clear(self) -> None:
         self.trading_status = self.period = None
         self._as_of = 0
@@ -155,6 +184,7 @@ class Definition:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Instrument:
     """It is the same object for as long as its handler lives."""
 

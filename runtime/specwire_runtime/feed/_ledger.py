@@ -1,37 +1,11 @@
 """Which instruments one feed has kept right, and which it must recover."""
 
-from typing import final
-
-from ._book import Part
 from ._context import Context, Listener
 from ._instrument import Instrument
-from ._packets import LINK_DOWN, RESTARTED, Entry, Link, Packet, Snapshot
-from .events import Event, LinkChanged, Recovered, Reset, Stale
-
-
-@final
-class Track:
-    """One instrument on one feed."""
-
-    def __init__(self, instrument: Instrument, part: Part, changed: Event | None) -> None:
-        self.instrument = instrument
-        self.part = part
-        self.changed = changed
-        self.announced = 0
-        self.synced = False
-        """The part is the exchange's as of the last message applied."""
-        self.rpt_seq = 0
-        self.chained = False
-        """The part is the exchange's as of `rpt_seq`, so the next update can prove it right."""
-        self.covered = 0
-        """Updates up to this RptSeq were in the snapshot, and may still come."""
-        self.floor = 0
-        """A snapshot must include this message."""
-        self.listed = False
-        """The snapshot feed or an update has named it since the last loss."""
-        self.queue: list[Entry] = []
-        self.early: list[Snapshot] = []
-        """Snapshots that are ahead of the incremental feed."""
+from ._packets import LINK_DOWN, RESTARTED, Link, Packet
+from ._proof import Loss
+from ._track import NO_SNAPSHOTS, PROVEN, STALE, Track
+from .events import LinkChanged, Recovered, Reset, Stale
 
 
 class Ledger(Listener):
@@ -48,19 +22,20 @@ class Ledger(Listener):
         self.sent = 0
         self.horizon = 0
         """The highest MsgSeqNum that has come out of turn."""
-        self.floor = 0
-        """The last message that was missed."""
-        self.floor_sent = 0
-        """A SendingTime from after it."""
+        self.loss = Loss()
+        self.losses = 0
         self.not_before = 0
         """Whatever was sent earlier describes a market that no longer exists."""
         self.complete = False
         """An instrument that was never named has no data."""
-        self.fresh_chains = True
-        """RptSeq 1 is an instrument's first update."""
-        self.unsynced = 0
+        self.chains_count = context.options.trust_rpt_seq
+        """An unbroken RptSeq shows that a loss has left its instrument alone."""
+        self.unproven = 0
         self.link = 0
         self._link_sent = 0
+        self.link_news = 0
+        """When the feed itself last spoke of its link, which may cut a cycle short."""
+        self._first = 0
         self._reset_due = False
         self._interrupted = False
         self._paused = False
@@ -77,10 +52,11 @@ class Ledger(Listener):
 
     def adopt(self, instrument: Instrument) -> None:
         track = self._track_for(instrument)
-        track.synced, track.chained = self.complete, self.fresh_chains
-        track.part.stale = self._paused or not track.synced
-        if not track.synced:
-            self.unsynced += 1
+        track.state = PROVEN if self.complete else STALE
+        track.chained = self.complete or self.loss.fresh
+        track.part.stale = self._paused or not self.complete
+        if not self.complete:
+            self.unproven += 1
         self.tracks.append(track)
         self._by_symbol.setdefault(instrument.symbol, []).append(track)
 
@@ -99,33 +75,47 @@ class Ledger(Listener):
     def join(self, packet: Packet) -> None:
         """The first packet is about to be delivered."""
         if packet.number == 1 and not self.started and self.not_before == 0:
-            self.complete = True
+            self.complete, self.not_before = True, packet.sent
             for track in self.tracks:
-                self.set_synced(track, True)
+                self.set_state(track, PROVEN)
         else:
-            self.lose(packet.number - 1, packet.sent, True)
-        self.started = True
+            self.lose(packet.number - 1, packet.sent)
+        self.started, self._first = True, packet.number
 
     def deliver(self, packet: Packet) -> None:
         self.position = packet.number
         self.sent = packet.sent
+        if packet.sent < self.loss.sent:
+            self.loss.sent = packet.sent
         if isinstance(packet, Link):
+            self.link_news = packet.sent
             self.set_link(packet.status, packet.text, packet.sent)
         self._apply(packet)
 
-    def lose(self, last: int, sent: int, keep_chains: bool) -> None:
+    def lose(self, last: int, sent: int) -> None:
         """Messages up to `last` will never come, and any instrument may have been in them."""
-        self.position = self.floor = last
-        self.floor_sent = sent
+        self.position = self.loss.last = last
+        self.loss.sent = sent
+        self.losses += 1
         self.complete = False
-        if not keep_chains:
-            self.fresh_chains = False
         for track in self.tracks:
-            track.listed = False
-            if not keep_chains:
-                track.chained = False
-            self.set_synced(track, False)
+            self.set_state(track, STALE)
+        if not self.chains_count:
+            self._unchain()
         self._lost()
+
+    def suspect_restart(self) -> None:
+        """What was lost may have emptied the market, or numbered its updates anew."""
+        if self.loss.suspect <= self.loss.last:
+            self.loss.suspect = self.loss.last + 1
+            self._unchain()
+
+    def _unchain(self) -> None:
+        self.loss.unchained, self.loss.fresh = self.loss.last, False
+        for track in self.tracks:
+            if track.state != PROVEN:
+                track.chained = False
+                self.set_state(track, STALE)
 
     def set_link(self, status: int, text: str, sent: int) -> None:
         self.link, self._link_sent = status, sent
@@ -137,7 +127,9 @@ class Ledger(Listener):
     def hint_link(self, status: int, sent: int) -> None:
         """Snapshots repeat the status, which matters when the message that set it was missed."""
         if status and status != self.link and sent > max(self._link_sent, self.not_before):
-            if self.link or status == LINK_DOWN or status == RESTARTED:
+            if status == RESTARTED and not self.link and self.loss.last < self._first:
+                self.link = status  # It was before we joined.
+            elif self.link or status == LINK_DOWN or status == RESTARTED:
                 self.set_link(status, "", sent)
 
     def reset_market(self, reason: str, sent: int) -> None:
@@ -156,19 +148,21 @@ class Ledger(Listener):
             self.context.counters.resets += 1
             self.context.events.append(Reset(self.feed, reason))
         self.not_before = max(self.not_before, sent)
-        self.fresh_chains = fresh_chains
+        loss = self.loss
+        loss.unchained, loss.fresh, loss.suspect = self.position, fresh_chains, 0
         for track in self.tracks:
             self.empty(track)
-            track.rpt_seq = track.floor = 0
+            track.forget_updates()
             track.chained = fresh_chains
-            track.early = []
-        self.lose(self.position, max(sent, self.sent), True)
+            track.early = NO_SNAPSHOTS
+        self.lose(self.position, self.sent or sent)
 
     def empty(self, track: Track) -> None:
-        track.part._clear()
-        track.covered = 0
         self.forget_queue(track)
-        self.announce(track)
+        track.overlap = None
+        if not track.part._matches([]):
+            track.part._clear()
+            self.announce(track)
 
     def forget_queue(self, track: Track) -> None:
         pass
@@ -187,21 +181,28 @@ class Ledger(Listener):
             for track in self.tracks:
                 self._show(track)
 
-    def set_synced(self, track: Track, synced: bool) -> None:
-        if synced != track.synced:
-            track.synced = synced
-            self.unsynced += -1 if synced else 1
-            if synced:
-                self.forget_queue(track)
-            self._show(track)
+    def set_state(self, track: Track, state: int) -> None:
+        if state == track.state:
+            return
+        if state == PROVEN:
+            self.unproven -= 1
+            self.forget_queue(track)
+        elif track.state == PROVEN:
+            self.unproven += 1
+        track.state = state
+        self._show(track)
 
     def _show(self, track: Track) -> None:
-        stale = self._paused or not track.synced
+        stale = self._paused or track.state == STALE
         if stale == track.part.stale:
             return
         track.part.stale = stale
-        if stale:
-            self.context.events.append(Stale(track.instrument, self.feed))
-        else:
+        # A pause concerns every instrument at once, so each notice is made only once.
+        event = track.went_stale if stale else track.recovered
+        if event is None and stale:
+            event = track.went_stale = Stale(track.instrument, self.feed)
+        elif event is None:
+            event = track.recovered = Recovered(track.instrument, self.feed)
+        self.context.events.append(event)
+        if not stale:
             self.context.counters.recoveries += 1
-            self.context.events.append(Recovered(track.instrument, self.feed))

@@ -68,6 +68,21 @@ def time_of_day(time: int, microseconds: int) -> int:
     return seconds * 1_000_000_000 + (microseconds or time % 1000 * 1000) * 1000
 
 
+def microseconds_between(earlier: int, later: int) -> int:
+    """Of two SendingTimes. Any change of date counts as one day."""
+    (day, start), (other_day, end) = _day_and_time(earlier), _day_and_time(later)
+    return end - start + (0 if day == other_day else 86_400_000_000)
+
+
+def _day_and_time(sent: int) -> tuple[int, int]:
+    # Before 2017 it was yyyyMMddHHmmssSSS; every other form ends in HHmmssuuuuuu.
+    if sent // 1_000_000_000_000_000 == 20:
+        day, time = sent // 1_000_000_000, sent % 1_000_000_000 * 1000
+    else:
+        day, time = sent // 1_000_000_000_000, sent % 1_000_000_000_000
+    return day, time_of_day(time // 1000, time % 1_000_000) // 1000
+
+
 def text(value: bytes | int | None) -> str:
     """A field that one template has as a string, and another as bytes or a number."""
     if isinstance(value, bytes):
@@ -154,8 +169,8 @@ class Snapshot(Packet):
         self.first = first
         self.last = last
         self.link = link
-        self.taken_after = 0
-        """A SendingTime from before its cycle began."""
+        self.previous_cycle = 0
+        """A SendingTime no later than the start of the cycle before its own."""
         self.due = processed
         """The update after which it is to be applied."""
 

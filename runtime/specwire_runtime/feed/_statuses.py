@@ -4,8 +4,9 @@ from typing import final
 
 from ._context import Context
 from ._instrument import Definition, Instrument
-from ._ledger import Ledger, Track
+from ._ledger import Ledger
 from ._packets import LINK_DOWN, Packet, Security, StatusChange
+from ._track import PROVEN, Track
 from .events import DefinitionChanged, StatusChanged
 
 
@@ -28,7 +29,7 @@ class StatusLedger(Ledger):
             for track in [self.find(symbol, board)] if board else self.boards(symbol):
                 if track.instrument.status._set(packet.status, packet.period, packet.sent):
                     self.announce(track)
-                self.set_synced(track, True)
+                self.set_state(track, PROVEN)
 
     def define(self, security: Security, began: int) -> None:
         """A definition's status is the one at the start of its cycle, which is after `began`."""
@@ -55,5 +56,5 @@ class StatusLedger(Ledger):
             # At the very same time, the status message wins.
             if instrument.status._set(listing.status, listing.period, max(began - 1, 0)):
                 self.announce(track)
-            if self.started and began > self.floor_sent:
-                self.set_synced(track, True)
+            if self.started and began > self.loss.sent:
+                self.set_state(track, PROVEN)

@@ -4,17 +4,17 @@ import asyncio
 import ipaddress
 import os
 import socket
-from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Self
 
+from ._backlog import Backlog
 from ._context import Counters
 from ._handler import FeedHandler
 from ._instrument import Instrument
 from ._packets import Dialect
 from .config import ConfigError, MarketConfig, read_config
-from .events import Event, Overrun
+from .events import Event
 from .options import FEEDS, FeedOptions, ReplayOptions
 from .replay import ReplaySession
 from .sockets import open_line
@@ -23,6 +23,8 @@ _BURST = 64
 """Datagrams read from one socket before the others have their turn."""
 _MAX_DATAGRAM = 9000
 _MAX_EVENTS = 100_000
+_TURN = 256
+"""Events handed to a reader before the sockets have their turn."""
 _TICK = 0.01
 
 
@@ -54,8 +56,8 @@ class FeedClient:
         self.handler = FeedHandler(dialect, chosen, options, replays)
         self._on_event = on_event
         self._sockets: dict[str, list[socket.socket]] = {}
-        self._events: deque[Event] | None = None
-        self._dropped = 0
+        self._events: Backlog | None = None
+        self._handed = 0
         self._wake = asyncio.Event()
         self._timer: asyncio.TimerHandle | None = None
         self._replaying: asyncio.Task[None] | None = None
@@ -102,17 +104,17 @@ class FeedClient:
     async def __anext__(self) -> Event:
         if self._events is None:
             # A user who only reads the books has no events piling up.
-            self._events = deque(maxlen=_MAX_EVENTS)
-        while not self._events:
+            self._events = Backlog(_MAX_EVENTS, self.instruments)
+        self._handed += 1
+        if self._handed % _TURN == 0:
+            await asyncio.sleep(0)
+        while (event := self._events.take()) is None:
             failure, self._failure = self._failure, None
             if self._timer is None:
                 raise failure or StopAsyncIteration
             self._wake.clear()
             await self._wake.wait()
-        if self._dropped:
-            dropped, self._dropped = self._dropped, 0
-            return Overrun(dropped)
-        return self._events.popleft()
+        return event
 
     def _stop(self) -> None:
         for pending in (self._timer, self._replaying):
@@ -161,8 +163,7 @@ class FeedClient:
             for event in events:
                 self._on_event(event)
         if self._events is not None:
-            self._dropped += max(len(self._events) + len(events) - _MAX_EVENTS, 0)
-            self._events.extend(events)
+            self._events.add(events)
             self._wake.set()
 
     def _tick(self) -> None:

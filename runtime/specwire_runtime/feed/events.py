@@ -100,7 +100,7 @@ class BadPacket:
 
 @dataclass(frozen=True, slots=True)
 class Overrun:
-    """A client's events were read too slowly, and the oldest were dropped. Books are unharmed."""
+    """A client's events were read too slowly, and old ones were dropped. Books are unharmed."""
 
     dropped: int
 

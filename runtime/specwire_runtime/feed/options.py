@@ -27,9 +27,13 @@ class FeedOptions:
     """How many updates of one feed are kept while a replay or a snapshot is awaited."""
     tape_length: int = 1000
     """How many trades are kept for each instrument."""
+    snapshot_age: float = 1.0
+    """How long before it is sent a snapshot may have been taken, until one proves older."""
+    trust_rpt_seq: bool = True
+    """After a loss, a book whose next RptSeq follows on is live before its snapshot comes."""
 
     def __post_init__(self) -> None:
-        _require_positive(self, *self.__dataclass_fields__)
+        _require_positive(self, *(n for n in self.__dataclass_fields__ if n != "trust_rpt_seq"))
 
 
 @dataclass(frozen=True, kw_only=True)

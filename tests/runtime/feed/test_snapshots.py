@@ -86,29 +86,31 @@ def test_a_straggler_of_the_last_cycle_fills_no_hole_in_this_one():
     assert rig.book().stale
 
 
-def test_the_snapshot_feed_is_left_after_a_whole_cycle_which_finds_the_quiet_instruments():
+def test_the_snapshot_feed_is_left_after_two_whole_cycles_which_find_the_quiet_instruments():
     rig = late_join()
     rig.snapshots(snapshot(2, [11], 11, 100))
-    assert not rig.book().stale and "OLS" in rig.handler.wanted
-    rig.snapshots(snapshot(1, [], 0, 101, on=GAZP), snapshot(2, [11, 12], 12, 101))
-    rig.snapshots(snapshot(1, [], 0, 101, on=GAZP))
+    for _ in range(2):
+        assert not rig.book().stale and "OLS" in rig.handler.wanted
+        rig.snapshots(snapshot(1, [], 0, 0, on=GAZP), snapshot(2, [11, 12], 12, 101))
+    rig.snapshots(snapshot(1, [], 0, 0, on=GAZP))
     assert rig.state(GAZP) == ([], False) and rig.handler.wanted == {"OLR"}
 
 
-def test_a_quiet_feed_recovers_although_tag_369_counts_no_heartbeats():
+def test_a_quiet_feed_recovers_in_the_second_cycle_although_tag_369_counts_no_heartbeats():
     rig = Rig()
     begun_before = snapshot(1, [3], 3, 400, on=GAZP)
     rig.send(heartbeat(500))
     rig.snapshots(begun_before, snapshot(2, [7], 7, 400))
-    assert rig.book().stale and rig.book(GAZP).stale
-    rig.snapshots(snapshot(1, [3], 3, 400, on=GAZP), snapshot(2, [7], 7, 400))
+    for _ in range(2):
+        assert rig.book().stale and rig.book(GAZP).stale
+        rig.snapshots(snapshot(1, [3], 3, 400, on=GAZP), snapshot(2, [7], 7, 400))
     assert rig.state() == ([7], False)
 
 
 def test_a_snapshot_that_comes_while_a_gap_is_open_is_kept_for_it():
     rig = Rig()
     rig.send(update(1, bid(1)), heartbeat(3))
-    rig.snapshots(snapshot(1, [1], 1, 1))
+    rig.snapshots(snapshot(1, [1], 1, 2))
     rig.wait()
     assert rig.counters.gaps == 1 and rig.state() == ([1], False)
 
@@ -155,7 +157,7 @@ def test_a_missed_restart_is_learnt_from_the_snapshots_once():
     rig = Rig()
     rig.send(update(1, bid(1), bid(1, on=GAZP)), heartbeat(9))
     rig.wait()
-    for _ in range(3):
+    for _ in range(2):
         rig.snapshots(snapshot(1, [], 0, 9, status=103))
     assert len(rig.of(Reset)) == 1
     assert rig.state() == ([], False) and rig.state(GAZP) == ([], True)

@@ -1,0 +1,109 @@
+"""When a snapshot makes a book current.
+
+This is the document's "Recovery from the Recovery feeds". A snapshot holds its instrument's
+updates up to RptSeq (83), which are those in messages up to LastMsgSeqNumProcessed (369). It is
+current if `updates_after` joins it to the latest update that we hold, and `proof` shows that no
+lost message can have changed the instrument since.
+"""
+
+from typing import Final, final
+
+from ._packets import Entry, Snapshot, microseconds_between
+from ._track import CHAINED, PROVEN, STALE, Track
+
+UNKNOWN_TIME: Final = 1 << 61
+
+
+@final
+class Loss:
+    """What one incremental feed has missed."""
+
+    def __init__(self) -> None:
+        self.last = 0
+        """MsgSeqNum of the last message that was missed."""
+        self.sent = 0
+        """A SendingTime from after it."""
+        self.unchained = 0
+        """RptSeq proves nothing across this message."""
+        self.fresh = True
+        """Even so, RptSeq 1 follows an empty book."""
+        self.suspect = 0
+        """The exchange may have restarted unseen, up to this message."""
+
+
+def has_369(snapshot: Snapshot) -> bool:
+    """The tag is optional, and an instrument with no update has 0 in both tags."""
+    return snapshot.processed > 0 or snapshot.rpt_seq == 0
+
+
+def updates_after(snapshot: Snapshot, track: Track) -> list[Entry] | None:
+    """The queued updates that bring a snapshot up to what we hold; None if they do not."""
+    stated, processed, reached = has_369(snapshot), snapshot.processed, snapshot.rpt_seq
+    if stated and processed < (track.before_queue if track.queue else track.number):
+        return None
+    later: list[Entry] = []
+    for entry in track.queue:
+        if entry.rpt_seq == 0:
+            if not stated:
+                return None
+            if entry.number > processed:
+                later.append(entry)
+        elif entry.rpt_seq == reached + 1:
+            reached += 1
+            later.append(entry)
+        elif entry.rpt_seq > reached or (stated and entry.number > processed):
+            return None
+    return later if reached >= track.rpt_seq or (track.loose and stated) else None
+
+
+def proof(snapshot: Snapshot, later: list[Entry], track: Track, loss: Loss, recent: bool) -> int:
+    """The state of a part that is built from these. `recent`: taken after the loss, by time."""
+    if not later or later[0].number > loss.last:
+        # No message that comes after the snapshot is missing.
+        if snapshot.processed >= loss.last or recent:
+            return PROVEN
+    elif later[0].number <= snapshot.processed:
+        # It lacks an update that it claims, so RptSeq started again in what was lost.
+        return STALE
+    # Some are, but the instrument's RptSeq runs on unbroken past them.
+    numbered = not track.loose and all([entry.rpt_seq > 0 for entry in later])
+    trusted = snapshot.processed >= loss.unchained or (snapshot.rpt_seq == 0 and loss.fresh)
+    return CHAINED if track.number > loss.last and numbered and trusted else STALE
+
+
+@final
+class Age:
+    """How old a feed's snapshots may be when they are sent.
+
+    Tag 369 counts no heartbeats, and is 0 for an instrument with no update, so for a quiet one
+    only time can show that a snapshot was taken after a loss. A snapshot is assumed to be taken
+    after the cycle before its own began, and at most `allowed` before it is sent, until one is
+    seen to be older.
+    """
+
+    def __init__(self, allowed: float) -> None:
+        self._allowed = int(min(allowed, 1e9) * 1e6)
+        self._this_cycle = 0
+        self._last_cycle = 0
+        self.behind = False
+        """This cycle has had a snapshot from before the previous one began."""
+
+    def _limit(self) -> int:
+        return max(self._allowed, self._this_cycle, self._last_cycle)
+
+    def is_after(self, time: int, sent: int, previous_cycle: int) -> bool:
+        if previous_cycle > time and not self.behind:
+            return True
+        return sent > time and microseconds_between(time, sent) > self._limit()
+
+    def lacks(self, snapshot: Snapshot, updated: int) -> bool:
+        """Note that it lacks an update sent at this time. True if that is older than assumed."""
+        surprise = self.is_after(updated, snapshot.sent, snapshot.previous_cycle)
+        age = microseconds_between(updated, snapshot.sent)
+        if age > self._this_cycle and (surprise or 2 * age > self._allowed):
+            self._this_cycle = 2 * age
+        self.behind = self.behind or snapshot.previous_cycle > updated
+        return surprise
+
+    def lap(self) -> None:
+        self._last_cycle, self._this_cycle, self.behind = self._this_cycle, 0, False
