@@ -11,10 +11,11 @@ from specwire.project.packages import load_package
 from specwire.simulators.feed.exchange import FeedSimulator
 from specwire.simulators.feed.replay import ReplayLimits
 from specwire.simulators.feed.wire import Faults
-from specwire_protocols import kase_fast, moex_fast, moex_fast_2017_03
+from specwire_protocols import kase_fast, moex_fast, moex_fast_2017_03, moex_fast_2025_10
 from specwire_runtime.feed import FeedOptions, Gap, ReplayFailed, Reset, Silence, Traded
 
 LOSSY = Faults(loss=0.2, duplication=0.05, reordering=0.2)
+UNTOUCHED = ("SIM0003", "TQBR")
 
 
 @pytest.mark.parametrize("batch", range(10))
@@ -192,3 +193,33 @@ def test_reset_joins_a_server_with_other_numbers_and_other_data():
     other.subscribers.append(venue.receiver.hear)
     venue.exchange = other
     venue.settle(handler)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_kind_of_instrument_comes_back_whatever_the_exchanges_habits(seed):
+    venue = Venue(moex_fast_2025_10, seed, instruments=9, faults=Faults(loss=0.1), pause=0.4)
+    venue.network.run(0.6)
+    handler = venue.join(replay=False)
+    venue.network.run(1)
+    venue.settle(handler)
+    assert len(handler.instruments) == 9 and not handler.counters.instrument_gaps
+
+
+def test_the_simulator_does_what_the_real_packets_show():
+    venue, sent = Venue(instruments=9, rate=400), []
+    venue.exchange.subscribers.append(sent.append)
+    venue.network.run(3)
+    cycles, updates = (
+        [moex_fast.decode(d.data) for d in sent if (d.feed, d.line) == (feed, "A")]
+        for feed in ("OLS", "OLR")
+    )
+    assert {type(each) for each in cycles} == {moex_fast.W_OLS_FOND}
+    assert [each.msg_seq_num for each in cycles].count(1) == 3
+    untouched = [each for each in cycles if (each.symbol, each.trading_session_id) == UNTOUCHED]
+    assert {(each.last_msg_seq_num_processed, each.rpt_seq) for each in untouched} == {(0, 0)}
+    assert {each.trading_session_id for each in cycles} == {"TQBR", "EQRP"}  # And not PSEQ.
+    groups = [getattr(each, "group_md_entries", []) for each in updates]
+    assert any(len({row.symbol for row in rows}) > 1 for rows in groups)
+    rows = [row for rows in groups for row in rows]
+    assert any(row.md_entry_px and row.md_entry_px < 0 for row in rows)
+    assert any(row.md_entry_size and row.md_entry_size.as_tuple().exponent > 0 for row in rows)

@@ -26,7 +26,7 @@ __all__ = ["command", "offers"]
 _PCAP_PORT = 16001
 _PCAP_DURATION = 10.0
 _QUIET_END = 5.0
-"""A capture goes on this long after the trading, with no faults, so that all can recover."""
+"""A capture goes on this long after the trading, or for three cycles, with no faults."""
 
 
 def _chance(help: str) -> typer.models.OptionInfo:
@@ -44,7 +44,7 @@ def command(
     ] = None,
     seed: int = 0,
     market: Annotated[str | None, typer.Option(help="Such as FOND or CURR.")] = None,
-    instruments: Annotated[int, typer.Option(min=1, max=10000)] = 3,
+    instruments: Annotated[int, typer.Option(min=1, max=100_000)] = 3,
     rate: Annotated[float, typer.Option(min=0.001, max=1e6, help="Events a second.")] = 100,
     duration: Annotated[
         float | None, typer.Option(min=0, help="Seconds of trading; in a capture 10 by default.")
@@ -104,7 +104,7 @@ def _record(
     config = MarketConfig(publisher.market, plan_lines(publisher.feeds, host, port, group))
     with open_output(pcap, []) as file:
         simulator.subscribers.append(PcapOutlet(config, host, file, clock))
-        while clock.now <= simulator.closes + _QUIET_END:
+        while clock.now <= simulator.closes + max(_QUIET_END, 3.1 * simulator.cycle_time):
             if clock.now >= simulator.closes:
                 simulator.wire.faults = Faults()
             clock.now = max(clock.now, simulator.step())

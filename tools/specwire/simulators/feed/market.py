@@ -4,7 +4,10 @@ import random
 from collections import deque
 from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import Enum, auto
 from typing import Any
+
+from specwire_runtime.decimals import EXACT
 
 Row = dict[int, Any]
 
@@ -19,8 +22,26 @@ _NAMES = {
 _USUAL_ORDERS = 30
 
 
-def price_of(ticks: int) -> Decimal:
-    return Decimal(f"{ticks}E-2")
+def _shortest(digits: int, exponent: int = 0) -> Decimal:
+    """The real feed sends no trailing zeros, so an exponent may be positive."""
+    return Decimal(f"{digits}E{exponent}").normalize(EXACT)
+
+
+class Kind(Enum):
+    USUAL = auto()
+    UNTOUCHED = auto()
+    REPO = auto()
+    """Its prices are rates, which may be negative."""
+    NEGOTIATED = auto()
+    """It has trades and no orders, and the order snapshots leave it out."""
+    INDEX = auto()
+    """It has only statistics: no status, and no lot."""
+
+
+_FURTHER = (Kind.UNTOUCHED, Kind.NEGOTIATED, Kind.REPO, Kind.INDEX, Kind.USUAL, Kind.USUAL)
+"""The kinds of those after the named three, in turn."""
+_BOARDS = {Kind.NEGOTIATED: "PSEQ", Kind.REPO: "EQRP"}
+_ABSENT_FROM = {Kind.NEGOTIATED: ("OLR",), Kind.INDEX: ("OLR", "TLR")}
 
 
 @dataclass
@@ -32,12 +53,17 @@ class Order:
     size: int
     active: bool
     stamp: Row
+    price: Decimal | None
 
     def row(self) -> Row:
-        row: Row = {278: str(self.id), 271: self.size, 10505: "O" if self.active else "T"}
+        row: Row = {
+            278: str(self.id),
+            271: _shortest(self.size),
+            10505: "O" if self.active else "T",
+        }
         if self.ticks is None:
             return row | {269: "f" if self.buy else "g", 40: "1"} | self.stamp
-        return row | {269: "0" if self.buy else "1", 270: price_of(self.ticks)} | self.stamp
+        return row | {269: "0" if self.buy else "1", 270: self.price} | self.stamp
 
 
 @dataclass
@@ -45,13 +71,22 @@ class Security:
     symbol: str
     board: str
     middle: int
-    phase: tuple[str, int] = TRADING
+    kind: Kind = Kind.USUAL
+    phase: tuple[str | None, int | None] = TRADING
     orders: dict[int, Order] = field(default_factory=dict)
     """In order of priority."""
     trades: deque[Row] = field(default_factory=lambda: deque(maxlen=KEPT_TRADES))
     statistics: dict[str, Row] = field(default_factory=dict)
     rpt_seq: dict[str, int] = field(default_factory=lambda: {"OLR": 0, "TLR": 0, "MSR": 0})
     volume: int = 0
+    zero: int = 0
+    """The ticks of a price of nothing."""
+
+    def price(self, ticks: int) -> Decimal:
+        return _shortest(ticks - self.zero, -2)
+
+    def is_on(self, feed: str) -> bool:
+        return feed not in _ABSENT_FROM.get(self.kind, ())
 
     def best(self, buy: bool) -> Order | None:
         sign = -1 if buy else 1
@@ -77,11 +112,19 @@ class Market:
     def __init__(self, seed: int, instruments: int, name: str) -> None:
         self._random = random.Random(seed)
         board, symbols = _NAMES.get(name, _NAMES[""])
-        names = [*symbols, *(f"SIM{n:04}" for n in range(len(symbols), instruments))]
-        self.securities = [
-            Security(symbol, board, self._random.randrange(5000, 50000))
-            for symbol in names[:instruments]
-        ]
+        self.securities: list[Security] = []
+        for n in range(instruments):
+            named = n < len(symbols)
+            kind = Kind.USUAL if named else _FURTHER[(n - len(symbols)) % len(_FURTHER)]
+            # One symbol may be on several boards.
+            symbol = symbols[n] if named else f"SIM{n:04}"
+            symbol = self.securities[-1].symbol if kind in _BOARDS else symbol
+            middle = self._random.randrange(5000, 50000)
+            security = Security(symbol, _BOARDS.get(kind, board), middle, kind)
+            security.zero = middle * (kind is Kind.REPO)
+            security.phase = (None, None) if kind is Kind.INDEX else TRADING
+            self.securities.append(security)
+        self._active = [each for each in self.securities if each.kind is not Kind.UNTOUCHED]
         self._last_id = 0
         self._stamp: Row = {}
         self._rows: dict[str, list[Row]] = {}
@@ -89,10 +132,16 @@ class Market:
     def step(self, stamp: Row) -> dict[str, list[Row]]:
         """One event, and the rows that it puts on each feed. `stamp` holds its time's tags."""
         self._stamp, self._rows = stamp, {}
-        security = self._random.choice(self.securities)
+        security = self._random.choice(self._active)
         luck = self._random.random()
         crowded = len(security.orders) / (2 * _USUAL_ORDERS)
-        if luck < (0.01 if security.phase == TRADING else 0.1):
+        if security.kind is Kind.INDEX:
+            security.middle += self._random.choice([-1, 1])
+            self._set(security, "3", {270: security.price(security.middle)})
+        elif security.kind is Kind.NEGOTIATED:
+            size = self._random.randint(1, 1000)
+            self._trade(security, luck < 0.5, security.price(security.middle), size, None)
+        elif luck < (0.01 if security.phase == TRADING else 0.1):
             self._change_phase(security)
         elif luck > 0.999:
             security.orders.clear()
@@ -111,6 +160,7 @@ class Market:
     def _emit(self, feed: str, security: Security, row: Row) -> None:
         security.rpt_seq[feed] += 1
         key = {55: security.symbol, 336: security.board, 83: security.rpt_seq[feed]}
+        key |= {} if feed == "MSR" else {625: security.phase[0]}
         self._rows.setdefault(feed, []).append(row | key)
 
     def _add(self, security: Security) -> None:
@@ -121,7 +171,8 @@ class Market:
         active = at_market or (self._random.random() > 0.05 and not security.crosses(buy, ticks))
         self._last_id += 1
         size = self._random.randint(1, 200)
-        order = Order(self._last_id, buy, None if at_market else ticks, size, active, self._stamp)
+        limit, price = (None, None) if at_market else (ticks, security.price(ticks))
+        order = Order(self._last_id, buy, limit, size, active, self._stamp, price)
         security.orders[order.id] = order
         self._emit("OLR", security, {279: NEW} | order.row())
 
@@ -153,13 +204,15 @@ class Market:
                 self._emit("OLR", security, {279: CHANGE} | order.row())
             else:
                 self._delete(security, order)
-            self._trade(security, buy, price_of(order.ticks), size, order.id)
+            self._trade(security, buy, security.price(order.ticks), size, str(order.id))
 
-    def _trade(self, security: Security, buy: bool, price: Decimal, size: int, order: int) -> None:
+    def _trade(
+        self, security: Security, buy: bool, price: Decimal, size: int, order: str | None
+    ) -> None:
         self._last_id += 1
         deal = {270: price, 271: size}
-        row = {269: "z", 278: str(self._last_id), 10504: "B" if buy else "S", 1080: str(order)}
-        security.trades.append(row | deal | self._stamp)
+        row = {269: "z", 278: str(self._last_id), 10504: "B" if buy else "S", 1080: order}
+        security.trades.append(row | deal | {6143: EXACT.multiply(price, size)} | self._stamp)
         self._emit("TLR", security, {279: NEW} | security.trades[-1])
         security.volume += size
         high, low = (security.statistics.get(kind, deal)[270] for kind in "78")
@@ -176,7 +229,7 @@ class Market:
                     self._emit("MSR", security, {279: DELETE, 269: kind})
                 continue
             level = (o for o in security.orders.values() if o.active and o.ticks == best.ticks)
-            quote = {270: price_of(best.ticks), 271: sum(o.size for o in level), 276: "C"}
+            quote = {270: best.price, 271: sum(o.size for o in level), 276: "C"}
             self._set(security, kind, quote)
 
     def _set(self, security: Security, kind: str, values: Row) -> None:

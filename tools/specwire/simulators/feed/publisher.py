@@ -8,7 +8,7 @@ from types import ModuleType
 from specwire_runtime.feed.options import RECOVERY
 from specwire_runtime.session.machine import Clock
 
-from ...project.feed_templates import Fields, Templates
+from ...project.feed_templates import ROWS, Fields, Templates
 
 _HISTORY = 100_000
 _MESSAGE_TYPES = {
@@ -42,6 +42,8 @@ class Publisher:
         self.numbers = dict.fromkeys(self.feeds, 0)
         self.last_update = dict.fromkeys(self.feeds, 0)
         """MsgSeqNum of the latest message that was no heartbeat."""
+        self.last_named: dict[tuple[str, str, str], int] = {}
+        """The same for each feed, symbol and board."""
         self.last_sent = dict.fromkeys(self.feeds, clock.monotonic())
         self.history = {f: deque[bytes](maxlen=_HISTORY) for f in self.feeds if f in RECOVERY}
         self._microseconds = 0
@@ -49,6 +51,7 @@ class Publisher:
     def renumber(self) -> None:
         for feed in self.feeds:
             self.numbers[feed] = self.last_update[feed] = 0
+        self.last_named.clear()
         for history in self.history.values():
             history.clear()
 
@@ -82,6 +85,8 @@ class Publisher:
         self.numbers[feed] = number
         if not message_type:
             self.last_update[feed] = number
+            for row in fields.get(ROWS, ()) if _MESSAGE_TYPES[feed] == "X" else ():
+                self.last_named[feed, row[55], row[336]] = number
         if feed in self.history:
             self.history[feed].append(data)
         self._send(feed, data)
