@@ -1,4 +1,7 @@
-"""The feed handler: its cost over decoding, on deep books, over time, and on sockets."""
+"""The feed handler: its cost over decoding, on deep books, over time, and on sockets.
+
+`python benchmarks/bench_feed.py books cold` runs some of its parts.
+"""
 
 import asyncio
 import gc
@@ -9,7 +12,7 @@ import socket
 import sys
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
@@ -25,13 +28,15 @@ _ROUNDS = 9
 _SECONDS = 3
 
 
-def _order(action: int, number: int, id: int, ticks: int, rpt_seq: int | None) -> bytes:
+def _order(
+    action: int, number: int, id: int, ticks: int, rpt_seq: int | None, symbol: str = "SBER"
+) -> bytes:
     """One entry to a message, which is the handler's worst case against decoding."""
     row = moex_fast.X_OLR_FOND_GroupMDEntries(
         md_update_action=moex_fast.MDUpdateAction(action),
         md_entry_type=moex_fast.MDEntryType("0" if ticks < 0 else "1"),
         md_entry_id=str(id),
-        symbol="SBER",
+        symbol=symbol,
         rpt_seq=rpt_seq,
         md_entry_px=Decimal(30000 + ticks).scaleb(-2),
         md_entry_size=None if action else Decimal(1 + id % 200),
@@ -109,11 +114,35 @@ def _books() -> Iterator[Result]:
         yield Result(name, cost / shallow, costs, floor=limit, lower_is_better=True)
 
 
+def _real_packets() -> list[bytes]:
+    lines = shared("fast/asts-packets/packets.jsonl").read_text(encoding="utf-8").splitlines()
+    return [bytes.fromhex(json.loads(line)["hex"]) for line in lines[:311]]
+
+
+def _from_new(name: str, package: object, packets: list[bytes], times: int = 1) -> Result:
+    def books() -> None:
+        for _ in range(times):
+            _play(package.feed_handler(["OLR"]), packets)
+
+    decoding, cost = best_times(lambda: _decode(package, packets * times), books, rounds=5)
+    count = len(packets) * times
+    rates = f"{count / cost:,.0f} against {count / decoding:,.0f} messages/s"
+    return Result(f"a cold handler, {name}, against decoding alone", decoding / cost, rates)
+
+
+def _cold() -> Iterator[Result]:
+    """Nothing is warmed up, and making and freeing the handler count too."""
+    packets = [_order(0, n, n, -n % 50, 1, f"S{n}") for n in range(1, 40_001)]
+    yield _from_new("each packet the first of one of 40,000 instruments", moex_fast, packets)
+    with suppress(Skip):
+        name = "joining late with the 311 real packets"
+        yield _from_new(name, moex_fast_2017_03, _real_packets(), 50)
+
+
 def _real_orders() -> Result:
     """The 311 real packets over and over, renumbered from 1 so that the books are not stale."""
     package = moex_fast_2017_03
-    lines = shared("fast/asts-packets/packets.jsonl").read_text(encoding="utf-8").splitlines()
-    messages = [package.decode(bytes.fromhex(json.loads(line)["hex"])) for line in lines[:311]]
+    messages = list(map(package.decode, _real_packets()))
     packets, rpt_seqs = [], Counter[str]()
     for number, message in enumerate(messages * 100, 1):
         message.msg_seq_num = number
@@ -242,11 +271,29 @@ def _loopback() -> Iterator[Result]:
         )
 
 
+_PARTS: dict[str, Callable[[], Iterable[Result]]] = {
+    "books": _books,
+    "cold": _cold,
+    "real": lambda: [_real_orders()],
+    "memory": lambda: [_memory()],
+    "loopback": _loopback,
+}
+
+
 def run() -> Iterator[Result]:
     yield from _books()
+    yield from _cold()
     with suppress(Skip):
         yield _real_orders()
     if sys.platform != "linux":
         raise Skip("memory and loopback are measured on Linux only")
     yield _memory()
     yield from _loopback()
+
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(_PARTS):
+        sys.exit(f"the parts are {', '.join(_PARTS)}")
+    for part in sys.argv[1:] or _PARTS:
+        for result in _PARTS[part]():
+            print(f"{result.ratio:9.2f}  {result.name} ({result.detail})", flush=True)
