@@ -1,6 +1,6 @@
 """Print the best bid and offer of each instrument as they change, and every trade.
 
-specwire simulate moex_fast --config feed.xml --loss 0.1 &
+specwire simulate moex_fast@2025-10 --config feed.xml --loss 0.1 &
 python examples/top_of_book.py feed.xml
 """
 
@@ -8,8 +8,8 @@ import asyncio
 import sys
 from contextlib import suppress
 
-from specwire_protocols import moex_fast
-from specwire_runtime.feed import BookChanged, Level, Recovered, Stale, Traded
+from specwire_protocols import moex_fast_2025_10 as moex_fast
+from specwire_runtime.feed import BadPacket, BookChanged, Level, Recovered, Stale, Traded
 
 
 def show(level: Level | None) -> str:
@@ -23,6 +23,9 @@ async def main(config: str, market: str | None = None) -> None:
             match event:
                 case Traded(instrument, trade):
                     print(f"{instrument.symbol} traded {trade.size:f} at {trade.price:f}")
+                case BadPacket(name, reason) if reason != shown.get(name):
+                    shown[name] = reason
+                    print(f"{name}: {reason}", file=sys.stderr)
                 case BookChanged(instrument) | Stale(instrument) | Recovered(instrument):
                     book = instrument.book
                     top = f"bid {show(book.best_bid)}, ask {show(book.best_ask)}"

@@ -163,7 +163,7 @@ def running(*arguments, **options):
 
 @pytest.fixture(scope="module")
 def live_config():
-    with running("-m", "specwire", "simulate", "moex_fast", "--loss", 0.05) as simulator:
+    with running("-m", "specwire", "simulate", "moex_fast@2025-10", "--loss", 0.05) as simulator:
         assert simulator.stdout.readline().startswith("listening on 127.0.0.1:")
         path = simulator.stdout.readline().removeprefix("configuration in ").strip()
         yield path
@@ -199,6 +199,7 @@ def test_the_live_ladder_is_redrawn_until_ctrl_c(live_config):
 @pytest.mark.once
 def test_listening_for_a_time_prints_json(live_config):
     result = run("book", "moex_fast", "--config", live_config, "--duration", 2, "--format", "jsonl")
+    assert "read as moex_fast@2025-10" in result.err
     assert result.status == 0 and [line["symbol"] for line in result.lines] == [
         "GAZP",
         "LKOH",

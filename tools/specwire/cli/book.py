@@ -13,7 +13,7 @@ import typer
 from specwire_generator.language.problems import UsageError
 from specwire_runtime.text import printable
 
-from .common import Findings, ProtocolArgument, app, complain, open_input, require_files, say
+from .common import ProtocolArgument, app, complain, require_files, say
 
 if TYPE_CHECKING:
     from specwire_runtime.feed import FeedClient
@@ -49,12 +49,14 @@ def book(
     ] = None,
 ) -> None:
     """Print the order books at the end of a capture, or follow them live."""
-    from specwire_runtime.feed import ConfigError, FeedHandler, read_config
+    from specwire_runtime.feed import ConfigError, FeedClient, FeedHandler, read_config
 
     from ..project import feed_templates
     from ..project.packages import load_package
     from ..reading import feed_playback
+    from ..reading.placed_messages import Options
     from ..writing import ladder
+    from .revisions import Revisions
 
     if file is None and config is None:
         raise UsageError("give a FILE, or --config to listen")
@@ -64,7 +66,7 @@ def book(
     package = load_package(protocol)
     if not feed_templates.has_feed(package):
         raise UsageError(f"{protocol} has no order books: it is no ASTS market data feed")
-    findings, symbols = Findings(), symbol or []
+    findings, symbols = Revisions(protocol, Options()), symbol or []
 
     def lines(handler: FeedHandler) -> list[str]:
         found = ladder.chosen(handler.instruments.values(), symbols)
@@ -77,7 +79,10 @@ def book(
 
     try:
         addresses = read_config(config, market) if config else None
-        client = None if file else package.listen(addresses, interface=interface)
+        client = None
+        if addresses and not file:
+            dialect = findings.dialect(str(config))
+            client = FeedClient(dialect, addresses, None, interface, None, None, True, None)
     except ConfigError as error:
         findings.report("specwire", error)
         raise typer.Exit(1) from None
@@ -87,7 +92,8 @@ def book(
         if not client.counters.packets:
             findings.report("specwire", "no packet came: check --interface and the addresses")
     elif file is not None:
-        with open_input(file) as stream:
+        with findings.open(file) as stream:
+            package = findings.package(file)
 
             def report(fault: object) -> None:
                 findings.report(file, printable(str(fault)))

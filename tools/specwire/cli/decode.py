@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -24,16 +24,15 @@ from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options, Ro
 from ..writing.lenient import Lenient
 from ..writing.message_text import JsonFormat, TableFormat, write_text
 from .common import (
-    Findings,
     Framing,
     FramingOption,
     ProtocolArgument,
     app,
     complain,
-    open_input,
     open_output,
     require_files,
 )
+from .revisions import Revisions
 
 if TYPE_CHECKING:
     from ..writing.batches import Job
@@ -104,7 +103,7 @@ def _absolute(protocol: str) -> str:
 
 
 def _into_folder(
-    work: "list[Job]", jobs: int, scheduler: str | None, advance: Advance, findings: Findings
+    work: "list[Job]", jobs: int, scheduler: str | None, advance: Advance, findings: Revisions
 ) -> None:
     from ..writing import batches
 
@@ -117,7 +116,9 @@ def _into_folder(
     work = list({job.stem: job for job in work}.values())
     here = scheduler is None and min(jobs, len(work)) == 1
     if here:
-        outcomes = batches.run_here(work, partial(_Watched, advance))
+        outcomes = batches.run_here(
+            work, lambda stream: _Watched(advance, findings.rewound(stream))
+        )
     elif not all(job.path and job.path.is_file() for job in work):
         raise UsageError("--jobs and --scheduler read files, not standard input or a pipe")
     elif scheduler is None:
@@ -204,7 +205,7 @@ def decode(
             raise UsageError("--lenient prints FIX as a table or JSON lines, without --annotate")
         loose = Lenient(codec.package, raw=raw, as_json=format is Format.jsonl)
     read = loose.rows if loose else partial(read_rows, keep_bad=annotate)
-    findings = Findings()
+    findings = revisions = Revisions(protocol, options)
 
     def inputs() -> Iterator[tuple[str, Iterator[Row]]]:
         for name in files:
@@ -212,9 +213,18 @@ def decode(
             def report(fault: object, name: str = name) -> None:
                 findings.report(name, printable(str(fault)))
 
-            with open_input(name) as stream:
+            with revisions.open(name) as stream:
                 watched = _Watched(advance, stream)
-                yield name, read(codec, watched, report, options)
+                rows = read(revisions.codec(name), watched, report, options)
+                yield name, revisions.noting(name, rows)
+
+    @cache
+    def shown(revision: str, codec: Codec) -> Callable[[str, Row], str]:
+        if annotate:
+            from ..writing.annotation import Annotator
+
+            return Annotator(revision, codec, raw=raw)
+        return (TableFormat if format is Format.table else JsonFormat)(codec.package, raw=raw)
 
     with _warnings_shown(), _progress(files, not out and sys.stdout.isatty()) as advance:
         if folder:
@@ -222,24 +232,17 @@ def decode(
 
             paths = {name: None if name == "-" else Path(name).resolve() for name in files}
             settings = (folder, format.value, options, raw, scale)
-            work = [Job(_absolute(protocol), name, path, *settings) for name, path in paths.items()]
+            work = [Job(_absolute(revisions.protocol(n)), n, paths[n], *settings) for n in paths]
             _into_folder(work, jobs, scheduler, advance, findings)
             findings.exit()
         with open_output(Path(out) if out else None, files) as output:
             if format is Format.csv:
                 from ..writing.csv_tables import write_joined
 
-                write_joined(codec.schema, inputs(), output, raw=raw)
+                write_joined(revisions.common(files).schema, inputs(), output, raw=raw)
             else:
-                show: Callable[[str, Row], str]
-                if annotate:
-                    from ..writing.annotation import Annotator
-
-                    show = Annotator(protocol, codec, raw=raw)
-                else:
-                    kind = TableFormat if format is Format.table else JsonFormat
-                    show = loose or kind(codec.package, raw=raw)
                 for name, rows in inputs():
+                    show = loose or shown(revisions.named(name), revisions.codec(name))
                     live = output.isatty() or not os.path.isfile(name)
                     write_text(show, name, rows, output, live=live)
     findings.exit()

@@ -5,6 +5,7 @@ import hashlib
 import importlib
 import importlib.util
 import os
+import pkgutil
 import re
 import shutil
 import sys
@@ -15,6 +16,7 @@ from types import ModuleType
 from typing import Any
 
 import specwire_generator
+from specwire_generator.language.revisions import order
 from specwire_generator.language.sources import DICTIONARIES, Source, locate, read_bytes
 from specwire_runtime.schema import Schema
 
@@ -44,6 +46,15 @@ def _shipped(source: Source) -> ModuleType | None:
             if package.REVISION == source.revision:
                 return package
     return None
+
+
+def shipped_revisions(name: str) -> list[ModuleType]:
+    """The packages of a shipped protocol, the newest first."""
+    folders = importlib.import_module("specwire_protocols").__path__
+    found = (module.name for module in pkgutil.iter_modules(folders))
+    ours = (each for each in found if re.fullmatch(rf"{re.escape(name)}(_\d\w*)?", each))
+    packages = [importlib.import_module(f"specwire_protocols.{each}") for each in ours]
+    return sorted(packages, key=lambda package: order(package.REVISION), reverse=True)
 
 
 @cache

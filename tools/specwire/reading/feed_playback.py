@@ -123,7 +123,9 @@ class _Sorter:
             if feed is None and template and template.message_type == "W":
                 feed = "OLS"
             elif feed is None and self._latest:
-                feed = self._latest
+                # One from further back is another feed's, and would pass for a restart.
+                onward = number == 1 or number > self._due.get(self._latest, 0)
+                feed = self._latest if onward else ""
         if feed is None:
             self._unsorted.append((packet.destination, packet))
             return []

@@ -1,9 +1,11 @@
 """Order books for the eye and as JSON."""
 
 import asyncio
+import heapq
 from collections.abc import Iterable
 from decimal import Decimal
 from itertools import zip_longest
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from specwire_protocols.kase_fast import SecurityTradingStatus
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 _REFRESH = 0.2
 _STATUSES = {int(status): status.name for status in SecurityTradingStatus}
+_NAME = attrgetter("symbol", "board")
 _HEADINGS = ("orders", "size", "bid", "ask", "size", "orders")
 
 
@@ -25,7 +28,7 @@ def chosen(instruments: Iterable[Instrument], symbols: list[str]) -> list[Instru
         for each in instruments
         if not symbols or each.symbol in symbols or f"{each.symbol}@{each.board}" in symbols
     )
-    return sorted(found, key=lambda instrument: (instrument.symbol, instrument.board))
+    return sorted(found, key=_NAME)
 
 
 def _number(value: Decimal) -> str:
@@ -88,11 +91,14 @@ def _screen(client: "FeedClient", symbols: list[str], depth: int, height: int) -
         f"{counters.duplicates} duplicates, {counters.gaps} gaps, {counters.replays} replays, "
         f"{counters.snapshots} snapshots, {counters.bad_packets} bad\n"
     )
-    for instrument in chosen(client.instruments.values(), symbols):
+    # The sockets wait meanwhile, so of a whole market only a screenful is sorted.
+    instruments = client.instruments.values()
+    busy = (each for each in instruments if each.book.orders)
+    shown = chosen(instruments, symbols) if symbols else heapq.nsmallest(height, busy, _NAME)
+    for instrument in shown:
         if text.count("\n") >= height:
             break
-        if symbols or instrument.book.orders:
-            text += "\n" + as_text(instrument, depth)
+        text += "\n" + as_text(instrument, depth)
     return text
 
 
