@@ -7,7 +7,7 @@ from typing import final
 from ._arbiter import NEVER, Allowance, Arbiter
 from ._context import PREAMBLE, Context, Counters
 from ._cycles import Definitions, Snapshots, Source
-from ._entries import NEVER_DUE, EntryLedger
+from ._entries import EntryLedger
 from ._instrument import Instrument
 from ._packets import Dialect
 from ._recovery import Recovery
@@ -133,7 +133,7 @@ class FeedHandler:
         for arbiter in self._arbiters.values():
             arbiter.finish()
         for source in self._snapshots:
-            source.recovery.release(NEVER_DUE)
+            source.recovery.finish()
         return self._context.take_events()
 
     def reset(self) -> list[Event]:

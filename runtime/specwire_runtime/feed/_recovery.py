@@ -29,6 +29,7 @@ class Recovery(Waiter):
         """Cycles still to search for instruments that no update has named."""
         self._whole_laps: list[int] = []
         """When the last few unbroken cycles began."""
+        self._closed = False
         self._lists_emptied = False
         """The feed has sent a snapshot of an instrument that had data, and has none now."""
 
@@ -45,15 +46,16 @@ class Recovery(Waiter):
             return
         if snapshot.rpt_seq and len(snapshot.entries) == 1:
             self._lists_emptied = self._lists_emptied or snapshot.entries[0].type == EMPTY_BOOK
-        if track.state != STALE:
-            # It will be needed if a gap that is still open cannot be closed.
-            snapshot.due = max(snapshot.processed, ledger.horizon)
-            if snapshot.processed > ledger.position and snapshot.rpt_seq > track.rpt_seq:
-                ledger.set_state(track, STALE)
-        if ledger.started and snapshot.due <= ledger.position:
-            track.early = NO_SNAPSHOTS
+        arrived = ledger.started and snapshot.processed <= ledger.position
+        if not arrived and snapshot.rpt_seq > track.rpt_seq:
+            ledger.set_state(track, STALE)
+        # It will be needed if a gap that is still open cannot be closed.
+        snapshot.due = max(snapshot.processed, ledger.horizon)
+        if arrived and (track.state == STALE or snapshot.due <= ledger.position):
             self._judge(track, snapshot)
-            return
+            if snapshot.due <= ledger.position or track.disputed:
+                track.early = NO_SNAPSHOTS
+                return
         # The oldest is due first, unless its number is one that this snapshot takes back.
         oldest = [early for early in track.early[:1] if early.processed <= snapshot.processed]
         track.early = [*oldest, snapshot]
@@ -174,8 +176,18 @@ class Recovery(Waiter):
         self._dated = []
         if not trusted or not ledger.started:
             return
+        self._whole_laps = [*self._whole_laps[1 - _LAPS_IN_DOUBT :], began]
+        self._closed = closed
+        self._find_left_out()
+
+    def finish(self) -> None:
+        """No more updates will come, so the latest snapshots are the best that is known."""
+        self.release(NEVER_DUE)
+        self._find_left_out()
+
+    def _find_left_out(self) -> None:
+        ledger, laps = self.ledger, self._whole_laps
         # One cycle is not enough: it may be old, and the loss of its end leaves no hole.
-        laps = self._whole_laps = [*self._whole_laps[1 - _LAPS_IN_DOUBT :], began]
         if len(laps) < 2 or laps[-2] <= self._loss.sent:
             return
         self._laps_left, ledger.complete = 0, True
@@ -183,7 +195,7 @@ class Recovery(Waiter):
             named = max(track.listed, track.sent)
             if track.state != PROVEN and named < laps[-2]:
                 long_gone = len(laps) == _LAPS_IN_DOUBT and named < laps[0]
-                if closed or long_gone or not self._may_be_cut_off(track, laps[-2]):
+                if self._closed or long_gone or not self._may_be_cut_off(track, laps[-2]):
                     self._left_out(track)
 
     def _may_be_cut_off(self, track: Track, since: int) -> bool:

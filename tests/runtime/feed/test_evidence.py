@@ -129,6 +129,14 @@ def test_a_restart_is_seen_at_once_in_a_busy_feed_whose_first_messages_are_lost(
     assert Reset("OLR", "its numbering started again") in rig.send(heartbeat(2, at(1)))
 
 
+def test_a_snapshot_that_mends_one_gap_is_kept_for_the_next_which_is_still_open():
+    rig = lose(three_orders(), 4)
+    rig.send(heartbeat(7, at(0.2)))
+    rig.snapshots(snapshot(1, [1, 2, 3], 3, 3, sent=at(2)))
+    rig.wait()
+    assert rig.counters.gaps == 2 and rig.state() == ([1, 2, 3], False)
+
+
 def test_a_restart_from_before_a_late_join_drops_nothing():
     rig = Rig()
     rig.send(update(100, bid(11)))

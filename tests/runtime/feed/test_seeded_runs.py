@@ -61,7 +61,7 @@ def test_replay_alone_closes_small_gaps_and_each_session_ends_with_both_logouts(
     handler = venue.join()
     venue.network.run(0.1)
     venue.exchange.wire.faults = LOSSY
-    venue.network.run(3)
+    venue.network.run(4)
     venue.settle(handler)
     counts = venue.exchange.replay.counts
     assert handler.counters.replays > 10 and handler.counters.snapshots == 0

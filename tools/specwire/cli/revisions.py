@@ -87,7 +87,8 @@ class Revisions(Findings):
 
     def protocol(self, name: str) -> str:
         """The same for a job. It opens its input anew, so a named pipe cannot be looked into."""
-        return self.named(name) if name == "-" or os.path.isfile(name) else self._protocol
+        readable = name == "-" or (os.path.isfile(name) and os.access(name, os.R_OK))
+        return self.named(name) if readable else self._protocol
 
     def rewound(self, stream: io.BufferedIOBase) -> io.BufferedIOBase:
         """A job's input, with the start that was taken from it."""

@@ -17,10 +17,12 @@ from .inputs import all_rows
 from .package_decoder import Codec
 from .placed_messages import Options
 
-_FIRST_HEAD, _MAX_HEAD = 1 << 16, 1 << 24
+_FIRST_HEAD, _UNKNOWN_HEAD, _MAX_HEAD = 1 << 16, 1 << 20, 1 << 24
 _ENOUGH = 200
 """Messages of market data. Heartbeats and the like tell nothing: every revision reads them."""
 _MAX_ROWS = 200_000
+_TRICKLE = 1 << 14
+"""A pipe that gives less at a time is not from a file."""
 _STALL, _PATIENCE = 0.1, 3.0
 _FIELD = re.compile(rb"[\0-\x7f]*[\x80-\xff]")
 
@@ -103,7 +105,7 @@ def choose(
             chunk = stream.read1(size - len(head))
             head += chunk
             ended = not chunk
-            if time.monotonic() > deadline:
+            if len(chunk) < _TRICKLE and time.monotonic() > deadline:
                 break
         if len(head) > tried:
             tried, best = len(head), _try(usual, bytes(head), options)
@@ -111,6 +113,7 @@ def choose(
                 rivals = [_try(package, bytes(head), options) for package in others()]
                 best = max([best, *rivals], key=lambda trial: trial.read)
         waited = len(head) < size and time.monotonic() > deadline
-        if best.read or best.unknown or ended or waited or len(head) >= _MAX_HEAD:
+        enough = len(head) >= (_UNKNOWN_HEAD if best.unknown else _MAX_HEAD)
+        if best.read or ended or waited or enough:
             return best, bytes(head)
         size *= 4 if len(head) >= size else 1
