@@ -5,6 +5,6 @@
 - sender, conversation, session: numbering, resending, gaps and heartbeats, for both sides;
 - initiator, acceptor: each side's logon;
 - statements, tickets, replays, desk: the gate's reports, tied to requests and to orders;
-- trading, inquiries, audit: proof that a request was lost, and what is asked to end a doubt;
+- trading, inquiries: proof that a request was lost, and what is asked to end a doubt;
 - client: their awaitable faces.
 """

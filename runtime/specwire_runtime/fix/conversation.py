@@ -70,6 +70,9 @@ class Conversation:
         self.tested_at = NEVER
         self.probe_seq = 0
         """The number of our TestRequest whose answer will show that both sides are level."""
+        self.probe_after = 0
+        """The peer's highest number when that was sent."""
+        self.audited = False
         self.logon_seq = 0
         self.corrections = 0
         self.farewell = ""

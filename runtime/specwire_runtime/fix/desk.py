@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 from typing import Final, cast
 
-from ..orders.events import ONE_SESSION, Cause, Event, Statement
+from ..orders.events import ONE_SESSION, Event, Statement
+from ..orders.identity import alike, has_less
 from ..orders.ledger import Ledger, day_number
 from ..orders.life import AnyOrder, Life
 from ..orders.order import Order, OrderState
@@ -49,6 +50,8 @@ class Desk(Ledger):
         self.requests = requests
         self.tickets = Tickets()
         self.replays = Replays()
+        self.unseen = False
+        """Whether a gap fill has hidden messages, which may have been another program's."""
 
     def inquire(self, life: Life) -> None:
         """The order is in doubt, and the gate should be asked about it."""
@@ -243,7 +246,10 @@ class Desk(Ledger):
                 if ticket is None or listed or statement.good_until == life.good_until:
                     self.tracker.conclude(life, Event.REJECTED, statement.reason)
                     return 0
-        if ticket is None or (ticket.fate is Fate.FORGOTTEN and statement.resent):
+        if ticket is None or (ticket.life and not alike(ticket.life, statement, known=True)):
+            return 0
+        # It may answer another day's request, or another program's try under our ClOrdID.
+        if statement.resent and (ticket.fate is Fate.FORGOTTEN or (repeats and self.unseen)):
             return 0
         return self._refuse(ticket, reason, report.text, report)
 
@@ -268,7 +274,7 @@ class Desk(Ledger):
     def _meant(self, ticket: Ticket | None, statement: Statement) -> Life | None:
         """The order that was asked about, unless the gate may have taken it for another."""
         life = ticket.life if ticket else None
-        if ticket is None or life is None or statement.cause is not Cause.OTHER:
+        if ticket is None or life is None or not life.listings or has_less(statement, life):
             return None
         if ticket.by_name:
             lasts = life.day == self.tracker.day or life.good_until != ONE_SESSION
@@ -288,7 +294,8 @@ class Desk(Ledger):
         """Doubt what a report may have been about. A `harmless` one was no trade."""
         register, number = self.tracker.register, statements.order_number(order_id)
         lives = [x for x in register.numbered(number) + register.named(name) if x.may_change]
-        if not lives or not harmless:
+        # What cannot be asked about may as well have been another order under the same id.
+        if not harmless or not lives or any([life.copied for life in lives]):
             self.tracker.positions.lose(cause)
         for life in lives or (list(self.tracker.changing) if number is None else []):
             self.inquire(life)

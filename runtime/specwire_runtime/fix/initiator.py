@@ -16,7 +16,6 @@ from ..session.options import Options
 from ..session.pacing import RATE_WINDOW, RateLimiter
 from ..session.requests import Pending
 from ..session.state import Phase
-from .audit import Audit
 from .codes import LOGON, LOGOUT, MAX_SEQ, REJECT, STATUS
 from .conversation import Cue, Stage
 from .dialect import Dialect, Inbound
@@ -207,6 +206,12 @@ class Initiator(FixSession):
         unanswered = self.talk.logon_seq and link.last_heard == link.created and "peer" in reason
         super().connection_lost(link, reason + _NO_ANSWER if unanswered else reason)
 
+    def disconnected(self, reason: str) -> None:
+        # Once its Logon has gone out, the next logon finishes a reset.
+        if self.talk.stage is Stage.BEFORE_RESET:
+            self.requests.settle(_RESET, error=NotSent(f"the numbers were not reset: {reason}"))
+        super().disconnected(reason)
+
     def set_current(self, current: bool) -> None:
         if self.trading:
             self.trading.tracker.set_live(current)
@@ -273,7 +278,7 @@ class Initiator(FixSession):
             self._confirm(self.trading.received(item.message, item.frame, item.seq, repeated))
 
     def came_again(self, item: Inbound) -> None:
-        if self.trading:
+        if self.trading and self.trading.audit:
             self.trading.came_again(item, self.clock.time_ns())
 
     def skipped(self, gap_fill: bool) -> None:
@@ -294,7 +299,7 @@ class Initiator(FixSession):
             return
         # The peer has forgotten what it had, so its asking proves nothing about our orders.
         # A backup server does this, and its own numbers may just happen to reach ours.
-        if first <= confirmed and self.talk.stage is Stage.SYNCHRONISING and self.next_in > 1:
+        if self.talk.stage is Stage.SYNCHRONISING and self.next_in > 1:
             # Back from a backup, the main server asks from where it left off.
             if first == 1 or self.journal.number("moved"):
                 self._start_over("it asks for messages of ours that it had")
@@ -313,15 +318,15 @@ class Initiator(FixSession):
         if not self.inbound.behind:
             trading.keep_time(self.clock.time_ns())
             trading.poll(now)
+            if trading.audit and not self.talk.audited:
+                due = min(due, self._audit(trading.audit, inquiries.not_before, now))
             due = min(due, self._inquire(inquiries, now), trading.poll(now))
-            if trading.audit is not None and not trading.audit.asked:
-                due = min(due, self._check(trading.audit, inquiries.not_before, now))
         return min(due, inquiries.poll(now))
 
-    def _check(self, audit: Audit, due: float, now: float) -> float:
+    def _audit(self, report: int, due: float, now: float) -> float:
         if now >= due and self.can_send():
-            audit.asked = True
-            self.post(self.dialect.session.resend_request(audit.first, audit.report or audit.last))
+            self.talk.audited = True
+            self.post(self.dialect.session.resend_request(report, report))
         return due if now < due else NEVER
 
     def _inquire(self, inquiries: Inquiries, now: float) -> float:

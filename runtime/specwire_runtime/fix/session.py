@@ -116,7 +116,7 @@ class FixSession(Sender):
 
     def probe(self) -> None:
         """Send a TestRequest. Once it is answered, each side has all that the other had sent."""
-        self.talk.probe_seq = self.next_out
+        self.talk.probe_seq, self.talk.probe_after = self.next_out, self.inbound.newest
         self.post(self.dialect.session.test_request(f"SYNC{self.next_out}"))
 
     def asked_again(self, first: int, last: int) -> None:
@@ -297,6 +297,9 @@ class FixSession(Sender):
             text = f"NewSeqNo must be at least {lowest}"
             return self.reject(item, Fault(Reason.ValueIsIncorrect, text))
         self.talk.skip_to = max(self.talk.skip_to, reset.new_seq_no)
+        if self.talk.probe_seq and reset.new_seq_no > self.talk.probe_after + 1:
+            # Its answer may be among what is skipped.
+            self.probe()
         if reset.gap_fill_flag or self.inbound.lacks_any_below(reset.new_seq_no):
             self.skipped(bool(reset.gap_fill_flag))
 

@@ -10,7 +10,6 @@ from ..session.errors import NotSent
 from ..session.journal import Entry, Journal
 from ..session.machine import NEVER
 from ..session.requests import Requests
-from .audit import Audit, Finding
 from .codes import CANCEL, NEW, REPLACE, SEQUENCE_RESET, STATUS, OrdStatus
 from .desk import Desk
 from .dialect import Dialect, Inbound
@@ -21,6 +20,7 @@ from .tickets import Fate, Ticket
 
 _LOST: Final = "it never reached the gate"
 _GONE: Final = "the gate no longer knows it, and how it ended was not heard"
+_SUSPECTED: Final = "another program may have reset the gate's numbering"
 _BEGAN_AGAIN: Final = "the gate began again, and may lack reports that we never had"
 _PENDING: Final = (OrdStatus.PendingNew, OrdStatus.PendingCancel, OrdStatus.PendingReplace)
 
@@ -46,14 +46,14 @@ class Trading(Desk):
         self._lacked: list[Ticket] = []
         self._verdict_at = NEVER
         """When the gate's asking for them is proof enough, though it gives no status."""
-        self._unseen = False
-        """Whether a gap fill has hidden messages, which may have been another program's."""
         self._lost = False
         """Whether reports are known to have been lost since the last logon."""
-        self._resumed: Audit | None = None
-        """During a logon that goes on with the gate's numbering: how that could be checked."""
-        self.audit: Audit | None = None
+        self.audit = 0
+        """The number of a report of ours to ask for again. Another program may have reset the
+        gate's numbering, and once the new numbers have passed ours no logon shows that."""
         self._last_report = 0
+        self._resumed_after = -1
+        """During a logon that goes on with the gate's numbering: its last report then, or 0."""
         self._last_id = 0
         self._old_numbers = (0, 0)
 
@@ -97,8 +97,8 @@ class Trading(Desk):
         if fact == "day":
             if self.replays.under_way:
                 self.apply("replayed", [])
-            if self.audit is not None:
-                self.apply("lost", [self.tracker.checking])
+            if self.audit:
+                self.apply("lost", [_SUSPECTED])
             self.replays = Replays()
             self.apply("reset", [])
             for ticket in tickets.all():
@@ -114,7 +114,7 @@ class Trading(Desk):
                 self.replays.begin()
                 self.apply("reset", [])
         elif fact == "reset":
-            self._last_report, self._resumed = 0, None
+            self._last_report, self._resumed_after = 0, -1
             self.apply("audited", [])
         elif fact == "replayed" and not self.replays.end():
             self.apply("lost", values or [_BEGAN_AGAIN])
@@ -125,12 +125,14 @@ class Trading(Desk):
         elif fact == "unsent" and (unsent := tickets.by_seq.get(values[0])):
             self._not_sent(unsent)
         elif fact == "audit":
-            self.audit = Audit(values[0], values[1])
-            self.tracker.checking = "another program may have reset the gate's numbering"
+            self.audit, self.tracker.checking = values[0], _SUSPECTED
+        elif fact == "unchecked":
+            self.tracker.positions.lose(_SUSPECTED)
+            self.apply("forgot", [])
         elif fact == "audited":
-            self.audit, self.tracker.checking = None, ""
+            self.audit, self.tracker.checking = 0, ""
         elif fact == "unseen":
-            self._unseen = True
+            self.unseen = True
             for life in list(self.tracker.changing):
                 if not life.copied:
                     self.inquire(life)
@@ -150,12 +152,14 @@ class Trading(Desk):
     def suspect(self) -> None:
         """There were messages that we cannot see, or that show another program on the login."""
         self.record("unseen")
-        resumed, self._resumed = self._resumed, None
-        if resumed is not None and self.audit is None:
-            self.record("audit", resumed.report, resumed.last)
+        report, self._resumed_after = self._resumed_after, -1
+        if report > 0 and not self.audit:
+            self.record("audit", report)
+        elif report == 0 and not self.audit:
+            self.record("unchecked")
 
     def adopted(self, statement: Statement) -> None:
-        if self._resumed is not None and not statement.copy:
+        if self._resumed_after >= 0 and not statement.copy:
             self.suspect()
 
     def received(self, message: object, frame: bytes, seq: int, repeated: bool) -> int:
@@ -163,35 +167,31 @@ class Trading(Desk):
         return super().received(message, frame, seq, repeated)
 
     def came_again(self, item: Inbound, now: int) -> None:
-        audit, message = self.audit, item.message
-        if audit is None:
-            return
+        message, same = item.message, False
         if item.kind == SEQUENCE_RESET and item.typed:
-            finding = audit.gap_fill(item.seq, cast("SequenceReset", message).new_seq_no)
+            if not item.seq <= self.audit < cast("SequenceReset", message).new_seq_no:
+                return
+        elif item.seq != self.audit:
+            return
         else:
-            known = not isinstance(message, self.gate.report) or self.replays.knows(
-                mark_of(message)
-            )
-            finding = audit.message(item.seq, known)
-        if finding is not Finding.UNDECIDED:
-            self.record("audited")
-        if finding is Finding.RENUMBERED:
+            same = not isinstance(message, self.gate.report) or self.replays.knows(mark_of(message))
+        self.record("audited")
+        if not same:
             self.lose(now, "the gate's numbering was reset while we were away")
+            self.record("forgot")
 
     def load(self, now: int) -> None:
         super().load(now)
         # What the last process had yet to ask shows in its orders, and is asked after the logon.
         self.inquiries = Inquiries(self.gate, self._timeout)
-        self._lost = self._unseen = False
+        self._lost = self.unseen = False
 
     def connected(self, next_in: int) -> None:
-        self._resumed = Audit(self._last_report, next_in - 1) if next_in > 1 else None
-        if self.audit is not None:
-            self.audit.asked = False
+        self._resumed_after = self._last_report if next_in > 1 else -1
 
     def reset(self, now: int, *, lossy: bool) -> None:
         """Both numberings have begun again, and the gate keeps nothing of the old one."""
-        if lossy or self.audit is not None:
+        if lossy or self.audit:
             self.lose(now, "a sequence reset dropped undelivered reports")
         self.record("reset")
 
@@ -210,7 +210,7 @@ class Trading(Desk):
         """A logon is complete, so what has no answer yet may never get one."""
         if self.replays.under_way:
             self.record("replayed", stamped(time, _BEGAN_AGAIN))
-        self._resumed = None
+        self._resumed_after = -1
         unanswered = self.tickets.all()
         for ticket in unanswered:
             self._doubt(ticket)
@@ -221,10 +221,10 @@ class Trading(Desk):
             self._verdict_at = now + min(1.0, self._timeout / 4)
             # Another program may have lowered the gate's count, so only a status can tell.
             for ticket in self._lacked:
-                if ticket.fate is Fate.LACKED and self._unseen and ticket.life is None:
+                if ticket.fate is Fate.LACKED and self.unseen and ticket.life is None:
                     ticket.fate = Fate.IN_DOUBT
-            self._lacked = [] if self._unseen else self._lacked
-        self._unseen = False
+            self._lacked = [] if self.unseen else self._lacked
+        self.unseen = False
 
     def poll(self, now: float) -> float:
         """Call it only while no message is missing."""
@@ -306,7 +306,11 @@ class Trading(Desk):
 
     def _judge(self, request: Ticket, life: Life, report: Report) -> None:
         """Nothing is pending on the order, so an earlier request about it will get no answer."""
-        if request.kind == REPLACE and report.cl_ord_id == request.name:
+        if (
+            request.kind == REPLACE
+            and request.name != life.order.cl_ord_id
+            and report.cl_ord_id == request.name
+        ):
             life.order.cl_ord_id = request.name
             self.settle(request, report)
         elif request.fate is Fate.LACKED and (life.open or request.kind != CANCEL):
@@ -320,12 +324,15 @@ class Trading(Desk):
     ) -> None:
         if entry is None and any([request.kind == NEW for request in self._about(life)]):
             return
-        if entry is not None and entry.fate is not Fate.FORGOTTEN and life.day == self.tracker.day:
+        same_day = life.day == self.tracker.day and not self.audit
+        if entry is not None and entry.fate is not Fate.FORGOTTEN and same_day:
             # If the ClOrdID is another order's, the gate may have had ours, and refused it.
-            if other is None or entry.fate is Fate.LACKED:
+            if other is None or (entry.fate is Fate.LACKED and not other.joined_late):
                 return self._not_sent(entry)
             self.tickets.close(entry)
             self.tracker.refuse(life, "its ClOrdID is another order's", duplicate=True)
+            if other.joined_late:
+                self.tracker.doubt(life)
         else:
             self._unknown_order(life, asking)
 

@@ -25,7 +25,12 @@ def _named(life: Life, statement: Statement) -> bool:
     return statement.name in life.names or statement.earlier_name in life.names
 
 
-def _alike(life: Life, statement: Statement, *, known: bool) -> bool:
+def _misnamed(life: Life, statement: Statement) -> bool:
+    stated = statement.name is not None or statement.earlier_name is not None
+    return stated and len(life.names) > 0 and not _named(life, statement)
+
+
+def alike(life: Life, statement: Statement, *, known: bool) -> bool:
     """`known` says that something beside the symbol tells the instrument."""
     order, instrument = life.order, statement.instrument
     if statement.trade is not None and statement.trade.of_leg:
@@ -48,8 +53,8 @@ def listing_of(life: Life, order_id: int | None) -> Listing | None:
 
 def _in_segment(life: Life, listing: Listing, statement: Statement) -> bool:
     if listing.segment and statement.segment:
-        return listing.segment == statement.segment and _alike(life, statement, known=True)
-    return _alike(life, statement, known=_named(life, statement))
+        return listing.segment == statement.segment and alike(life, statement, known=True)
+    return alike(life, statement, known=_named(life, statement))
 
 
 def _continues(life: Life, listing: Listing, statement: Statement, epoch: int) -> bool:
@@ -62,10 +67,10 @@ def _continues(life: Life, listing: Listing, statement: Statement, epoch: int) -
         return False
     if statement.resent and statement.day < listing.first_day:
         return statement.day >= life.day and _named(life, statement)
-    if statement.day <= listing.day and listing.epoch == epoch:
+    misnamed = _misnamed(life, statement)
+    if statement.day <= listing.day and listing.epoch == epoch and not (accepted and misnamed):
         return not accepted or statement.day == listing.first_day or not listing.accepted_at
-    stated = statement.name is not None or statement.earlier_name is not None
-    if stated and life.names and not _named(life, statement):
+    if misnamed:
         # Somebody else's cancel has a ClOrdID of its own, and need not give the order's.
         return life.open and not opens and trade is None and statement.earlier_name is None
     if statement.repeat and statement.day <= listing.day:
@@ -99,10 +104,11 @@ def by_earlier_id(register: Register, statement: Statement) -> Life | None:
         if statement.cause is Cause.REPLACED:
             if life.may_change or statement.repeat or life.stage is Stage.VANISHED:
                 return life
-        elif life.may_change and _named(life, statement):
-            return life
-        elif life.stage is not Stage.FILLED:
-            found = life if found is None or (life.may_change and not found.may_change) else found
+        elif life.stage is not Stage.FILLED and not _misnamed(life, statement):
+            if not 0 != statement.session == listing.session:
+                found = (
+                    life if found is None or (life.may_change and not found.may_change) else found
+                )
     return found
 
 
@@ -113,15 +119,29 @@ def _same_terms(life: Life, statement: Statement) -> bool:
     return statement.leaves is None or statement.leaves == order.quantity - order.filled
 
 
-def _rank(life: Life) -> tuple[int, int, bool, bool]:
-    return life.day, life.epoch, life.stage is Stage.SENT, not life.doubtful
+def _as_sent(life: Life, statement: Statement) -> bool:
+    """Whether a later statement agrees with the request. A replace cannot be held to it."""
+    order, price = life.order, statement.price
+    if statement.cause is Cause.REPLACED:
+        return statement.day == life.day and life.open
+    if statement.good_until not in (NOT_STATED, life.good_until):
+        return False
+    return statement.quantity in (0, order.quantity) and (not price or price == order.price)
+
+
+def _rank(life: Life, statement: Statement) -> tuple[bool, int, int, bool, bool, int]:
+    """The latest request is the likeliest; but of two in flight, the exchange takes the first."""
+    acceptance_missed = life.doubtful and statement.cause is not Cause.ACCEPTED
+    sent, first = life.stage is Stage.SENT, -life.number if life.number else -(2**62)
+    return acceptance_missed, life.day, life.epoch, sent, not life.doubtful, first
 
 
 def unanswered(register: Register, statement: Statement, *, exact: bool) -> Life | None:
     """The order of ours, not yet listed, that the statement may be the first news of."""
     best = None
     for life in _holders(register, statement):
-        if life.listings or life.stage is Stage.REJECTED or not _alike(life, statement, known=True):
+        known = statement.cause is not Cause.OTHER
+        if life.listings or life.stage is Stage.REJECTED or not alike(life, statement, known=known):
             continue
         if statement.resent and statement.day < life.day - (0 if statement.repeat else 1):
             continue
@@ -136,18 +156,24 @@ def unanswered(register: Register, statement: Statement, *, exact: bool) -> Life
                 continue
         elif statement.day > life.day and not life.open:
             continue
-        if best is None or _rank(life) > _rank(best):
-            best = life
-        elif _rank(life) == _rank(best) and 0 < life.number < (best.number or life.number + 1):
+        elif (life.doubtful or not life.open) and not _as_sent(life, statement):
+            continue
+        if best is None or _rank(life, statement) > _rank(best, statement):
             best = life
     return best
+
+
+def has_less(statement: Statement, life: Life) -> bool:
+    """Whether it says that less has traded than is known, as no later word on this order would."""
+    return statement.filled is not None and statement.filled < life.order.filled
 
 
 def by_name(register: Register, statement: Statement) -> Life | None:
     """The listed order that has a new OrderID, and only its ClOrdID to be known by."""
     accepted = statement.cause is Cause.ACCEPTED
     for life in reversed(_holders(register, statement)):
-        if not life.listings or not _alike(life, statement, known=True):
+        opens = statement.cause is not Cause.OTHER
+        if not life.listings or not alike(life, statement, known=opens):
             continue
         latest = life.listings[-1]
         if statement.copy:
@@ -158,6 +184,8 @@ def by_name(register: Register, statement: Statement) -> Life | None:
                 continue
         if statement.repeat and statement.day <= latest.day and not accepted:
             return life
+        if not opens and has_less(statement, life):
+            continue
         if not accepted:
             lasts = life.good_until != ONE_SESSION or statement.day <= latest.day
             if life.open or life.stage is Stage.VANISHED or life.doubtful:
@@ -180,8 +208,8 @@ def _is_relisted(life: Life, latest: Listing, statement: Statement) -> bool:
     if NOT_STATED != life.good_until != statement.good_until != NOT_STATED:
         return False
     order = life.order
-    if NOT_STATED == life.good_until == statement.good_until and not statement.earlier_id:
-        # Nothing says that either outlives a session, so they must be the same in all else.
+    if statement.good_until == NOT_STATED and not statement.earlier_id:
+        # Nothing says that it has outlived a session, so it must be the same in all else.
         return statement.day <= latest.day and _same_terms(life, statement)
     return life.doubtful or order.price is None or order.price == statement.price
 

@@ -190,10 +190,18 @@ class Life:
         if latest is not None and statement.cause is Cause.OTHER:
             self.doubtful = True
 
-    def apply(self, statement: Statement, listing: Listing | None) -> None:
-        """Take in all that a statement says, unless a newer one has said otherwise."""
+    def apply(self, statement: Statement, listing: Listing | None, known: bool) -> None:
+        """Take in all that a statement says, unless a newer one has said otherwise.
+
+        `known` is whether an earlier statement had its OrderID.
+        """
         order, filled, event = self.order, statement.filled, statement.event
         older = self.predates(statement)
+        if known and statement.cause is not Cause.OTHER:
+            # What gave the order an id comes before all else that is said under that id.
+            again = statement.repeat and filled is None
+            older = older or again or statement.cause is Cause.ACCEPTED
+            order.price = statement.price if order.price is None else order.price
         if listing is not None:
             older = older or listing is not self.listings[-1]
             if filled is not None:

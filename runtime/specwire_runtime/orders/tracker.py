@@ -166,11 +166,14 @@ class Tracker:
                 self.positions.join(order.instrument, instrument)
         fresh = trade is None or self._trade(life, statement, trade)
         if not of_leg:
-            if statement.cause is Cause.REPLACED and statement.earlier_id:
+            if statement.earlier_id:
                 self._merge(identity.by_earlier_id(self.register, statement), life)
+            before = identity.listing_of(life, statement.order_id)
             listing = self._listing(life, statement)
             if fresh:
-                life.apply(statement, listing)
+                life.apply(statement, listing, before is not None and listing is before)
+            if life.open and life.listings and 0 < life.listings[-1].session < self._session:
+                life.doubtful = life.doubtful or statement.session > 0
             if statement.name is not None and statement.cause is Cause.REPLACED:
                 self._rename(life, statement.name, latest=listing in life.listings[-1:])
         self._publish(life)
@@ -213,8 +216,9 @@ class Tracker:
         listing = identity.listing_of(life, statement.order_id)
         relisted = statement.cause is Cause.ACCEPTED and not statement.repeat
         if listing is None or (relisted and _is_later(statement, listing)):
-            if not life.listings:
-                self._first_listed(life)
+            if not life.number:
+                self.register.add(life)
+                self.register.add_name(life, life.names[0], holds=True)
             listing = self._add_listing(life, statement.order_id, statement)
             life.add_listing(listing, statement)
         if statement.earlier_id and identity.listing_of(life, statement.earlier_id) is None:
@@ -229,18 +233,6 @@ class Tracker:
     def _add_listing(self, life: Life, order_id: int, statement: Statement) -> Listing:
         self.register.add_id(life, order_id)
         return Listing(order_id, statement.segment, statement.session, statement.day)
-
-    def _first_listed(self, life: Life) -> None:
-        """The exchange takes a ClOrdID once, so an earlier try under it came to nothing."""
-        holders = self.register.named(life.names[0]) if life.names else []
-        if not life.number:
-            self.register.add(life)
-            self.register.add_name(life, life.names[0], holds=True)
-        if len(holders) > 1 and not life.joined_late and not life.copied:
-            for other in holders:
-                earlier = other.doubtful and 0 < other.number < life.number
-                if earlier and (other.day, other.epoch) == (life.day, life.epoch):
-                    self.conclude(other, Event.NEVER_ARRIVED, "it was sent again")
 
     def _rename(self, life: Life, name: Name, *, latest: bool) -> None:
         life.requests.pop(name, None)
@@ -274,9 +266,9 @@ class Tracker:
 
     def _new_session(self, session: int) -> None:
         """Each order of an earlier session has ended or has a new id, whether or not we heard."""
-        self._session = session
+        known, self._session = self._session, session
         for life in list(self.changing):
-            if life.open and life.listings and 0 < life.listings[-1].session < session:
+            if life.open and life.listings and 0 < (life.listings[-1].session or known) < session:
                 self.doubt(life)
 
     def _publish(self, life: Life) -> None:

@@ -25,7 +25,7 @@ def _sum_of(frame: bytes) -> int:
 class Numbering:
     """Beside `next_in` the journal holds:
 
-    - `last_sum`: a checksum of the message before that one, or 0;
+    - `last_sum`: a checksum of the newest message that we have had, or 0;
     - `known`: messages below this number have been delivered before;
     - `heard_at`: when the numbering was last known to be ours.
     """
@@ -52,14 +52,19 @@ class Numbering:
         order = self.order
         if self.trust is Trust.SAME:
             return order.missing()
-        return order.expected - 1, order.expected - 1 if self._from_seq else order.newest
+        follows = not self._from_seq and self._last == order.expected - 1
+        return self._last, order.newest if follows else self._last
+
+    @property
+    def _last(self) -> int:
+        return max(self.order.expected, self._journal.number("known")) - 1
 
     def established(self, next_live: int) -> None:
         order, journal = self.order, self._journal
         order.restart(next_live - 1)
-        if next_live < order.expected:
+        if next_live <= self._last:
             self.begin_again()
-        elif order.expected > 1 and journal.number("last_sum"):
+        elif self._last > 0 and journal.number("last_sum"):
             self.trust = Trust.UNCHECKED
             return
         elif order.expected:
@@ -91,7 +96,7 @@ class Numbering:
         order = self.order
         if self.trust is Trust.SAME:
             order.accept(message, seq, frame)
-        elif seq != order.expected - 1:
+        elif seq != self._last:
             order.newest = max(order.newest, seq)
         else:
             self.trust = Trust.SAME
@@ -106,10 +111,10 @@ class Numbering:
         self.heard(False)
         if wanted or not order.expected:
             start = min(wanted or order.newest + 1, order.newest + 1)
-            if start > max(order.expected, 1):
-                self._lose(f"messages {max(order.expected, 1)} to {start - 1} were not fetched")
+            if start > (first := max(self._last + 1, 1)):
+                self._lose(f"messages {first} to {start - 1} were not fetched")
             self._journal.set("known", max(order.expected, self._journal.number("known")))
-            if start != order.expected:
+            if start > self._last + 1:
                 self._journal.set("last_sum", 0)
             order.restart(order.newest, start)
 
@@ -118,7 +123,8 @@ class Numbering:
 
     def _release(self, message: object, seq: int, frame: bytes) -> None:
         repeated = seq < self._journal.number("known")
-        self._journal.set("last_sum", _sum_of(frame))
+        if not repeated:
+            self._journal.set("last_sum", _sum_of(frame))
         self.heard(True)
         self._tracking.received(message, seq, repeated)
         self._session.deliver(message, seq, frame, repeated)

@@ -26,7 +26,7 @@ from .interface import Ack, Code, Messages, Request
 from .numbering import Numbering
 from .recovery import REDIAL, Recovery
 from .reflected import Reflected
-from .tracking import Fate, Tracking
+from .tracking import Tracking
 
 GATEWAY_PAGE = codes.GATEWAY_PAGE
 """Generated packages import it from here."""
@@ -215,7 +215,8 @@ class TwimeSession(Session):
             request = copy.copy(request)
             request.cl_ord_id = self.next_id()
         earlier = tracking.tickets.get(request.cl_ord_id)
-        if earlier and (earlier.fate is Fate.IN_FLIGHT or earlier in self.requests.waiting):
+        # The gateway may not check for a repeat, and an answer would not say whose it is.
+        if earlier and earlier.after >= 0:
             raise ValueError(f"a request with the ClOrdID {earlier} is waiting for its answer")
         frame = self.codec.encode(request)
         tracking.keep_time(self.clock.time_ns())

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import Any, Final, cast
 
 from ..orders.events import ONE_SESSION, Cause, Event, Statement, Trade, day_of
+from ..orders.identity import by_order_id
 from ..orders.ledger import Ledger
 from ..orders.life import AnyOrder, Life
 from ..orders.order import Order, OrderState
@@ -32,6 +33,7 @@ class Fate(Enum):
     """Its connection has ended. The gateway works in order, so a later answer shows it lost."""
     UNKNOWABLE = auto()
     """Its answer may be among messages that are gone, or with another gateway."""
+    SETTLED = auto()
 
 
 class Ticket:
@@ -43,7 +45,10 @@ class Ticket:
         self.name = name
         self.life = life
         self.after = after
-        """The gateway's messages up to this number were made before it was sent."""
+        """The gateway's messages up to this number were made before it was sent.
+
+        It is -1 once the numbering has begun again, and its ClOrdID may be used anew.
+        """
         self.order_id: int | None = None
         self.fate = Fate.IN_FLIGHT
 
@@ -101,7 +106,10 @@ class Tracking(Ledger):
 
     def apply(self, fact: str, values: list[Any]) -> None:
         super().apply(fact, values)
-        if fact == "connected":
+        if fact == "day":
+            for ticket in self.tickets.values():
+                ticket.after = ticket.after if ticket.fate is Fate.IN_FLIGHT else -1
+        elif fact == "connected":
             for ticket in self.tickets.values():
                 if ticket.fate is Fate.IN_FLIGHT:
                     ticket.fate = Fate.CUT_OFF
@@ -114,7 +122,7 @@ class Tracking(Ledger):
         elif fact == "renumbered":
             self._last_seq = 0
             for ticket in self.tickets.values():
-                ticket.after = 0
+                ticket.after = -1
 
     def doubt(self, ticket: Ticket) -> None:
         """An order with no answer may be in the book, or not."""
@@ -127,9 +135,9 @@ class Tracking(Ledger):
         messages, tracker, key = self._messages, self.tracker, message.cl_ord_id or 0
         if key > self.highest_id:
             self.highest_id = key
+        ticket = Ticket(Kind.OTHER, key, type(message).__name__, None, after)
         if earlier := self.tickets.get(key):
             self._close(earlier, "")
-        ticket = Ticket(Kind.OTHER, key, type(message).__name__, None, after)
         if isinstance(message, messages.new_orders):
             buy, size = message.side == SideEnum.Buy, message.order_qty or 0
             order: AnyOrder = Order(key, message.security_id, buy, message.price, size)
@@ -150,6 +158,7 @@ class Tracking(Ledger):
         return ticket
 
     def _close(self, ticket: Ticket, reason: str) -> None:
+        ticket.fate = Fate.SETTLED
         del self.tickets[ticket.key]
         if ticket.life is not None and ticket.kind is not Kind.NEW:
             self.tracker.withdraw(ticket.life, ticket.key, reason)
@@ -167,8 +176,7 @@ class Tracking(Ledger):
         messages, key = self._messages, getattr(message, "cl_ord_id", None)
         self._last_seq = max(self._last_seq, seq)
         ticket = self.tickets.get(key) if isinstance(key, int) else None
-        # What has no number is not resent, so it answers only what went on this connection.
-        if ticket and (seq <= ticket.after if seq else ticket.fate is not Fate.IN_FLIGHT):
+        if ticket and 0 < seq <= ticket.after:
             ticket = None
         error = None
         if isinstance(message, messages.executions):
@@ -201,6 +209,9 @@ class Tracking(Ledger):
 
     def _answer(self, ticket: Ticket, message: object, error: Rejected | None) -> None:
         messages, reason = self._messages, str(error or "")
+        # The gateway makes these two itself, ahead of what the trading system has yet to answer.
+        at_once = isinstance(message, (messages.flood_reject, messages.session_reject))
+        fate = ticket.fate
         self._close(ticket, reason)
         if error and ticket.life is not None and ticket.kind is Kind.NEW:
             repeats = isinstance(message, messages.session_reject) and (
@@ -208,12 +219,10 @@ class Tracking(Ledger):
             )
             self.tracker.refuse(ticket.life, reason, duplicate=repeats)
         self._requests.settle(ticket, message, error)
-        # The gateway makes these two itself, ahead of what the trading system has yet to answer.
-        at_once = isinstance(message, (messages.flood_reject, messages.session_reject))
-        if self._cut_off and ticket.fate is Fate.IN_FLIGHT and not at_once:
+        if self._cut_off and fate is Fate.IN_FLIGHT and not at_once:
             cut_off, self._cut_off = self._cut_off, []
             for earlier in cut_off:
-                if self.tickets.get(earlier.key) is earlier:
+                if earlier.fate is Fate.CUT_OFF:
                     self._not_sent(earlier)
 
     def rejection(self, message: object) -> Rejected | None:
@@ -260,23 +269,16 @@ class Tracking(Ledger):
         if statement.buy is None or statement.instrument is None or not trade.quantity:
             return self.apply("lost", [f"the trade in message {seq} lacks a size or a side"])
         ticket = self.tickets.get(report.cl_ord_id or 0)
-        life = self.tracker.find(statement, sent=ticket is None or seq > ticket.after)
-        if life is None and (life := self._spread_of(statement)):
-            trade.of_leg = True
-        life = self.tracker.take(statement, life)
+        register = self.tracker.register
+        life = by_order_id(register, statement, self.tracker.epoch)
+        spread = None if life else _spread_in(register.numbered(statement.order_id), statement)
+        if life is None and spread is None:
+            life = self.tracker.find(statement, sent=ticket is None or seq > ticket.after)
+            spread = None if life else _spread_in(register.named(statement.name), statement)
+        trade.of_leg = spread is not None
+        life = self.tracker.take(statement, life or spread)
         if ticket is not None and ticket.life is life and ticket.kind is Kind.NEW:
             self._answer(ticket, report, None)
-
-    def _spread_of(self, statement: Statement) -> Life | None:
-        """A leg's trade is reported under the spread order's ids, and the leg's instrument."""
-        register = self.tracker.register
-        for life in reversed(
-            register.named(statement.name) + register.numbered(statement.order_id)
-        ):
-            if life.listings and life.order.instrument not in (None, statement.instrument):
-                if life.listings[-1].session == statement.session:
-                    return life
-        return None
 
     def _empty(self, session: int) -> None:
         for life in list(self.tracker.changing):
@@ -292,6 +294,15 @@ class Tracking(Ledger):
                 elif life_of is not None and life_of.good_until == ONE_SESSION:
                     if ticket.fate is Fate.UNKNOWABLE:
                         self.tracker.conclude(life_of, Event.VANISHED, "no answer was heard")
+
+
+def _spread_in(lives: list[Life], statement: Statement) -> Life | None:
+    """A leg's trade is reported under the spread order's ids, and the leg's instrument."""
+    for life in reversed(lives):
+        if life.listings and life.order.instrument not in (None, statement.instrument):
+            if life.listings[-1].session == statement.session:
+                return life
+    return None
 
 
 def _add_terms(statement: Statement, terms: Terms) -> None:
