@@ -174,8 +174,8 @@ def run() -> Iterator[Result]:
             f"FIX order round trips, against {style} QuickFIX",
             we[0] / they[0],
             f"{figures(*we)}; QuickFIX {figures(*they)}",
-            floor=1.0 if style == "typed" else None,
-            goal=1.0 if style == "bare" else None,
+            floor=1.0 if style == "typed" else 0.8,
+            goal=1.2 if style == "bare" else None,
         )
 
 

@@ -10,11 +10,13 @@ from specwire.simulators.fix import FixSimulator
 from specwire.simulators.fix.gate import gate_dialect
 from specwire.simulators.network import Network
 from specwire_protocols import moex_fix as fix
+from specwire_protocols.moex_fix.session import DIALECT
 from specwire_runtime import to_datetime
 from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.session import State
 from specwire_runtime.session.machine import Machine
 
+LOGON = "98=0|108=30|"
 BUY, SELL = fix.Side.Buy, fix.Side.Sell
 
 
@@ -159,3 +161,16 @@ class Peer(Machine):
         self.network.run(seconds)
         frames, self.frames = self.frames, []
         return [{int(tag): value for tag, value in fields_of(frame)} for frame in frames]
+
+
+def scripted(options=None, **settings):
+    """A client that has logged on to a peer which the test speaks for."""
+    network = Network()
+    peer = Peer(network, ids="49=FG|56=CLIENT1")
+    client = Initiator(
+        DIALECT, peer.address, options or {}, network.clock, sender="CLIENT1", **settings
+    )
+    network.add(client)
+    assert [(m[35], m[34]) for m in peer.hear()] == [("A", "1")]
+    assert (peer.say("A", 1, LOGON), client.state) == ([], State.ACTIVE)
+    return peer, client

@@ -1,5 +1,6 @@
 """SPB and TWIME clients paired with their simulators, or with a script, on simulated time."""
 
+import importlib
 from dataclasses import replace
 from decimal import Decimal
 
@@ -85,6 +86,7 @@ class Twime(Pair):
 
     def connect(self, *, wait=True, login="TWIME1", address=None, **options):
         own = {n: options.pop(n) for n in ("recovery", "from_seq", "page") if n in options}
+        own["messages"] = importlib.import_module(f"{self.package.__name__}.session").MESSAGES
         address, clock = address or self.address, self.network.clock
         session = TwimeSession(
             self.package, address, login=login, options=options, clock=clock, **own

@@ -215,7 +215,7 @@ class Trading(Desk):
         for ticket in unanswered:
             self._doubt(ticket)
         self._ask_about_doubts()
-        self.inquiries.begin(now, urgent=self._lost or len(unanswered) > 0)
+        self.inquiries.begin(now, urgent=self._lost or len(unanswered) > 0 or not self.unseen)
         self._lost = False
         if self._lacked:
             self._verdict_at = now + min(1.0, self._timeout / 4)

@@ -4,7 +4,18 @@ from decimal import Decimal
 
 import pytest
 
-from fix_session_helpers import Peer, World, cancel, fields_of, framed, order, status, taken
+from fix_session_helpers import (
+    LOGON,
+    Peer,
+    World,
+    cancel,
+    fields_of,
+    framed,
+    order,
+    scripted,
+    status,
+    taken,
+)
 from helpers import shared
 from specwire.project.packages import load_package
 from specwire.simulators.network import Network, SimulatedClock
@@ -14,25 +25,11 @@ from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.orders import OrderState
 from specwire_runtime.session import LoginRefused, NotSent, RequestTimeout, State
 
-LOGON = "98=0|108=30|"
 REPORT = "11=a|150=0|39=0|17=1|37=7|55=SiZ6|54=1|151=5|14=0|"
 
 
 def kinds(messages):
     return [(message[35], int(message[34])) for message in messages]
-
-
-def scripted(options=None, **settings):
-    """A client that has logged on to a peer which the test speaks for."""
-    network = Network()
-    peer = Peer(network, ids="49=FG|56=CLIENT1")
-    client = Initiator(
-        DIALECT, peer.address, options or {}, network.clock, sender="CLIENT1", **settings
-    )
-    network.add(client)
-    assert kinds(peer.hear()) == [("A", 1)]
-    assert (peer.say("A", 1, LOGON), client.state) == ([], State.ACTIVE)
-    return peer, client
 
 
 def test_a_gap_is_asked_for_once_and_delivered_in_order():

@@ -5,9 +5,11 @@ import random
 import pytest
 
 from session_helpers import Raw, Spb, Twime
+from specwire.simulators.twime import TwimeSimulator
 from specwire_runtime.session import (
     ConnectError,
     JournalError,
+    LoginRefused,
     NotSent,
     Reconnect,
     RequestTimeout,
@@ -200,3 +202,34 @@ def test_the_simulator_outlives_damaged_messages(pair, seed):
     pair.simulator.drop()
     pair.run(0.1)
     assert pair.ask(pair.message())
+
+
+def test_bytes_that_never_make_a_message_are_no_sign_of_life(pair):
+    session = pair.connect(heartbeat=2)
+    pair.simulator.go_silent()
+    (link,) = pair.simulator.links
+    long = b"\x00\x70" + (b"\x6b\x1b\x45\x4d\x07\x00" if isinstance(pair, Twime) else bytes(10))
+    for piece in (long, *[b"x"] * 9):
+        link.send(piece)
+        pair.run(0.5)
+    assert session.state is not State.ACTIVE
+
+
+def test_a_backup_gets_its_turn_when_the_main_address_refuses_the_login():
+    twime = Twime()
+    stranger = twime.network.serve(TwimeSimulator(logins=["OTHER"], clock=twime.network.clock))
+    assert twime.connect(address=stranger, backups=[twime.address]).logons == 1
+    with pytest.raises(LoginRefused):
+        twime.connect(address=stranger, backups=[NOWHERE])
+
+
+def test_a_backup_gets_its_turn_when_no_session_with_the_main_address_lasts():
+    twime = Twime()
+    backup = twime.network.listen(twime.simulator, "gateway")
+    session = twime.connect(backups=[backup])
+    used = []
+    for _ in range(3):
+        used.append(session.link.address)
+        twime.simulator.drop()
+        twime.run(3)
+    assert used == [twime.address, twime.address, backup]

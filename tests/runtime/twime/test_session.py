@@ -7,9 +7,11 @@ import pytest
 from helpers import shared
 from session_helpers import Raw, Twime, order_states
 from specwire.project.packages import load_package
+from specwire_generator.diff import compare
+from specwire_generator.loading import load
 from specwire_protocols import moex_twime, moex_twime_2
 from specwire_runtime.orders import OrderState
-from specwire_runtime.session import LoginRefused, NotSent, Rejected, SessionError, State
+from specwire_runtime.session import LoginRefused, NotSent, Reconnect, Rejected, SessionError, State
 
 WEEK = 7 * 86400 * 10**9
 
@@ -389,3 +391,141 @@ def test_the_simulator_checks_establish_and_enums(twime):
     assert (reject.session_reject_reason, reject.ref_tag_id) == (5, 59)
     assert (refusal(999), refusal(1000)) == (3, 1)
     assert [type(message) for message in raw.send()] == [moex_twime.Terminate]
+
+
+def report(twime, name, **values):
+    values = {"order_id": 7, "security_id": 1001, "side": 1, "trading_session_id": 1} | values
+    twime.simulator.notify("TWIME1", twime.make(name, **values))
+    twime.run(0.1)
+
+
+def test_a_slow_answer_after_a_reconnect_is_still_the_answer(twime):
+    twime.connect()
+    twime.notify(1)
+    twime.run(1)
+    twime.network.cut_after(0)
+    pending = twime.session.request(twime.order(cl_ord_id=1))
+    twime.run(8)
+    with pytest.raises(ValueError, match="waiting for its answer"):
+        twime.session.send(twime.order(cl_ord_id=1))
+    report(twime, "NewOrderSingleResponse", cl_ord_id=1, price=89000, order_qty=5)
+    assert (pending.result().order_id, twime.orders[1].current) == (7, True)
+
+
+@pytest.mark.parametrize("overnight", [1, 3])
+def test_a_reset_during_a_short_absence_is_noticed(twime, overnight):
+    twime.connect()
+    twime.ask(twime.order())
+    twime.drain()
+    twime.simulator.drop()
+    twime.simulator.next_day()
+    twime.notify(overnight)
+    twime.run(3)
+    assert [d.seq for d in twime.drain()] == list(range(1, overnight + 1))
+    assert not twime.orders.open()[0].current and not twime.orders.positions_current
+
+
+def test_a_spreads_legs_move_their_own_positions_and_fill_nothing(twime):
+    twime.connect()
+    order_id = twime.ask(twime.order(1000, 5, security_id=3001, cl_ord_id=1)).order_id
+    trade = {"cl_ord_id": 1, "order_id": order_id, "trd_match_id": 1, "last_qty": 2}
+    report(twime, "ExecutionMultilegReport", security_id=3001, order_qty=3, **trade)
+    report(twime, "ExecutionSingleReport", security_id=1001, side=2, order_qty=0, **trade)
+    report(twime, "ExecutionSingleReport", security_id=1002, side=1, order_qty=0, **trade)
+    assert [twime.orders.position(held) for held in (3001, 1001, 1002)] == [2, -2, 2]
+    assert [(o.filled, o.leaves) for o in twime.orders] == [(2, 3)]
+
+
+def test_a_replaced_order_ends_with_its_trading_session(twime):
+    twime.connect()
+    order_id = twime.ask(twime.order(cl_ord_id=1)).order_id
+    twime.ask(twime.about("OrderReplaceRequest", order_id, price=88000, order_qty=5, mode=1))
+    twime.simulator.clearing()
+    twime.run(1)
+    assert twime.orders[1].state is OrderState.EXPIRED
+
+
+def test_fetching_the_day_again_leaves_a_partly_filled_order_as_it_was(twime, tmp_path):
+    twime.connect(journal=tmp_path / "j")
+    twime.ask(twime.order(90010, 100, cl_ord_id=1))
+    twime.run(2)
+    before = order_states(twime.orders)
+    twime.session.release()
+    twime.run(0.1)
+    twime.connect(journal=tmp_path / "j", from_seq=1)
+    assert order_states(twime.orders) == before and twime.orders.current
+
+
+def test_a_late_join_says_that_it_lacks_trades(twime):
+    twime.notify(2)
+    twime.connect()
+    assert "messages 1 to 2 were not fetched" in twime.orders.doubts[0]
+
+
+def test_a_report_that_cannot_be_read_is_delivered_and_leaves_the_orders_in_doubt(twime):
+    twime.connect()
+    twime.ask(twime.order(cl_ord_id=1))
+    twime.simulator.notify("TWIME1", moex_twime.UnknownMessage(msgid=7019, body=b"short"))
+    twime.run(1)
+    assert (twime.drain()[-1].message.body, twime.session.logons) == (b"short", 1)
+    assert (twime.orders[1].current, twime.orders.positions_current) == (False, False)
+
+
+def test_no_order_goes_out_during_a_retransmission(twime):
+    twime.notify(1)
+    session = twime.connect()
+    pending = session.retransmit(1, 1)
+    twime.run(0)
+    with pytest.raises(NotSent):
+        session.send(twime.order())
+    assert twime.wait(pending) and twime.ask(twime.order())
+
+
+def test_a_gap_is_fetched_before_terminate(twime):
+    session = twime.connect()
+    twime.simulator.drop()
+    twime.notify(25)
+    twime.network.run_until(lambda: session.logons == 2)
+    session.stop()
+    twime.run(1)
+    assert (len(twime.drain()), session.state) == (25, State.CLOSED)
+
+
+def test_a_reject_has_the_exchanges_code_and_its_meaning(twime):
+    twime.connect()
+    with pytest.raises(Rejected) as caught:
+        twime.ask(twime.about("OrderCancelRequest", 1))
+    assert (caught.value.code, caught.value.__notes__) == (14, ["No such order"])
+
+
+def test_an_address_is_dialled_once_a_second_at_most(twime):
+    times = []
+    twime.connect(
+        reconnect=Reconnect(delay=0.01, max_delay=0.01),
+        on_state=lambda state, _: state is State.CONNECTING and times.append(twime.session.now()),
+        wait=False,
+    )
+    twime.until_active()
+    twime.network.listeners.clear()
+    twime.simulator.drop()
+    twime.run(5)
+    assert len(times) == 5
+
+
+@pytest.mark.once
+def test_revision_2_has_all_that_the_exchanges_schema_has():
+    changes = compare(
+        load("moex_twime@2"), load(str(shared("../systems/twime/schemas/twime-3.4.xml")))
+    )
+    kinds = {change.rule for change in changes if change.field != "ClientFlags"}
+    assert kinds == {"value-removed", "value-renamed", "error-removed"}
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("release", ["twime-2.0", "twime-4.1", "twime_spectra-6.3"])
+def test_the_exchanges_other_schemas_trade(release):
+    twime = Twime(package=load_package(str(shared(f"../systems/twime/schemas/{release}.xml"))))
+    twime.connect()
+    twime.ask(twime.order(90010, 1, cl_ord_id=1))
+    twime.run(1)
+    assert (twime.orders[1].state, twime.orders.position(1001)) == (OrderState.FILLED, 1)

@@ -39,7 +39,9 @@ class Factory:
                 values[field.attribute] = [self._value(field, item) for item in value or ()]
             elif value is not None:
                 values[field.attribute] = self._value(field, value)
-            elif not field.optional and field.role not in ("unknown", "version"):
+            elif field.optional:
+                values[field.attribute] = None
+            elif field.role not in ("unknown", "version"):
                 values[field.attribute] = self._blank(field)
         return kind(**values)
 
