@@ -526,6 +526,6 @@ def test_revision_2_has_all_that_the_exchanges_schema_has():
 def test_the_exchanges_other_schemas_trade(release):
     twime = Twime(package=load_package(str(shared(f"../systems/twime/schemas/{release}.xml"))))
     twime.connect()
-    twime.ask(twime.order(90010, 1, cl_ord_id=1))
+    twime.ask(twime.order(90010, 1, cl_ord_id=1, client_flags=0))
     twime.run(1)
     assert (twime.orders[1].state, twime.orders.position(1001)) == (OrderState.FILLED, 1)
