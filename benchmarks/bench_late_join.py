@@ -1,5 +1,6 @@
 """A late join at the stock market's real size, against a tenth of it."""
 
+import gc
 import marshal
 import multiprocessing
 import os
@@ -92,10 +93,11 @@ def _resident() -> int:
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
 
-def _join(path: Path, instruments: int) -> tuple[float, float, float]:
-    """CPU seconds until all are live, the longest call, and the bytes that it all takes.
+def _join(path: Path, instruments: int) -> tuple[float, ...]:
+    """CPU seconds until all are live, the longest call, the bytes taken, and a full collection.
 
-    The longest call includes the garbage collector, and a silence that makes every book stale.
+    The longest call includes a silence that makes every book stale, and any garbage collection
+    that happens to fall in the run. A full one comes sooner or later, so it is also timed alone.
     """
     data = path.read_bytes()
     *packets, (_, heartbeat) = marshal.loads(data)
@@ -116,13 +118,15 @@ def _join(path: Path, instruments: int) -> tuple[float, float, float]:
     books = [each.book for each in handler.instruments.values()]
     assert live_after and not any(book.stale for book in books)
     assert sum(len(book.orders) for book in books) == instruments * _ORDERS_AN_INSTRUMENT
-    return live_after, longest, memory
+    last = clock()
+    gc.collect()
+    return live_after, longest, memory, clock() - last
 
 
 def run() -> Iterator[Result]:
     if sys.platform != "linux":
         raise Skip("memory is measured on Linux only")
-    runs: dict[int, list[tuple[float, float, float]]] = {size: [] for size in _SIZES}
+    runs: dict[int, list[tuple[float, ...]]] = {size: [] for size in _SIZES}
     with tempfile.TemporaryDirectory() as folder:
         for size in _SIZES:
             Path(folder, str(size)).write_bytes(marshal.dumps(_traffic(size)))
@@ -134,8 +138,11 @@ def run() -> Iterator[Result]:
         ("CPU time until all books are live", 1, "s"),
         ("longest pause", 1e-3, "ms"),
         ("memory", 2**20, "MiB"),
+        ("a full garbage collection", 1e-3, "ms"),
     )
     for (name, unit, symbol), few, many in zip(measures, small, large, strict=True):
         name = f"late join, {name}: {_SIZES[1]:,} instruments against {_SIZES[0]:,}"
         detail = f"{many / unit:.3g} against {few / unit:.3g} {symbol}"
-        yield Result(name, many / few, detail, floor=12, lower_is_better=True)
+        # The small run is too short to meet a full collection, so that ratio is only reported.
+        floor, goal = (None, 12) if "pause" in name else (12, None)
+        yield Result(name, many / few, detail, floor, goal, lower_is_better=True)

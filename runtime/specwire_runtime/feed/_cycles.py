@@ -157,7 +157,7 @@ class Snapshots(Cycles):
         track.listed = packet.sent
         if packet.number > self._named_at:
             if self._named is not None and self._named is not track:
-                self._named.successor = track
+                self._named.successor = track.index
             self._named, self._named_at = track, packet.number
         whole = packet if packet.first and packet.last else self._join(packet)
         if whole is not None:

@@ -7,7 +7,7 @@ from ._instrument import Instrument
 from ._ledger import Ledger
 from ._packets import EMPTY_BOOK, LINK_DOWN, Entry, Packet, Update
 from ._track import CHAINED, NO_ENTRIES, PROVEN, STALE, Track
-from .events import BookChanged, StatisticsChanged, Traded
+from .events import BookChanged, Event, StatisticsChanged, Traded
 
 MARKET_EMPTIED: Final = "the exchange emptied the market"
 NEVER_DUE: Final = 1 << 40
@@ -40,10 +40,13 @@ class EntryLedger(Ledger):
 
     def _track_for(self, instrument: Instrument) -> Track:
         if self._is_book:
-            return Track(instrument, instrument.book, BookChanged(instrument))
+            return Track(instrument, instrument.book)
+        return Track(instrument, instrument.trades if self._is_tape else instrument.statistics)
+
+    def _change_of(self, instrument: Instrument) -> Event | None:
         if self._is_tape:
-            return Track(instrument, instrument.trades, None)
-        return Track(instrument, instrument.statistics, StatisticsChanged(instrument))
+            return None
+        return BookChanged(instrument) if self._is_book else StatisticsChanged(instrument)
 
     def _apply(self, packet: Packet) -> None:
         if isinstance(packet, Update):

@@ -5,7 +5,7 @@ from ._instrument import Instrument
 from ._packets import LINK_DOWN, RESTARTED, Link, Packet
 from ._proof import Loss
 from ._track import NO_SNAPSHOTS, PROVEN, STALE, Track
-from .events import LinkChanged, Recovered, Reset, Stale
+from .events import Event, LinkChanged, Recovered, Reset, Stale
 
 
 class Ledger(Listener):
@@ -15,7 +15,7 @@ class Ledger(Listener):
         self.context = context
         self.feed = feed
         self.tracks: list[Track] = []
-        self._by_symbol: dict[str, list[Track]] = {}
+        self._by_symbol: dict[str, Track] = {}
         self.started = False
         self.position = 0
         """MsgSeqNum of the last message that was applied or given up."""
@@ -44,6 +44,9 @@ class Ledger(Listener):
     def _track_for(self, instrument: Instrument) -> Track:
         raise NotImplementedError
 
+    def _change_of(self, instrument: Instrument) -> Event | None:
+        raise NotImplementedError
+
     def _apply(self, packet: Packet) -> None:
         raise NotImplementedError
 
@@ -57,20 +60,26 @@ class Ledger(Listener):
         track.part.stale = self._paused or not self.complete
         if not self.complete:
             self.unproven += 1
+        track.index, track.sibling = len(self.tracks), self._by_symbol.get(instrument.symbol)
         self.tracks.append(track)
-        self._by_symbol.setdefault(instrument.symbol, []).append(track)
+        self._by_symbol[instrument.symbol] = track
 
     def find(self, symbol: str, board: str) -> Track:
-        tracks = self._by_symbol.get(symbol)
-        if tracks is not None:
-            for track in tracks:
-                if track.instrument.board == board:
-                    return track
+        track = self._by_symbol.get(symbol)
+        while track is not None:
+            if track.instrument.board == board:
+                return track
+            track = track.sibling
         self.context.instrument(symbol, board)
         return self.tracks[-1]
 
     def boards(self, symbol: str) -> list[Track]:
-        return self._by_symbol.get(symbol, [])
+        found: list[Track] = []
+        track = self._by_symbol.get(symbol)
+        while track is not None:
+            found.append(track)
+            track = track.sibling
+        return found[::-1]
 
     def join(self, packet: Packet) -> None:
         """The first packet is about to be delivered."""
@@ -168,9 +177,13 @@ class Ledger(Listener):
         pass
 
     def announce(self, track: Track) -> None:
-        if track.announced != self.context.batch and track.changed is not None:
+        if track.announced != self.context.batch:
             track.announced = self.context.batch
-            self.context.events.append(track.changed)
+            event = track.changed
+            if event is None:
+                event = track.changed = self._change_of(track.instrument)
+            if event is not None:
+                self.context.events.append(event)
 
     def interrupt(self, interrupted: bool) -> None:
         """Say whether messages are overdue."""
@@ -197,12 +210,8 @@ class Ledger(Listener):
         if stale == track.part.stale:
             return
         track.part.stale = stale
-        # A pause concerns every instrument at once, so each notice is made only once.
-        event = track.went_stale if stale else track.recovered
-        if event is None and stale:
-            event = track.went_stale = Stale(track.instrument, self.feed)
-        elif event is None:
-            event = track.recovered = Recovered(track.instrument, self.feed)
-        self.context.events.append(event)
-        if not stale:
+        if stale:
+            self.context.events.append(Stale(track.instrument, self.feed))
+        else:
             self.context.counters.recoveries += 1
+            self.context.events.append(Recovered(track.instrument, self.feed))

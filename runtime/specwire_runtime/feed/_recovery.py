@@ -146,12 +146,14 @@ class Recovery(Waiter):
         if track.state != PROVEN and snapshot.processed < self._loss.last and state == PROVEN:
             self._dated.append(track)
         sound = True
-        if not (live and level and not later and part._matches(snapshot.entries)):
+        same = not later and part._matches(snapshot.entries)
+        if not (live and level and same):
             refuted, seen = live and not later, track.rpt_seq
             if refuted:
                 ledger.context.counters.instrument_gaps += 1
+            if not (same and part._matches([])):
+                ledger.announce(track)
             part._clear()
-            ledger.announce(track)
             ledger.context.counters.snapshots += 1
             for entry in snapshot.entries + later if later else snapshot.entries:
                 if part._takes(entry) and not part._apply(entry):
@@ -200,7 +202,7 @@ class Recovery(Waiter):
 
     def _may_be_cut_off(self, track: Track, since: int) -> bool:
         """Whether this feed would name it even if empty, and perhaps last in the cycle."""
-        followed = track.successor is not None and track.successor.listed >= since
+        followed = track.successor >= 0 and self.ledger.tracks[track.successor].listed >= since
         return self._lists_emptied and track.rpt_seq > 0 and not followed
 
     def _left_out(self, track: Track) -> None:

@@ -7,7 +7,7 @@ from ._instrument import Definition, Instrument
 from ._ledger import Ledger
 from ._packets import LINK_DOWN, Packet, Security, StatusChange
 from ._track import PROVEN, Track
-from .events import DefinitionChanged, StatusChanged
+from .events import DefinitionChanged, Event, StatusChanged
 
 
 @final
@@ -16,7 +16,10 @@ class StatusLedger(Ledger):
         super().__init__(context, "ISF")
 
     def _track_for(self, instrument: Instrument) -> Track:
-        return Track(instrument, instrument.status, StatusChanged(instrument))
+        return Track(instrument, instrument.status)
+
+    def _change_of(self, instrument: Instrument) -> Event | None:
+        return StatusChanged(instrument)
 
     def _lost(self) -> None:
         # The news that the link is back may be lost, and no definition repeats it.

@@ -2,6 +2,8 @@
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from ._book import Part
 from ._instrument import Instrument
 from ._packets import Entry, Snapshot
@@ -18,14 +20,19 @@ NO_SNAPSHOTS: Final[list[Snapshot]] = []
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Track:
-    def __init__(self, instrument: Instrument, part: Part, changed: Event | None) -> None:
+    """Hidden from the garbage collector, so nothing here may lead back to a track."""
+
+    def __init__(self, instrument: Instrument, part: Part) -> None:
         self.instrument = instrument
         self.part = part
-        self.changed = changed
+        self.changed: Event | None = None
         self.announced = 0
-        self.went_stale: Event | None = None
-        self.recovered: Event | None = None
+        self.index = 0
+        """Its place in the ledger."""
+        self.sibling: Track | None = None
+        """The same symbol's, on the board that was met before this one."""
         self.state = STALE
         self.rpt_seq = 0
         """The latest RptSeq, of an update or of a snapshot that was taken."""
@@ -48,8 +55,8 @@ class Track:
         """Its last snapshot did not fit the updates that we hold."""
         self.listed = 0
         """When the snapshot feed last named it."""
-        self.successor: Track | None = None
-        """The one that it named next."""
+        self.successor = -1
+        """The index of the one that it named next."""
         self.early = NO_SNAPSHOTS
         """Snapshots that are ahead of the incremental feed."""
 
