@@ -15,7 +15,7 @@ ROOTS = {
     "specwire_runtime": "runtime/specwire_runtime",
 }
 
-SESSIONS = ("session", "orders", "fix", "twime")
+SESSIONS = ("session", "orders", "fix", "spb", "twime")
 # Types and values that users build, subclass or inspect, and code that only awaits or reflects.
 INTERPRETED = {"__init__", "client", "codec", "delivery", "errors", "interface", "options"}
 INTERPRETED |= {"order", "reflected", "state", "view", "views"}

@@ -16,9 +16,9 @@ revisions
   1.16.3  "2023-06-29"
 
 frame  size=12  source="table 2"
-  0  size   int2  role=size  "Bytes after the frame"
-  2  msgid  int2  role=msgid  "Message type"
-  4  seq    int8  "Number of an application message; 0 at session level"
+  0  size   uint2  role=size  "Bytes after the frame; int2 in the document, but never negative"
+  2  msgid  int2   role=msgid  "Message type"
+  4  seq    int8   "Number of an application message; 0 at session level"
 
 topics
   Trades                           updates=append  messages=Transfer,ClearingTrade  "Clearing trades and transfers"

@@ -47,7 +47,7 @@ class Decoder(Stream[messages.Message]):
 def _end(data: bytes, start: i64) -> i64:
     if start + 12 > len(data):
         raise Incomplete("the bytes end inside the header", "frame", len(data))
-    size = int(read_i16_le(data, start))
+    size = int(read_u16_le(data, start))
     if size < 0 or size > MAX_MESSAGE:
         raise _located(DecodeError(f"a size of {size}", "frame", start), data, start)
     end = start + 12 + size

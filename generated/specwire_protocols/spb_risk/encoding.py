@@ -154,7 +154,7 @@ def _message(message: messages.Message) -> bytes:
 
 
 def _write_unknown_message(out: BytesWriter, value: messages.UnknownMessage) -> None:
-    write_i16_le(out, len(value.body))
+    write_u16_le(out, len(value.body))
     write_i16_le(out, value.msgid)
     write_i64_le(out, value.seq)
     out.write(value.body)
@@ -171,7 +171,7 @@ def _write_account_entity(out: BytesWriter, value: messages.AccountEntity) -> No
 
 
 def _write_limit_request(out: BytesWriter, value: messages.LimitRequest) -> None:
-    write_i16_le(out, 67 + len(value.unknown))
+    write_u16_le(out, 67 + len(value.unknown))
     write_i16_le(out, 501)
     write_i64_le(out, value.seq)
     _write_user_header(out, value.user_header)
@@ -193,7 +193,7 @@ def _write_gate_header(out: BytesWriter, value: messages.GateHeader) -> None:
 
 
 def _write_limit_report(out: BytesWriter, value: messages.LimitReport) -> None:
-    write_i16_le(out, 102 + len(value.unknown))
+    write_u16_le(out, 102 + len(value.unknown))
     write_i16_le(out, 601)
     write_i64_le(out, value.seq)
     _write_gate_header(out, value.gate_header)
@@ -211,7 +211,7 @@ def _write_limit_report(out: BytesWriter, value: messages.LimitReport) -> None:
 
 
 def _write_reject_report(out: BytesWriter, value: messages.RejectReport) -> None:
-    write_i16_le(out, 91 + len(value.unknown))
+    write_u16_le(out, 91 + len(value.unknown))
     write_i16_le(out, 201)
     write_i64_le(out, value.seq)
     _write_gate_header(out, value.gate_header)
@@ -231,7 +231,7 @@ def _write_instrument_key(out: BytesWriter, value: messages.InstrumentKey) -> No
 def _write_yield_conversion_request(
     out: BytesWriter, value: messages.YieldConversionRequest
 ) -> None:
-    write_i16_le(out, 36 + len(value.unknown))
+    write_u16_le(out, 36 + len(value.unknown))
     write_i16_le(out, 514)
     write_i64_le(out, value.seq)
     _write_user_header(out, value.user_header)
@@ -243,7 +243,7 @@ def _write_yield_conversion_request(
 
 
 def _write_yield_conversion_report(out: BytesWriter, value: messages.YieldConversionReport) -> None:
-    write_i16_le(out, 70 + len(value.unknown))
+    write_u16_le(out, 70 + len(value.unknown))
     write_i16_le(out, 614)
     write_i64_le(out, value.seq)
     _write_gate_header(out, value.gate_header)
@@ -262,7 +262,7 @@ def _write_account(out: BytesWriter, value: messages.Account) -> None:
 
 
 def _write_cash_exercise_request(out: BytesWriter, value: messages.CashExerciseRequest) -> None:
-    write_i16_le(out, 68 + len(value.unknown))
+    write_u16_le(out, 68 + len(value.unknown))
     write_i16_le(out, 522)
     write_i64_le(out, value.seq)
     _write_user_header(out, value.user_header)
@@ -273,7 +273,7 @@ def _write_cash_exercise_request(out: BytesWriter, value: messages.CashExerciseR
 
 
 def _write_cash_exercise_report(out: BytesWriter, value: messages.CashExerciseReport) -> None:
-    write_i16_le(out, 95 + len(value.unknown))
+    write_u16_le(out, 95 + len(value.unknown))
     write_i16_le(out, 622)
     write_i64_le(out, value.seq)
     _write_gate_header(out, value.gate_header)
@@ -287,7 +287,7 @@ def _write_cash_exercise_report(out: BytesWriter, value: messages.CashExerciseRe
 def _write_equity_conversion_request(
     out: BytesWriter, value: messages.EquityConversionRequest
 ) -> None:
-    write_i16_le(out, 68 + len(value.unknown))
+    write_u16_le(out, 68 + len(value.unknown))
     write_i16_le(out, 523)
     write_i64_le(out, value.seq)
     _write_user_header(out, value.user_header)
@@ -300,7 +300,7 @@ def _write_equity_conversion_request(
 def _write_equity_conversion_report(
     out: BytesWriter, value: messages.EquityConversionReport
 ) -> None:
-    write_i16_le(out, 95 + len(value.unknown))
+    write_u16_le(out, 95 + len(value.unknown))
     write_i16_le(out, 623)
     write_i64_le(out, value.seq)
     _write_gate_header(out, value.gate_header)
@@ -312,7 +312,7 @@ def _write_equity_conversion_report(
 
 
 def _write_hello(out: BytesWriter, value: messages.Hello) -> None:
-    write_i16_le(out, 32 + len(value.unknown))
+    write_u16_le(out, 32 + len(value.unknown))
     write_i16_le(out, 1)
     write_i64_le(out, value.seq)
     write_text(out, value.login, 16, "ascii")
@@ -329,7 +329,7 @@ def _write_report_address(out: BytesWriter, value: messages.ReportAddress) -> No
 
 
 def _write_report(out: BytesWriter, value: messages.Report) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 2)
     write_i64_le(out, value.seq)
     write_i16_le(out, value.status)
@@ -341,11 +341,11 @@ def _write_report(out: BytesWriter, value: messages.Report) -> None:
     for addresses_entry in value.addresses:
         _write_report_address(out, addresses_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_login(out: BytesWriter, value: messages.Login) -> None:
-    write_i16_le(out, 37 + len(value.unknown))
+    write_u16_le(out, 37 + len(value.unknown))
     write_i16_le(out, 8001)
     write_i64_le(out, value.seq)
     write_text(out, value.login, 16, "ascii")
@@ -356,7 +356,7 @@ def _write_login(out: BytesWriter, value: messages.Login) -> None:
 
 
 def _write_logon(out: BytesWriter, value: messages.Logon) -> None:
-    write_i16_le(out, 24 + len(value.unknown))
+    write_u16_le(out, 24 + len(value.unknown))
     write_i16_le(out, 8101)
     write_i64_le(out, value.seq)
     write_i64_le(out, value.last_seq)
@@ -366,14 +366,14 @@ def _write_logon(out: BytesWriter, value: messages.Logon) -> None:
 
 
 def _write_heartbeat(out: BytesWriter, value: messages.Heartbeat) -> None:
-    write_i16_le(out, 0 + len(value.unknown))
+    write_u16_le(out, 0 + len(value.unknown))
     write_i16_le(out, 8103)
     write_i64_le(out, value.seq)
     out.write(value.unknown)
 
 
 def _write_resend_request(out: BytesWriter, value: messages.ResendRequest) -> None:
-    write_i16_le(out, 16 + len(value.unknown))
+    write_u16_le(out, 16 + len(value.unknown))
     write_i16_le(out, 8005)
     write_i64_le(out, value.seq)
     write_i64_le(out, value.from_seq)
@@ -382,7 +382,7 @@ def _write_resend_request(out: BytesWriter, value: messages.ResendRequest) -> No
 
 
 def _write_resend_report(out: BytesWriter, value: messages.ResendReport) -> None:
-    write_i16_le(out, 2 + len(value.unknown))
+    write_u16_le(out, 2 + len(value.unknown))
     write_i16_le(out, 8105)
     write_i64_le(out, value.seq)
     write_i16_le(out, value.status)
@@ -390,7 +390,7 @@ def _write_resend_report(out: BytesWriter, value: messages.ResendReport) -> None
 
 
 def _write_sequence_reset(out: BytesWriter, value: messages.SequenceReset) -> None:
-    write_i16_le(out, 8 + len(value.unknown))
+    write_u16_le(out, 8 + len(value.unknown))
     write_i16_le(out, 8004)
     write_i64_le(out, value.seq)
     write_i64_le(out, value.next_seq)
@@ -398,7 +398,7 @@ def _write_sequence_reset(out: BytesWriter, value: messages.SequenceReset) -> No
 
 
 def _write_gap_fill(out: BytesWriter, value: messages.GapFill) -> None:
-    write_i16_le(out, 8 + len(value.unknown))
+    write_u16_le(out, 8 + len(value.unknown))
     write_i16_le(out, 8106)
     write_i64_le(out, value.seq)
     write_i64_le(out, value.next_seq)
@@ -406,7 +406,7 @@ def _write_gap_fill(out: BytesWriter, value: messages.GapFill) -> None:
 
 
 def _write_logout(out: BytesWriter, value: messages.Logout) -> None:
-    write_i16_le(out, 16 + len(value.unknown))
+    write_u16_le(out, 16 + len(value.unknown))
     write_i16_le(out, 8002)
     write_i64_le(out, value.seq)
     write_text(out, value.login, 16, "ascii")
@@ -414,7 +414,7 @@ def _write_logout(out: BytesWriter, value: messages.Logout) -> None:
 
 
 def _write_reject(out: BytesWriter, value: messages.Reject) -> None:
-    write_i16_le(out, 45 + len(value.unknown))
+    write_u16_le(out, 45 + len(value.unknown))
     write_i16_le(out, 8102)
     write_i64_le(out, value.seq)
     write_i64_le(out, value.ref_seq)
@@ -426,7 +426,7 @@ def _write_reject(out: BytesWriter, value: messages.Reject) -> None:
 
 
 def _write_topic_request(out: BytesWriter, value: messages.TopicRequest) -> None:
-    write_i16_le(out, 101 + len(value.unknown))
+    write_u16_le(out, 101 + len(value.unknown))
     write_i16_le(out, 301)
     write_i64_le(out, value.seq)
     _write_user_header(out, value.user_header)
@@ -438,7 +438,7 @@ def _write_topic_request(out: BytesWriter, value: messages.TopicRequest) -> None
 
 
 def _write_topic_cancel(out: BytesWriter, value: messages.TopicCancel) -> None:
-    write_i16_le(out, 88 + len(value.unknown))
+    write_u16_le(out, 88 + len(value.unknown))
     write_i16_le(out, 302)
     write_i64_le(out, value.seq)
     _write_user_header(out, value.user_header)
@@ -448,7 +448,7 @@ def _write_topic_cancel(out: BytesWriter, value: messages.TopicCancel) -> None:
 
 
 def _write_topic_report(out: BytesWriter, value: messages.TopicReport) -> None:
-    write_i16_le(out, 134 + len(value.unknown))
+    write_u16_le(out, 134 + len(value.unknown))
     write_i16_le(out, 401)
     write_i64_le(out, value.seq)
     _write_gate_header(out, value.gate_header)
@@ -462,7 +462,7 @@ def _write_topic_report(out: BytesWriter, value: messages.TopicReport) -> None:
 
 
 def _write_topic_reject(out: BytesWriter, value: messages.TopicReject) -> None:
-    write_i16_le(out, 142 + len(value.unknown))
+    write_u16_le(out, 142 + len(value.unknown))
     write_i16_le(out, 402)
     write_i64_le(out, value.seq)
     _write_gate_header(out, value.gate_header)
@@ -497,7 +497,7 @@ def _write_transfer_details(out: BytesWriter, value: messages.TransferDetails) -
 
 
 def _write_transfer(out: BytesWriter, value: messages.Transfer) -> None:
-    write_i16_le(out, 117 + len(value.unknown))
+    write_u16_le(out, 117 + len(value.unknown))
     write_i16_le(out, 802)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -566,7 +566,7 @@ def _write_clr_repo_deal(out: BytesWriter, value: messages.ClrRepoDeal) -> None:
 
 
 def _write_clearing_trade(out: BytesWriter, value: messages.ClearingTrade) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 814)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -606,11 +606,11 @@ def _write_clearing_trade(out: BytesWriter, value: messages.ClearingTrade) -> No
     for transfers_entry in value.transfers:
         _write_transfer_details(out, transfers_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_extra_fee_transfer(out: BytesWriter, value: messages.ExtraFeeTransfer) -> None:
-    write_i16_le(out, 101 + len(value.unknown))
+    write_u16_le(out, 101 + len(value.unknown))
     write_i16_le(out, 865)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -635,7 +635,7 @@ def _write_extra_data(out: BytesWriter, value: messages.ExtraData) -> None:
 
 
 def _write_position_update(out: BytesWriter, value: messages.PositionUpdate) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 851)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -666,11 +666,11 @@ def _write_position_update(out: BytesWriter, value: messages.PositionUpdate) -> 
     for extra_data_entry in value.extra_data:
         _write_extra_data(out, extra_data_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_funds_update(out: BytesWriter, value: messages.FundsUpdate) -> None:
-    write_i16_le(out, 79 + len(value.unknown))
+    write_u16_le(out, 79 + len(value.unknown))
     write_i16_le(out, 852)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -689,7 +689,7 @@ def _write_funds_update(out: BytesWriter, value: messages.FundsUpdate) -> None:
 
 
 def _write_risk_rates(out: BytesWriter, value: messages.RiskRates) -> None:
-    write_i16_le(out, 78 + len(value.unknown))
+    write_u16_le(out, 78 + len(value.unknown))
     write_i16_le(out, 810)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -713,7 +713,7 @@ def _write_topic_risk_param(out: BytesWriter, value: messages.TopicRiskParam) ->
 
 
 def _write_risk_params(out: BytesWriter, value: messages.RiskParams) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 860)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -725,7 +725,7 @@ def _write_risk_params(out: BytesWriter, value: messages.RiskParams) -> None:
     for params_entry in value.params:
         _write_topic_risk_param(out, params_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_otc_code_entry(out: BytesWriter, value: messages.OTCCodeEntry) -> None:
@@ -734,7 +734,7 @@ def _write_otc_code_entry(out: BytesWriter, value: messages.OTCCodeEntry) -> Non
 
 
 def _write_user(out: BytesWriter, value: messages.User) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 911)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -759,11 +759,11 @@ def _write_user(out: BytesWriter, value: messages.User) -> None:
     for otccodes_entry in value.otccodes:
         _write_otc_code_entry(out, otccodes_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_otc_code(out: BytesWriter, value: messages.OTCCode) -> None:
-    write_i16_le(out, 242 + len(value.unknown))
+    write_u16_le(out, 242 + len(value.unknown))
     write_i16_le(out, 902)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -785,7 +785,7 @@ def _write_exchange_account(out: BytesWriter, value: messages.ExchangeAccount) -
 
 
 def _write_clearing_account(out: BytesWriter, value: messages.ClearingAccount) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 903)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -809,11 +809,11 @@ def _write_clearing_account(out: BytesWriter, value: messages.ClearingAccount) -
     for exchange_accounts_entry in value.exchange_accounts:
         _write_exchange_account(out, exchange_accounts_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_member(out: BytesWriter, value: messages.Member) -> None:
-    write_i16_le(out, 259 + len(value.unknown))
+    write_u16_le(out, 259 + len(value.unknown))
     write_i16_le(out, 904)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -834,7 +834,7 @@ def _write_exchange_client(out: BytesWriter, value: messages.ExchangeClient) -> 
 
 
 def _write_client(out: BytesWriter, value: messages.Client) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 905)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -861,11 +861,11 @@ def _write_client(out: BytesWriter, value: messages.Client) -> None:
         write_text(out, tag_entry, 15, "utf-8")
         out.append(0)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_client_group(out: BytesWriter, value: messages.ClientGroup) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 906)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -884,11 +884,11 @@ def _write_client_group(out: BytesWriter, value: messages.ClientGroup) -> None:
         write_text(out, tag_entry, 15, "utf-8")
         out.append(0)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_currency(out: BytesWriter, value: messages.Currency) -> None:
-    write_i16_le(out, 278 + len(value.unknown))
+    write_u16_le(out, 278 + len(value.unknown))
     write_i16_le(out, 931)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -909,7 +909,7 @@ def _write_currency(out: BytesWriter, value: messages.Currency) -> None:
 
 
 def _write_currency_rate(out: BytesWriter, value: messages.CurrencyRate) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 974)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -922,11 +922,11 @@ def _write_currency_rate(out: BytesWriter, value: messages.CurrencyRate) -> None
     out.write(value.unknown)
     write_characters(out, 38, value.name, "little")
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_issue(out: BytesWriter, value: messages.Issue) -> None:
-    write_i16_le(out, 486 + len(value.unknown))
+    write_u16_le(out, 486 + len(value.unknown))
     write_i16_le(out, 932)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -965,7 +965,7 @@ def _write_issue(out: BytesWriter, value: messages.Issue) -> None:
 
 
 def _write_spot(out: BytesWriter, value: messages.Spot) -> None:
-    write_i16_le(out, 293 + len(value.unknown))
+    write_u16_le(out, 293 + len(value.unknown))
     write_i16_le(out, 933)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -988,7 +988,7 @@ def _write_spot(out: BytesWriter, value: messages.Spot) -> None:
 
 
 def _write_option_series(out: BytesWriter, value: messages.OptionSeries) -> None:
-    write_i16_le(out, 301 + len(value.unknown))
+    write_u16_le(out, 301 + len(value.unknown))
     write_i16_le(out, 980)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1013,7 +1013,7 @@ def _write_option_series(out: BytesWriter, value: messages.OptionSeries) -> None
 
 
 def _write_option(out: BytesWriter, value: messages.Option) -> None:
-    write_i16_le(out, 276 + len(value.unknown))
+    write_u16_le(out, 276 + len(value.unknown))
     write_i16_le(out, 981)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1039,7 +1039,7 @@ def _write_coupon_payment(out: BytesWriter, value: messages.CouponPayment) -> No
 
 
 def _write_bond(out: BytesWriter, value: messages.Bond) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 935)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1081,11 +1081,11 @@ def _write_bond(out: BytesWriter, value: messages.Bond) -> None:
     for coupon_payment_entry in value.coupon_payment:
         _write_coupon_payment(out, coupon_payment_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_bond_accrued_interest(out: BytesWriter, value: messages.BondAccruedInterest) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 937)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1096,11 +1096,11 @@ def _write_bond_accrued_interest(out: BytesWriter, value: messages.BondAccruedIn
     for accrued_interest_entry in value.accrued_interest:
         _write_coupon_payment(out, accrued_interest_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_trade_modes(out: BytesWriter, value: messages.TradeModes) -> None:
-    write_i16_le(out, 222 + len(value.unknown))
+    write_u16_le(out, 222 + len(value.unknown))
     write_i16_le(out, 942)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1117,7 +1117,7 @@ def _write_trade_modes(out: BytesWriter, value: messages.TradeModes) -> None:
 
 
 def _write_market(out: BytesWriter, value: messages.Market) -> None:
-    write_i16_le(out, 220 + len(value.unknown))
+    write_u16_le(out, 220 + len(value.unknown))
     write_i16_le(out, 936)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1163,7 +1163,7 @@ def _write_exchange_instrument(out: BytesWriter, value: messages.ExchangeInstrum
 
 
 def _write_instrument(out: BytesWriter, value: messages.Instrument) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 973)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1209,13 +1209,13 @@ def _write_instrument(out: BytesWriter, value: messages.Instrument) -> None:
     for exchange_instrument_entry in value.exchange_instrument:
         _write_exchange_instrument(out, exchange_instrument_entry)
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_trading_instrument_status(
     out: BytesWriter, value: messages.TradingInstrumentStatus
 ) -> None:
-    write_i16_le(out, 96 + len(value.unknown))
+    write_u16_le(out, 96 + len(value.unknown))
     write_i16_le(out, 2031)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1230,7 +1230,7 @@ def _write_trading_instrument_status(
 def _write_trading_instrument_limits(
     out: BytesWriter, value: messages.TradingInstrumentLimits
 ) -> None:
-    write_i16_le(out, 42 + len(value.unknown))
+    write_u16_le(out, 42 + len(value.unknown))
     write_i16_le(out, 2032)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1241,7 +1241,7 @@ def _write_trading_instrument_limits(
 
 
 def _write_borrowing_status(out: BytesWriter, value: messages.BorrowingStatus) -> None:
-    write_i16_le(out, 27 + len(value.unknown))
+    write_u16_le(out, 27 + len(value.unknown))
     write_i16_le(out, 2033)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1251,7 +1251,7 @@ def _write_borrowing_status(out: BytesWriter, value: messages.BorrowingStatus) -
 
 
 def _write_sys_properties(out: BytesWriter, value: messages.SysProperties) -> None:
-    write_i16_le(out, 0)
+    write_u16_le(out, 0)
     write_i16_le(out, 864)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)
@@ -1260,11 +1260,11 @@ def _write_sys_properties(out: BytesWriter, value: messages.SysProperties) -> No
     out.write(value.unknown)
     write_characters(out, 38, value.data, "little")
     out.write(value.unknown_tail)
-    patch(out, 0, len(out) - 12, 2, 32767, "little")
+    patch(out, 0, len(out) - 12, 2, 65535, "little")
 
 
 def _write_var_margin(out: BytesWriter, value: messages.VarMargin) -> None:
-    write_i16_le(out, 93 + len(value.unknown))
+    write_u16_le(out, 93 + len(value.unknown))
     write_i16_le(out, 830)
     write_i64_le(out, value.seq)
     _write_header(out, value.header)

@@ -4,17 +4,131 @@
 import sys
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any, Literal, Unpack, overload
+from typing import Any, Final, Literal, Unpack, overload
 
 from specwire_runtime.session.options import Options
-from specwire_runtime.spb import Table
+from specwire_runtime.spb import Table, interface
 from specwire_runtime.spb.client import SpbClient
 from specwire_runtime.spb.session import Replay, SpbSession
 
-from . import enums, messages
+from . import catalog, enums, messages
 from .messages import Account, AccountEntity, InstrumentKey
 
 _NO_CHANGE_LIMIT_FLAGS = enums.LimitFlags(0)
+
+
+class _Messages:
+    topics = catalog.TOPICS
+    report = messages.Report
+    logon = messages.Logon
+    logout = messages.Logout
+    reject = messages.Reject
+    reject_report = messages.RejectReport
+    resend_report = messages.ResendReport
+    gap_fill = messages.GapFill
+    topic_report = messages.TopicReport
+    topic_reject = messages.TopicReject
+    rows: tuple[type[interface.Row], ...] = (
+        messages.Transfer,
+        messages.ClearingTrade,
+        messages.ExtraFeeTransfer,
+        messages.PositionUpdate,
+        messages.FundsUpdate,
+        messages.RiskRates,
+        messages.RiskParams,
+        messages.User,
+        messages.OTCCode,
+        messages.ClearingAccount,
+        messages.Member,
+        messages.Client,
+        messages.ClientGroup,
+        messages.Currency,
+        messages.CurrencyRate,
+        messages.Issue,
+        messages.Spot,
+        messages.OptionSeries,
+        messages.Option,
+        messages.Bond,
+        messages.BondAccruedInterest,
+        messages.TradeModes,
+        messages.Market,
+        messages.Instrument,
+        messages.TradingInstrumentStatus,
+        messages.TradingInstrumentLimits,
+        messages.BorrowingStatus,
+        messages.SysProperties,
+        messages.VarMargin,
+    )
+    requests: tuple[type[interface.Request], ...] = (
+        messages.LimitRequest,
+        messages.YieldConversionRequest,
+        messages.CashExerciseRequest,
+        messages.EquityConversionRequest,
+    )
+    answers: tuple[type[interface.Answer], ...] = (
+        messages.LimitReport,
+        messages.RejectReport,
+        messages.YieldConversionReport,
+        messages.CashExerciseReport,
+        messages.EquityConversionReport,
+    )
+    progress: tuple[type[interface.Progress], ...] = (
+        messages.CashExerciseReport,
+        messages.EquityConversionReport,
+    )
+    instruments: tuple[type[interface.Instrument], ...] = (messages.Instrument,)
+    status_notices: tuple[type[interface.StatusNotice], ...] = (messages.TradingInstrumentStatus,)
+    limits_notices: tuple[type[interface.LimitsNotice], ...] = (messages.TradingInstrumentLimits,)
+    borrowing_notices: tuple[type[interface.BorrowingNotice], ...] = (messages.BorrowingStatus,)
+
+    def hello(self, login: str, password: str) -> messages.Message:
+        return messages.Hello(login=login, password=password)
+
+    def log_in(self, login: str, password: str, reset: bool, heartbeat_ms: int) -> messages.Message:
+        return messages.Login(
+            login=login,
+            password=password,
+            reset_seq=enums.ResetSeq(int(reset)),
+            heartbeat_ms=heartbeat_ms,
+        )
+
+    def log_out(self, login: str) -> messages.Message:
+        return messages.Logout(login=login)
+
+    def heartbeat(self) -> messages.Message:
+        return messages.Heartbeat()
+
+    def ask_again(self, first: int, last: int) -> messages.Message:
+        return messages.ResendRequest(from_seq=first, till_seq=last)
+
+    def sequence_reset(self, next_seq: int) -> messages.Message:
+        return messages.SequenceReset(next_seq=next_seq)
+
+    def topic_request(self, topic: str, first: int, last: int, mode: int) -> messages.Message:
+        return messages.TopicRequest(
+            user_header=self.user_header(""),
+            topic=topic,
+            topic_seq=first,
+            topic_seqend=last,
+            mode=enums.TopicMode(mode),
+        )
+
+    def topic_cancel(self, topic: str, topic_id: int) -> messages.Message:
+        return messages.TopicCancel(
+            user_header=self.user_header(""), topic=topic, topic_id=topic_id
+        )
+
+    def user_header(self, clorder_id: str) -> messages.UserHeader:
+        return messages.UserHeader(clorder_id=clorder_id)
+
+    def unknown(self, msgid: int, body: bytes, seq: int) -> messages.Message:
+        return messages.UnknownMessage(msgid=msgid, body=body, seq=seq)
+
+    def error_text(self, code: int) -> str:
+        return catalog.error_text(code)
+
+
+MESSAGES: Final[interface.Messages] = _Messages()
 
 
 class Gateway(SpbClient[messages.Message]):
@@ -587,5 +701,6 @@ def connect(
             reset_seq=reset_seq,
             replay=replay,
             options=options,
+            messages=MESSAGES,
         )
     )

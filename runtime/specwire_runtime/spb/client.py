@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 from ..session.client import Client
 from ..session.delivery import Delivery
 from .session import SpbSession
-from .table import Table
+from .view import Table
 
 M = TypeVar("M")
 
@@ -16,12 +16,12 @@ class SpbClient(Client[M]):
 
     @property
     def unsent(self) -> list[M]:
-        """Requests, an earlier process's too, that a Logon showed never to have arrived."""
-        return self._session.unsent
+        """Requests, an earlier process's too, that are proved never to have arrived."""
+        return cast("list[M]", self._session.unsent)
 
     @property
     def lost(self) -> list[range]:
-        """Numbers of inbound messages that the gateway no longer held when asked."""
+        """Numbers of inbound messages that the gateway no longer holds."""
         return self._session.lost
 
     async def request(self, message: M) -> M:

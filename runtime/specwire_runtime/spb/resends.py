@@ -1,122 +1,147 @@
-"""Fetches what was missed with ResendRequests, one at a time, while live messages arrive."""
+"""Fetches what was missed with ResendRequests, one at a time, beside the live messages (5.1.6)."""
 
 import logging
-from typing import Any
+from collections.abc import Callable
+from typing import Final
 
+from ..session.base import Session
 from ..session.machine import NEVER
-from .host import Host
-from .topics import Topics
+from ..session.sequencer import Sequencer
+from .codes import OLDEST, TODAY, TWO_DAYS, Error, ResendStatus
+from .interface import Code, Messages
 
-OLDEST, TODAY, TWO_DAYS = 0, -1, -2
-_ACK, _MORE, _FINISH = 0, 1, 2
-_NO_SUCH_NUMBER = (5208, 5303)
-_TOO_LARGE = 5210
-_PAUSE = 1.0
+_PAUSE: Final = 1.0
+_NONE: Final = 2**63
+
+
+class Asked:
+    """A request in flight."""
+
+    def __init__(self, first: int, last: int, expected: int, deadline: float) -> None:
+        self.first = first
+        self.last = last
+        self.expected = expected
+        """The first number that was missing."""
+        self.deadline = deadline
+        self.lowest = _NONE
+        self.highest = 0
+        """Of the numbers that it has brought."""
 
 
 class Resends:
-    def __init__(self, session: Host, topics: Topics, start: int | None) -> None:
-        """`start` is the from_seq for a session that has no number yet; None asks for nothing."""
+    """`start` is the from_seq for a session that has no number yet; None asks for nothing.
+
+    `skip` moves on to a number, and is told whether the messages before it are lost.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        messages: Messages,
+        order: Sequencer[object],
+        start: int | None,
+        ask: Callable[[object], None],
+        skip: Callable[[int, bool], None],
+    ) -> None:
         self._session = session
-        self._topics = topics
-        self._order = session.order
+        self._messages = messages
+        self._order = order
         self._start = start
-        self._page = 2**62
+        self._ask = ask
+        self._skip = skip
+        self._page = _NONE
         self._at_logon = 0
-        self._asked: tuple[int, int] | None = None
-        self._from_oldest = False
-        self._lowest = NEVER
-        self._before = 0
-        self._due = 0.0
+        self._asked: Asked | None = None
+        self._refused = 0
+        """A from_seq that the gateway does not hold."""
+        self._not_before = 0.0
+
+    @property
+    def running(self) -> bool:
+        return self._asked is not None
 
     def begin(self, last_seq: int) -> None:
         """A session has been opened."""
-        self._asked, self._from_oldest, self._due = None, False, 0.0
+        self._asked, self._refused, self._not_before = None, 0, 0.0
         self._at_logon = last_seq
         if not self._order.expected and (self._start is None or not last_seq):
             self._order.skip_to(last_seq + 1)
 
-    def on_message(self, seq: int) -> None:
-        """Call it before the sequencer sees the message."""
-        if self._asked and seq <= (self._asked[1] or self._at_logon):
-            self._lowest = min(self._lowest, seq)
-            self._progress()
-            if not self._order.expected:
-                self._order.skip_to(seq)
+    def on_message(self, seq: int) -> bool:
+        """Call it before the sequencer sees the message. Whether a Logon's gap has shrunk."""
+        asked = self._asked
+        if asked is None or seq > (asked.last or self._at_logon):
+            return False
+        asked.lowest = min(asked.lowest, seq)
+        if not self._order.expected:
+            self._order.skip_to(seq)
+        return self._advance(asked, seq) and seq <= self._at_logon
 
     def on_gap_fill(self, next_seq: int) -> None:
-        if self._asked:
-            self._progress()
-        self._session.skip_to(next_seq)
+        if self._asked is not None and next_seq > self._order.expected:
+            self._advance(self._asked, next_seq - 1)
+        self._skip(next_seq, False)
 
-    def on_report(self, status: Any) -> None:
-        if self._asked is None:
+    def on_report(self, status: Code) -> None:
+        asked, order = self._asked, self._order
+        if asked is None or int(status) == ResendStatus.ACK:
             return
-        if status == _ACK:
-            return self._progress()
-        (_, last), order = self._asked, self._order
-        self._asked, self._from_oldest, self._due = None, False, 0.0
-        if status not in (_MORE, _FINISH):
+        self._asked, self._refused = None, 0
+        if int(status) not in (ResendStatus.MORE, ResendStatus.FINISH):
             self._again_later(status.name)
-        elif order.expected != self._before:
+        elif order.expected != asked.expected:
             pass
         elif not order.expected:
             order.skip_to(self._at_logon + 1)
-        elif self._lowest < order.expected:
+        elif asked.lowest < order.expected:
             self._again_later("it held nothing new")
         else:
-            self._give_up(int(min(self._lowest, last + 1)))
+            self._skip(min(asked.lowest, asked.last + 1), True)
 
     def on_reject(self, code: int) -> None:
-        if self._asked is None:
+        asked, self._asked = self._asked, None
+        if asked is None:
             return
-        (first, last), self._asked = self._asked, None
-        self._again_later(self._session.package.error_text(code))
-        if code == _TOO_LARGE and last > first > 0:
-            self._page, self._due = (last - first + 1) // 2, 0.0
-        elif first == TWO_DAYS:
+        self._again_later(self._messages.error_text(code))
+        if code == Error.TOO_LARGE and asked.last > asked.first > 0:
+            self._page, self._not_before = (asked.last - asked.first + 1) // 2, 0.0
+        elif asked.first == TWO_DAYS:
             self._start = TODAY
-        elif code in _NO_SUCH_NUMBER and first > 0:
-            self._from_oldest = True
-        elif code in _NO_SUCH_NUMBER:
-            self._from_oldest = False
-            self._give_up((last or self._at_logon) + 1)
+        elif code in Error.NO_SUCH_NUMBER and asked.first > 0:
+            self._refused = asked.first
+        elif code in Error.NO_SUCH_NUMBER:
+            self._skip((asked.last or self._at_logon) + 1, True)
 
-    def poll(self, now: float, ready_at: float) -> float:
-        session, order = self._session, self._order
-        if self._asked:
-            if now < self._due:
-                return self._due
-            session.reconnect(f"a resend stalled for {session.timeout:g} s")
-        elif order.behind:
-            if now < (due := max(self._due, ready_at)):
-                return due
-            first, last = order.missing()
-            if not first:
-                self._asked = self._start or OLDEST, 0
-            else:
-                self._asked = OLDEST if self._from_oldest else first, min(
-                    last, first + self._page - 1
-                )
-            self._before, self._lowest = first, NEVER
-            self._due = now + session.timeout
-            session.ask(
-                session.package.ResendRequest(from_seq=self._asked[0], till_seq=self._asked[1])
-            )
-            return self._due
-        return NEVER
+    def poll(self, reconnect: Callable[[str], None], now: float, ready_at: float) -> float:
+        timeout = self._session.timeout
+        if self._asked is not None:
+            if now >= self._asked.deadline:
+                reconnect(f"a resend stalled for {timeout:g} s")
+                return now
+            return self._asked.deadline
+        if not self._order.behind:
+            return NEVER
+        due = max(self._not_before, ready_at)
+        if now < due:
+            return due
+        expected, last = self._order.missing()
+        if not expected:
+            first, last = self._start or OLDEST, 0
+        else:
+            first = OLDEST if expected == self._refused else expected
+            last = min(last, expected + self._page - 1)
+        self._asked = Asked(first, last, expected, now + timeout)
+        self._ask(self._messages.ask_again(first, last))
+        return now + timeout
 
-    def _progress(self) -> None:
-        self._due = self._session.now() + self._session.timeout
-        self._topics.progress()
+    def _advance(self, asked: Asked, seq: int) -> bool:
+        """Only a number that the request has not brought yet renews its time."""
+        if seq <= asked.highest:
+            return False
+        asked.highest = seq
+        asked.deadline = self._session.now() + self._session.timeout
+        return True
 
     def _again_later(self, why: str) -> None:
         self._session.note(f"a resend failed, and will be tried again: {why}", logging.WARNING)
-        self._due = self._session.now() + _PAUSE
-
-    def _give_up(self, seq: int) -> None:
-        if first := self._order.expected:
-            self._session.lost.append(range(first, seq))
-            text = f"the gateway no longer holds messages {first} to {seq - 1}"
-            self._session.note(text, logging.ERROR)
-        self._session.skip_to(seq)
+        self._not_before = self._session.now() + _PAUSE

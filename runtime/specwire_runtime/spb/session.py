@@ -2,313 +2,426 @@
 
 import copy
 import logging
-import struct
 from collections import deque
 from collections.abc import Hashable
-from typing import Any, Literal
+from types import ModuleType
+from typing import Final, Literal, cast
+
+from mypy_extensions import mypyc_attr
 
 from ..errors import DecodeError
+from ..session.base import Session
 from ..session.codec import Codec
 from ..session.errors import LoginRefused, NotSent, Rejected, SessionClosed
 from ..session.machine import NEVER, Address, Clock, Link
-from ..session.options import Options
+from ..session.mending import mended
+from ..session.options import Options, check_options
 from ..session.pacing import RATE_WINDOW, RateLimiter
-from ..session.sequencer import Sequencer
-from ..session.state import State
-from .entry import Gateways
-from .host import Host
-from .resends import OLDEST, TODAY, TWO_DAYS, Resends
+from ..session.state import Phase
+from .codes import FRAME, OLDEST, TODAY, TOPIC_ID, TWO_DAYS, Error
+from .entry import Approach, Stage, Step
+from .feed import Feed
+from .interface import (
+    Answer,
+    Draft,
+    Logon,
+    Messages,
+    Numbered,
+    Refusal,
+    Reject,
+    Report,
+    Request,
+    Row,
+)
+from .ledger import Ledger
+from .numbering import Numbering
+from .reflected import Identifying, Reflected
 from .topics import Topics
 
 Replay = Literal["none", "today", "two_days", "all"]
 
-_REPLAYS = {"none": None, "today": TODAY, "two_days": TWO_DAYS, "all": OLDEST}
-_DEFAULTS: Options = {"heartbeat": 10.0, "rate": 50}
-_FRAME = struct.Struct("<hhq")
-_LOGIN_FAULTS = (1000, 5202, 5203, 5206, 5209, 5400)
-_TOO_MANY = 5401
+_REPLAYS: Final = {"none": None, "today": TODAY, "two_days": TWO_DAYS, "all": OLDEST}
+_DEFAULTS: Final[Options] = {"heartbeat": 10.0, "rate": 50}
 
 
-class SpbSession(Host):
-    """`address` is the entry server's."""
+@mypyc_attr(allow_interpreted_subclasses=True)
+class SpbSession(Session):
+    """`address` is the entry server's. A package of runtime interface 1 gives no `messages`."""
 
     def __init__(
         self,
-        package: Any,
-        address: Address,
+        package: ModuleType,
+        address: object,
         *,
-        login: str,
-        password: str,
-        reset_seq: bool = False,
-        replay: Replay = "none",
+        login: object,
+        password: object,
+        reset_seq: object = False,
+        replay: object = "none",
         options: Options | None = None,
         clock: Clock | None = None,
+        messages: Messages | None = None,
     ) -> None:
-        if replay not in _REPLAYS:
+        if not isinstance(replay, str) or replay not in _REPLAYS:
             raise ValueError(f"replay is one of {', '.join(_REPLAYS)}, not {replay!r}")
-        self._hello = package.Hello(login=login, password=password)
-        package.encode(self._hello)
-        if not 0.01 <= (options or {}).get("heartbeat", 1) <= 86400:
-            raise ValueError("heartbeat must be from 0.01 to 86400 seconds")
+        if not isinstance(login, str) or not isinstance(password, str):
+            raise TypeError("login and password must be strings")
         options = _DEFAULTS | (options or {})
-        self.package = package
-        super().__init__(Codec(package), f"SPB {login}", address, options, clock)
-        self.order = Sequencer(self.journal, self.queue_size, self._release)
-        self.topics = Topics(self)
-        self.queues_messages = self.journal.durable
+        check_options(options)
+        if not 0.01 <= options["heartbeat"] <= 86400:
+            raise ValueError("heartbeat must be from 0.01 to 86400 seconds")
+        codec = Codec(package)
+        self.messages: Messages = messages or Reflected(package, codec.schema)
+        codec.encode(self.messages.hello(login, password))
+        super().__init__(codec, f"SPB {login}", address, options, clock)
+        self.queues_messages = self.journal.durable or replay != "none"
         """Someone who only reads tables would never empty the inbox."""
-        self.unsent: list[Any] = []
-        self.lost: list[range] = []
-        self._rows = {kind for topic in package.TOPICS.values() for kind in topic.messages}
-        self._reset_seq = reset_seq
-        self._resends = Resends(self, self.topics, _REPLAYS[replay])
-        self._gateways = Gateways()
+        self._login = login
+        self._password = password
+        self._reset_seq = bool(reset_seq)
+        self._rows: frozenset[type] = frozenset(self.messages.rows)
+        self._answers: frozenset[type] = frozenset(self.messages.answers)
+        self._kinds: dict[object, type] = {i.msgid: i.type for i in codec.schema.messages.values()}
         self._session_limiter = RateLimiter(options.get("rate"), RATE_WINDOW)
-        self._reports: deque[tuple[int, Any]] = deque()
+        self._approach = Approach()
+        self._leave_at = NEVER
+        """When to hang up on a gateway that has sent Logout."""
+        self._reports: deque[tuple[int, object]] = deque()
+        """Topics' reports have no number, but must not overtake the data that came before them."""
         self._known_until: dict[type, int] = {}
+        self._answered_at = 0
+        """When the last answer was made, by the gateway's clock."""
+        self.ledger = Ledger(self, self.messages)
+        self.topics = Topics(self, self.messages, self._ask_for_topic, self._reconnect)
+        self.numbering = Numbering(
+            self,
+            self.messages,
+            self.ledger,
+            _REPLAYS[replay],
+            self._ask,
+            self._release,
+            self.topics.on_skipped,
+            self._reconnect,
+        )
+        self.unsent = self.ledger.unsent
+        self.lost = self.numbering.lost
+        try:
+            self.ledger.load()
+        except BaseException:
+            self.abandon()
+            raise
+
+    def behind(self) -> bool:
+        return self._is_open() and self.numbering.behind
+
+    def set_current(self, current: bool) -> None:
+        self.topics.set_current(current)
+
+    def can_send(self) -> bool:
+        ready = self._approach.stage is Stage.OPEN and self.numbering.check is None
+        return ready and super().can_send()
+
+    def _is_open(self) -> bool:
+        stage = self._approach.stage
+        return stage is Stage.OPEN or stage is Stage.DISMISSED
 
     # Opening (5.1.1, 5.1.2)
 
     def dial(self, address: Address) -> None:
-        self._gateways.clear()
+        self._approach.begin(address)
         self.link = self.open_link(address, "entry")
 
     def log_on(self, link: Link) -> None:
+        login, password = self._login, self._password
         if link.service == "entry":
-            return self.write(link, self._hello)
-        self._gateways.clear()
-        login = self.package.Login(
-            login=self._hello.login,
-            password=self._hello.password,
-            reset_seq=self.package.ResetSeq(int(self._reset_seq)),
-            heartbeat_ms=round(self.heartbeat * 1000),
-        )
-        self.write(link, login)
+            return self.write(link, self.messages.hello(login, password))
+        self._approach.move(Step.CONNECTED)
+        interval = round(self.heartbeat * 1000)
+        self.write(link, self.messages.log_in(login, password, self._reset_seq, interval))
 
     def connection_lost(self, link: Link, reason: str) -> None:
-        if link is self.link and self.state is State.CONNECTING and link.decoder is None:
-            if self._gateways.failed(self.now()):
+        if link is not self.link:
+            return
+        now = self.now()
+        brief = now < link.created + self.timeout
+        if self.phase is Phase.LOGGING_ON:
+            quick = link.decoder is None and now < link.created + self.timeout / 2
+            if self._approach.failed(Step.REFUSED if quick else Step.FAILED, now):
+                self.note(f"{link.address[0]}:{link.address[1]}: {reason or 'closed'}")
                 self.link = None
-                return
+                return self.extend_logon()
+        elif self._is_open():
+            self._approach.session_ended(link.address, short=brief or self.behind())
         super().connection_lost(link, reason)
 
-    def _on_entry_report(self, link: Link, report: Any) -> None:
+    def _on_entry_report(self, link: Link, report: Report) -> None:
         if report.status:
             cause = report.reason or "wrong login or password, or a blocked login"
-            return self.fail(LoginRefused(f"the entry server refused {self._hello.login}: {cause}"))
-        if self._gateways.offer(report.addresses):
+            self._approach.end()
+            error = LoginRefused(f"the entry server refused {self._login}: {cause}")
+            return self.refused(link, error)
+        if self._approach.offer(report.addresses):
             self.link = None
+            self.extend_logon()
         link.close("the entry server named no risk gateway")
 
-    def _on_logon(self, logon: Any) -> None:
-        journal, expected = self.journal, logon.expected_seq
-        renumbered = logon.last_seq + 1 < self.order.expected or expected < journal.number(
-            "taken", 0
-        )
-        if self._reset_seq or renumbered:
-            self.note("the numbering starts again", logging.WARNING * renumbered or logging.INFO)
-            self.order.restart(logon.last_seq, 1)
-            self.topics.forget_numbers()
-        else:
-            self.order.restart(logon.last_seq)
-            for entry in journal.sent(expected, journal.number("next_out", 1)):
-                message = self.decode_stored(entry.frame)
-                cause = f"{type(message).__name__} {_request_id(message)} never reached the gateway"
-                self.note(cause, logging.WARNING)
-                self.unsent.append(message)
-                self.requests.settle(_request_id(message), error=NotSent(cause))
-        journal.renumber()
-        journal.set("next_out", expected)
-        journal.set("taken", expected)
-        self._reset_seq = False
-        self._gateways.succeeded()
-        self._resends.begin(logon.last_seq)
+    def _on_logon(self, link: Link, logon: Logon) -> None:
+        self._approach.move(Step.LOGON)
+        gateway = f"{link.address[0]}:{link.address[1]} {logon.system_id}"
+        reset, self._reset_seq = self._reset_seq, False
+        self.numbering.on_logon(logon, gateway, reset=reset)
         self.logged_on()
 
     # Receiving
 
-    def handle(self, link: Link, message: Any, frame: bytes) -> None:
-        package, kind = self.package, type(message)
+    def handle(self, link: Link, message: object, frame: bytes) -> None:
+        messages, numbering, seq = self.messages, self.numbering, cast("Numbered", message).seq
         if link.service == "entry":
-            if kind is package.Report:
+            if isinstance(message, messages.report):
                 self._on_entry_report(link, message)
-        elif kind is package.Reject:
-            self._on_reject(link, message)
-        elif kind is package.Logout:
-            link.close("the gateway logged out")
-        elif self.state is State.CONNECTING:
-            if kind is package.Logon:
-                self._on_logon(message)
-        elif kind is package.ResendReport:
-            self._resends.on_report(message.status)
-        elif kind is package.GapFill:
-            self._resends.on_gap_fill(message.next_seq)
-        elif message.seq > 0:
-            self._resends.on_message(message.seq)
-            self.order.accept(message, message.seq, frame)
-        elif kind in (package.TopicReport, package.TopicReject):
-            # It has no number, but must not overtake the data that came before it.
-            self._reports.append((self.order.newest, message))
-        elif kind in self._rows or hasattr(message, "gate_header"):
+        elif isinstance(message, messages.reject):
+            self._on_reject(link, message, frame)
+        elif isinstance(message, messages.logout):
+            self._on_logout(link)
+        elif not self._is_open():
+            if isinstance(message, messages.logon):
+                self._on_logon(link, message)
+        elif isinstance(message, messages.resend_report):
+            numbering.on_report(message.status)
+        elif isinstance(message, messages.gap_fill):
+            numbering.on_gap_fill(message.next_seq)
+        elif seq > 0:
+            self._on_numbered(message, seq, frame)
+        elif isinstance(message, (messages.topic_report, messages.topic_reject)):
+            self._reports.append((numbering.order.newest, message))
+        elif self._kind_of(frame) in self._rows or type(message) in self._answers:
             self._release(message, 0, frame)
-        self._pass_reports(self.order.expected)
+        if self._reports:
+            self._pass_reports(numbering.order.expected)
 
     def handle_garbled(self, link: Link, error: DecodeError, frame: bytes) -> None:
         """A numbered message would be as bad when resent, so it goes on as an unknown one."""
-        if len(frame) >= _FRAME.size and _FRAME.unpack_from(frame)[2] > 0:
-            self.handle(link, self.decode_stored(frame), frame)
-        else:
-            super().handle_garbled(link, error, frame)
+        if len(frame) >= FRAME.size and error.field != "frame":
+            message = self.decode_stored(frame)
+            if cast("Numbered", message).seq > 0 or type(message) is self._kind_of(frame):
+                self.heard(link, message, frame)
+                return self.handle(link, message, frame)
+        super().handle_garbled(link, error, frame)
 
-    def decode_stored(self, frame: bytes) -> Any:
+    def decode_stored(self, frame: bytes) -> object:
         try:
-            return self.package.decode(frame)
+            return mended(self.codec.decode, frame, Identifying())
         except DecodeError:
-            _, msgid, seq = _FRAME.unpack_from(frame)
-            return self.package.UnknownMessage(msgid=msgid, body=frame[_FRAME.size :], seq=seq)
+            _, msgid, seq = FRAME.unpack_from(frame)
+            return self.messages.unknown(msgid, frame[FRAME.size :], seq)
+
+    def _kind_of(self, frame: bytes) -> type | None:
+        return self._kinds.get(FRAME.unpack_from(frame)[1])
+
+    def _on_numbered(self, message: object, seq: int, frame: bytes) -> None:
+        numbering = self.numbering
+        if numbering.is_misnumbered(seq, self._made(message)):
+            return self._reconnect(f"a new message has the old number {seq}")
+        early = numbering.check is None and seq > numbering.order.expected
+        if early and type(message) in self._answers:
+            # It is delivered in its turn, but its request need not wait for the gap.
+            answer = cast("Answer", message)
+            if self.ledger.is_plain(answer):
+                self._on_answer(answer, seq)
+        if numbering.on_message(message, seq, frame):
+            self.topics.on_backlog()
+
+    def _made(self, message: object) -> int:
+        if type(message) in self._rows:
+            return cast("Row", message).header.system_time
+        if type(message) in self._answers:
+            return cast("Answer", message).gate_header.system_time
+        return 0
 
     def _pass_reports(self, before: int) -> None:
         while self._reports and self._reports[0][0] < before:
             self._on_topic_answer(self._reports.popleft()[1])
 
-    def _on_topic_answer(self, message: Any) -> None:
-        if type(message) is self.package.TopicReport:
+    def _on_topic_answer(self, message: object) -> bool:
+        if isinstance(message, self.messages.topic_report):
             self.topics.on_report(message)
+        elif isinstance(message, self.messages.topic_reject):
+            self.topics.on_reject(message)
         else:
-            self.topics.on_topic_reject(message)
+            return False
+        return True
 
-    def _release(self, message: Any, seq: int, frame: bytes) -> None:
+    def _release(self, message: object, seq: int, frame: bytes) -> None:
+        """Act on an application message, in its turn."""
         self._pass_reports(seq)
-        package, kind, repeated = self.package, type(message), False
+        kind, made, wanted = type(message), self._made(message), self.queues_messages
+        if seq:
+            self.numbering.released(seq, frame, made, answer=kind in self._answers)
         if kind in self._rows:
-            made, key = message.header.system_time, f"newest {kind.__name__}"
-            repeated = made <= self._known_until.get(kind, -1)
-            if self.queues_messages and made > self.journal.number(key, -1):
+            self.topics.on_row(cast("Row", message))
+        elif kind in self._answers:
+            self._answered_at = made
+            # An answer that nobody awaited is news, even to one who has not begun to read.
+            wanted = not self._on_answer(cast("Answer", message), seq) or wanted
+        elif self._on_topic_answer(message):
+            return
+        else:
+            self._on_unreadable(frame)
+        if wanted:
+            self.deliver(message, seq, frame, self._is_repeat(kind, made, seq))
+
+    def _is_repeat(self, kind: type, made: int, seq: int) -> bool:
+        """A slice, or a new numbering, repeats messages. Those no newer than we had are marked."""
+        if kind in self._rows:
+            key = f"newest {kind.__name__}"
+            if made > self.journal.number(key, -1):
                 self.journal.set(key, made)
-            self.topics.on_data(message)
-        elif kind in (package.TopicReport, package.TopicReject):
-            return self._on_topic_answer(message)
-        elif kind is package.RejectReport:
-            self.requests.settle(message.gate_header.clorder_id, error=self._rejected(message))
-        elif hasattr(message, "gate_header"):
-            self.requests.settle(message.gate_header.clorder_id, message)
-        if self.queues_messages:
-            self.deliver(message, seq, frame, repeated)
+        return made <= self._known_until.get(kind, -1) or self.numbering.is_reread(seq, made)
 
-    def _rejected(self, reject: Any) -> Rejected:
-        if reject.reason == _TOO_MANY:
+    def _on_answer(self, answer: Answer, seq: int) -> bool:
+        error = None
+        if isinstance(answer, self.messages.reject_report):
+            error = self._rejected(answer)
+        return self.ledger.on_answer(answer, seq, error)
+
+    def _on_unreadable(self, frame: bytes) -> None:
+        kind = self._kind_of(frame)
+        if kind is None or kind in self._rows:
+            whole = len(frame) >= FRAME.size + TOPIC_ID.size
+            topic_id = TOPIC_ID.unpack_from(frame, FRAME.size)[0] if whole else None
+            self.topics.on_unreadable(topic_id, kind)
+        if kind not in self._rows:
+            self.ledger.on_loss()
+
+    def _rejected(self, refusal: Refusal) -> Rejected:
+        if refusal.reason == Error.TOO_MANY:
             self.limiter.hold(self.now() + RATE_WINDOW)
-        text = self.package.error_text(reject.reason)
-        if reject.message and reject.message != text[: len(reject.message)]:
-            text += f": {reject.message}"
-        return Rejected(reject.reason, text, reject)
+        text = self.messages.error_text(refusal.reason)
+        if refusal.message and not text.startswith(refusal.message):
+            text += f": {refusal.message}"
+        return Rejected(refusal.reason, text, refusal)
 
-    def _on_reject(self, link: Link, reject: Any) -> None:
-        error, messages = self._rejected(reject), self.codec.schema.messages
-        if self.state is State.CONNECTING:
-            if reject.reason in _LOGIN_FAULTS:
-                return self.fail(LoginRefused(f"the gateway refused the login: {error}"))
+    def _on_reject(self, link: Link, reject: Reject, frame: bytes) -> None:
+        error, named = self._rejected(reject), self.codec.schema.messages
+        if not self._is_open():
+            if reject.reason in Error.LOGIN_FAULTS:
+                return self.refused(link, LoginRefused(f"the gateway refused the login: {error}"))
             self.excuse()
             link.close(str(error))
         elif reject.ref_seq > 0:
-            for entry in self.journal.sent(reject.ref_seq, reject.ref_seq):
-                self.requests.settle(_request_id(self.decode_stored(entry.frame)), error=error)
-            if self.queues_messages:
-                self.deliver(reject, 0, self.package.encode(reject, check=False))
-        elif reject.ref_msgid == messages["ResendRequest"].msgid:
-            self._resends.on_reject(reject.reason)
-        elif reject.ref_msgid in (messages["TopicRequest"].msgid, messages["TopicCancel"].msgid):
+            if not self.ledger.on_reject(reject.ref_seq, error) or self.queues_messages:
+                self.deliver(reject, 0, frame)
+        elif reject.ref_msgid == named["ResendRequest"].msgid:
+            self.numbering.on_reject(reject.reason)
+        elif reject.ref_msgid in (named["TopicRequest"].msgid, named["TopicCancel"].msgid):
             self.topics.refuse(error)
         else:
             self.note(f"message type {reject.ref_msgid} was rejected: {error}", logging.WARNING)
 
-    def skip_to(self, seq: int) -> None:
-        """Messages will not come. They may have been updates, so live tables are taken again."""
-        if seq > self.order.expected and self.topics.flowing:
-            self.reconnect("the gateway skipped updates")
-        self.order.skip_to(seq)
-
     # Sending
 
-    def transmit(self, message: Any) -> Hashable:
-        info = self.codec.schema.records.get(type(message))
-        if info is None or info.msgid is None or info.session or info.sender == "server":
+    def transmit(self, message: object) -> Hashable:
+        if type(message) not in self.messages.requests:
             raise TypeError(f"{type(message).__name__} is not a request that a user may send")
-        message = copy.copy(message)
-        message.seq = self.journal.number("next_out")
-        if not _request_id(message):
-            number = max(self.clock.time_ns(), self.journal.number("last_id", 0) + 1)
+        request = copy.copy(cast("Request", message))
+        request.seq = self.journal.number("next_out")
+        blank = not request.user_header.clorder_id
+        if blank:
+            number = max(self.clock.time_ns(), self.journal.number("last_id") + 1)
             self.journal.set("last_id", number, lazily=True)
-            message.user_header = self.package.UserHeader(clorder_id=f"{number:x}")
-        key = _request_id(message)
-        if key in self.requests.waiting:
+            cast("Draft", request).user_header = self.messages.user_header(f"{number:x}")
+        frame = self.codec.encode(request)
+        key = request.user_header.clorder_id
+        if self.ledger.is_awaited(key):
             raise ValueError(f"a request with the clorder_id {key!r} is waiting for its answer")
-        frame = self.package.encode(message)
-        self.journal.add(True, message.seq, frame)
-        self.journal.set("next_out", message.seq + 1)
+        # The ledger's copy is read from the bytes, since the user may go on to change a part.
+        sent = cast("Request", self.codec.decode(frame))
+        ticket = self.ledger.sent(sent, frame, self.numbering.order.newest)
+        ticket.after, ticket.unique = self._answered_at, blank
         assert self.link
-        self.write(self.link, message, frame)
-        return key
+        self.write(self.link, request, frame)
+        return ticket
 
     def reset_sequence(self, next_seq: int) -> None:
         """Move our numbering forward (5.1.7)."""
         self.check_open()
-        if self.state is not State.ACTIVE:
-            raise NotSent("SequenceReset was not sent: the session has no connection")
+        if not self.can_send():
+            raise NotSent("SequenceReset was not sent: the session has no usable connection")
         if next_seq < self.journal.number("next_out"):
             raise ValueError(f"next_seq may not be below {self.journal.number('next_out')}")
-        self.ask(self.package.SequenceReset(next_seq=next_seq))
+        self._ask(self.messages.sequence_reset(next_seq))
         self.journal.set("next_out", next_seq)
 
-    def ask(self, message: Any) -> None:
+    def _ask(self, message: object) -> None:
         """Send a session-level request: these have a rate limit of their own (5.1.4)."""
         assert self.link
         self.write(self.link, message)
         self._session_limiter.record(self.now())
 
-    def ask_for_topic(self, message: Any) -> None:
-        # A slice repeats rows under new numbers. Those no newer than we had are marked.
-        for kind in self.package.TOPICS[message.topic].messages:
+    def _ask_for_topic(self, message: object, feed: Feed) -> None:
+        for kind in feed.kinds:
             self._known_until[kind] = self.journal.number(f"newest {kind.__name__}", -1)
-        self.ask(message)
+        self._ask(message)
 
     # Staying alive, and ending (5.1.3, 5.1.9)
 
     def poll(self, now: float) -> float:
-        link, due, ready = self.link, NEVER, NEVER
-        if self.state is State.CONNECTING and link is None:
-            if address := self._gateways.take(now):
-                self.link = self.open_link(address)
-            else:
-                due = self._gateways.due
-        elif self.state is State.ACTIVE and link:
-            # The gateway allows no grace beyond the interval, so we send at half of it.
-            if now >= link.last_sent + self.heartbeat / 2:
-                self.write(link, self.package.Heartbeat())
-            dead = link.last_heard + self.heartbeat * 1.5
-            if now >= dead:
-                link.close(f"nothing was heard for {self.heartbeat * 1.5:g} s")
-            else:
-                ready = self._session_limiter.ready_at()
-                due = min(dead, link.last_sent + self.heartbeat / 2, self._resends.poll(now, ready))
+        link, approach, due = self.link, self._approach, NEVER
+        if link is None:
+            if now >= approach.due:
+                address, service = approach.take()
+                self.link = self.open_link(address, service)
+                self.extend_logon()
+            due = approach.due
+        elif self._is_open() and self.phase is not Phase.LOGGING_OUT:
+            due = self._keep_up(link, now)
         # An earlier connection's rows must be out of the way before a slice begins.
-        usable = self.state is State.ACTIVE and not self.order.behind
-        return min(due, self.topics.poll(now, ready if usable else NEVER))
+        usable = self.online and approach.stage is Stage.OPEN and not self.numbering.behind
+        return min(
+            due, self.topics.poll(now, self._session_limiter.ready_at() if usable else NEVER)
+        )
 
-    def reconnect(self, reason: str) -> None:
-        if self.link and self.state is State.ACTIVE:
+    def _keep_up(self, link: Link, now: float) -> float:
+        dead, behind = link.last_heard + self.heartbeat * 1.5, self.numbering.behind
+        if not behind:
+            self._catch_up()
+        if self._approach.stage is Stage.DISMISSED and (not behind or now >= self._leave_at):
+            link.close("the gateway logged out")
+            return now
+        if now >= dead:
+            link.close(f"nothing was heard for {self.heartbeat * 1.5:g} s")
+            return now
+        # The gateway allows no grace beyond the interval, so we send at half of it.
+        if now >= link.last_sent + self.heartbeat / 2:
+            self.write(link, self.messages.heartbeat())
+        due = self.numbering.poll(now, self._session_limiter.ready_at())
+        return min(min(due, dead), min(link.last_sent + self.heartbeat / 2, self._leave_at))
+
+    def _catch_up(self) -> None:
+        self.ledger.on_caught_up()
+        self.ledger.keep_time()
+
+    def _on_logout(self, link: Link) -> None:
+        if self.behind() and self.phase is not Phase.LOGGING_OUT:
+            self._approach.move(Step.LOGOUT)
+            self._leave_at = min(self._leave_at, self.now() + self.timeout / 2)
+        else:
+            link.close("the gateway logged out")
+
+    def _reconnect(self, reason: str) -> None:
+        if self.link is not None and self._is_open():
             self.link.close(reason)
 
     def log_off(self, link: Link) -> None:
-        self.write(link, self.package.Logout(login=self._hello.login))
+        if not self.numbering.behind:
+            self._catch_up()
+        self.write(link, self.messages.log_out(self._login))
 
     def disconnected(self, reason: str) -> None:
+        self._approach.end()
+        self._leave_at = NEVER
+        self.numbering.check = None
         self._reports.clear()
         self.topics.interrupt()
 
     def ended(self) -> None:
         self.topics.fail_all(self.error or SessionClosed("the session closed before the answer"))
-
-
-def _request_id(message: Any) -> str:
-    return str(message.user_header.clorder_id)

@@ -2,251 +2,353 @@
 
 import difflib
 import logging
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from enum import Enum, auto
+from typing import Final
 
-from ..session.errors import Rejected, RequestTimeout
+from ..session.base import Session
+from ..session.errors import Rejected, RequestTimeout, SessionError
 from ..session.machine import NEVER
 from ..session.requests import Pending
-from .host import Host
-from .table import Feed, Table
+from .codes import TOPIC_ERRORS, TopicMarker, TopicMode, TopicRejectReason, TopicState, TopicStatus
+from .feed import Feed, Flow
+from .interface import Messages, Row, TopicReject, TopicReport
 
-SLICE, SUBSCRIBE, CANCEL = 0, 1, 2
-"""TopicRequest's modes, and TopicReport's statuses."""
-_START = 0
-_NOT_SUBSCRIBED, _BAD_SEQ = 3, 6
-_REJECT_CODES = {1: 5300, 2: 5301, 3: 5302, 4: 5303, 5: 5304}
-_RETRY_AFTER = 5.0
+_RETRY_AFTER: Final = 5.0
+_LONGEST_PAUSE: Final = 300.0
 
 
-@dataclass(eq=False)
-class _Job:
-    kind: int
-    feed: Feed
-    first: int = 0
-    last: int = 0
-    waiters: list[Pending] = field(default_factory=list)
-    """None wait for a subscription that is being resumed."""
-    not_before: float = 0.0
-    started: bool = False
+class Aim(Enum):
+    SNAPSHOT = auto()
+    SUBSCRIBE = auto()
+    CANCEL = auto()
+
+
+class Job:
+    """A request. Nobody waits for one that only brings a table back."""
+
+    def __init__(self, aim: Aim, feed: Feed, not_before: float = 0.0) -> None:
+        self.aim = aim
+        self.feed = feed
+        self.not_before = not_before
+        self.waiters: list[Pending] = []
+        self.deadline = NEVER
+        self.logons = 0
+        """The session's count when the wait began."""
+        self.furthest = -1
+        """The most rows that any attempt has gathered. Only more than that is progress."""
 
 
 class Topics:
-    def __init__(self, session: Host) -> None:
+    """`ask` sends a request about a topic, and `reconnect` drops the connection."""
+
+    def __init__(
+        self,
+        session: Session,
+        messages: Messages,
+        ask: Callable[[object, Feed], None],
+        reconnect: Callable[[str], None],
+    ) -> None:
         self._session = session
-        self._feeds: dict[str, Feed] = {}
+        self._messages = messages
+        self._ask = ask
+        self._reconnect = reconnect
+        self._current = False
+        self._wanted: dict[str, Feed] = {}
         self._routes: dict[int, list[Feed]] = {}
-        """By topic_id, on this connection."""
-        self._queue: deque[_Job] = deque()
-        self._job: _Job | None = None
-        self._deadline = NEVER
+        """By topic_id, on this connection. An id stays, since rows may follow a cancel (2.2)."""
+        self._queue: list[Job] = []
+        self._job: Job | None = None
+        """The one that has been sent."""
 
-    @property
-    def awaited(self) -> bool:
-        return self._job is not None or any(job.waiters for job in self._queue)
+    # What the user asks for
 
-    @property
-    def flowing(self) -> bool:
-        return any(self._routes.values())
-
-    def subscribe(self, name: str, on_update: Callable[[Any], object] | None = None) -> Pending:
+    def subscribe(self, name: str, on_update: Callable[[Row], object] | None = None) -> Pending:
         self._session.check_open()
-        feed = self._feeds.get(name)
+        feed = self._wanted.get(name)
         if feed is None:
             feed = self._feed(name, on_update)
-            if feed.spec.updates == "none":
-                return self._enqueue(_Job(SLICE, feed))
-            self._feeds[name] = feed
-            return self._enqueue(_Job(SUBSCRIBE, feed))
-        if on_update:
+            if feed.topic.updates == "none":
+                return self._enqueue(Job(Aim.SNAPSHOT, feed))
+            feed.set_current(self._current)
+            self._wanted[name] = feed
+            return self._enqueue(Job(Aim.SUBSCRIBE, feed))
+        if on_update is not None:
             raise ValueError(f"{name} is subscribed to already: unsubscribe to change on_update")
+        for job in self._jobs():
+            if job.feed is feed and job.aim is Aim.SUBSCRIBE:
+                return self._await(job)
         pending = Pending(name)
-        job = next((job for job in self._jobs() if job.feed is feed), None)
-        job.waiters.append(pending) if job else pending.settle(feed.table)
+        pending.settle(feed.table)
         return pending
 
     def snapshot(self, name: str, first: int = 0, last: int = 0) -> Pending:
+        self._session.check_open()
         if not (0 <= first < 2**63 and 0 <= last < 2**63):
             raise ValueError("first and last are topic_seq numbers, or 0")
-        return self._enqueue(_Job(SLICE, self._feed(name), first, last))
+        feed = self._feed(name, None)
+        feed.first, feed.last = first, last
+        return self._enqueue(Job(Aim.SNAPSHOT, feed))
 
     def unsubscribe(self, name: str) -> Pending:
-        if name not in self._feeds:
+        self._session.check_open()
+        if name not in self._wanted:
             raise ValueError(f"{name} is not subscribed to")
-        feed = self._feeds.pop(name)
-        self._queue = deque(j for j in self._queue if j.feed is not feed or j.waiters)
-        return self._enqueue(_Job(CANCEL, feed))
+        feed = self._wanted.pop(name)
+        feed.set_current(False)
+        self._queue = [job for job in self._queue if job.feed is not feed or job.waiters]
+        return self._enqueue(Job(Aim.CANCEL, feed))
 
-    def on_data(self, row: Any) -> None:
-        feeds = self._routes.get(row.header.topic_id)
-        if feeds is None:
-            # The document does not say whose id the rows of a parent topic carry.
-            feeds = [feed for routed in self._routes.values() for feed in routed]
+    # What the gateway says
+
+    def on_row(self, row: Row) -> None:
+        for feed in self._feeds_for(row.header.topic_id, type(row)):
+            feed.add(row)
+            if feed.flow is Flow.FLAWED:
+                self._restore(feed, "its rows and their numbers disagree")
+        job = self._job
+        if job is not None and job.feed.flow is not Flow.STOPPED:
+            self._advance(job)
+
+    def on_unreadable(self, topic_id: int | None, kind: type | None) -> None:
+        """A message that may be a topic's. `kind` is None for a type that the spec lacks."""
+        for feed in self._feeds_for(topic_id, kind):
+            feed.flaw()
+            self._restore(feed, "one of its messages cannot be read")
+
+    def on_skipped(self) -> bool:
+        """Messages will not come. Whether any table may have been waiting for them."""
+        feeds = self._flowing()
         for feed in feeds:
-            if type(row) in feed.spec.messages:
-                feed.add(row)
-                if self._job and self._job.feed is feed:
-                    self.progress()
+            feed.stop()
+        self._routes = {topic_id: [] for topic_id in self._routes}
+        return len(feeds) > 0 or self._job is not None
 
-    def on_report(self, report: Any) -> None:
-        job = self._job if self._job and self._job.feed.spec.name == report.topic else None
-        if report.status == CANCEL:
-            if job and job.kind == CANCEL:
-                self._stop(job.feed)
+    def on_report(self, report: TopicReport) -> None:
+        job, feed = self._job, self._wanted.get(report.topic)
+        starts = report.marker == TopicMarker.START
+        if job is not None and job.feed.name != report.topic:
+            job = None
+        if report.status == TopicStatus.DEL_SUBSCRIBE:
+            if job is not None and job.aim is Aim.CANCEL:
                 self._finish(job)
-            elif (feed := self._feeds.get(report.topic)) and feed.table.live:
-                self._stop(feed)
-                self._resume_later(feed, "the gateway stopped its updates")
-        elif job and job.kind != CANCEL and report.marker == _START:
-            if job.feed.resume_from > report.topic_lastseq + 1:
-                job.feed.resume_from = 0
-                return self._session.reconnect(f"the numbering of {report.topic} began again")
-            job.started = True
-            job.feed.begin()
+            elif job is not None and job.feed is feed and job.feed.flow is not Flow.STOPPED:
+                self.refuse(SessionError(f"{report.topic}: the gateway stopped its slice"))
+            elif feed is not None:
+                self._stopped(feed)
+        elif job is None:
+            if feed is not None and (starts or report.marker == TopicMarker.END):
+                feed.flaw()
+                self._restore(feed, "the gateway ended it, or began it again")
+        elif job.aim is Aim.CANCEL:
+            pass
+        elif starts:
+            self._unroute(job.feed)
             self._routes.setdefault(report.topic_id, []).append(job.feed)
-            self.progress()
-        elif job and job.started:
-            job.feed.complete(report.topic_lastseqsent, live=job.kind == SUBSCRIBE)
-            if job.kind == SLICE:
-                self._stop(job.feed)
+            job.feed.begin(report)
+            self._advance(job)
+        elif job.feed.flow is not Flow.STOPPED:
+            ends = report.marker == TopicMarker.END or report.status == TopicStatus.DATA_SLICE
+            if job.aim is Aim.SUBSCRIBE and ends:
+                job.feed.flaw()
+            elif job.aim is Aim.SNAPSHOT and job.feed.flow is Flow.SLICING_FLAWED:
+                cause = "a row of the slice cannot be read, or contradicts another"
+                return self.refuse(SessionError(f"{report.topic}: {cause}"))
+            job.feed.complete(report)
             self._finish(job)
 
-    def on_topic_reject(self, reject: Any) -> None:
-        job = self._job
-        if job is None or reject.topic not in ("", job.feed.spec.name):
-            return
-        if reject.reason == _BAD_SEQ and job.feed.resume_from:
-            job.feed.resume_from = 0
-            self._job = None
-            self._queue.appendleft(job)
-        elif reject.reason == _NOT_SUBSCRIBED and job.kind == CANCEL:
-            self._stop(job.feed)
+    def on_reject(self, reject: TopicReject) -> None:
+        job, reason = self._job, int(reject.reason)
+        if job is None or reject.topic not in ("", job.feed.name):
+            feed = self._wanted.get(reject.topic)
+            if feed is not None and reject.status == TopicState.INACTIVE:
+                self._stopped(feed)
+        elif reason == TopicRejectReason.NOT_SUBSCRIBED and job.aim is Aim.CANCEL:
             self._finish(job)
         else:
-            code, text = _REJECT_CODES.get(reject.reason), reject.reason.name
-            text += f": {self._session.package.error_text(code)}" if code else ""
-            self.refuse(Rejected(int(reject.reason), f"{job.feed.spec.name}: {text}", reject))
+            text = f"{job.feed.name}: {reject.reason.name}"
+            if reason in TOPIC_ERRORS:
+                text += f": {self._messages.error_text(TOPIC_ERRORS[reason])}"
+            self.refuse(Rejected(reason, text, reject))
+            if reason == TopicRejectReason.ALREADY_SUBSCRIBED and self._is_wanted(job.feed):
+                self._reconnect(text)
 
     def refuse(self, error: Exception) -> None:
         """The request in flight has failed."""
-        if job := self._job:
-            self._stop(job.feed)
-            self._job = None
+        job = self._job
+        if job is not None:
+            self._unroute(job.feed)
             self._give_up(job, error)
-            if job.kind == SUBSCRIBE and self._feeds.get(job.feed.spec.name) is job.feed:
-                self._resume_later(job.feed, str(error))
 
-    def progress(self) -> None:
-        self._deadline = self._session.now() + self._session.timeout
+    # What the session says
+
+    def set_current(self, current: bool) -> None:
+        self._current = current
+        for feed in self._wanted.values():
+            feed.set_current(current)
+
+    def on_backlog(self) -> None:
+        """Requests wait for the messages that were missed before a Logon, and those are coming."""
+        for job in self._queue:
+            if job.waiters and self._session.logons <= job.logons + 1:
+                job.deadline = self._session.now() + self._session.timeout
 
     def interrupt(self) -> None:
         """The connection is gone, and every subscription with it."""
-        if self._job:
-            self._job.started = False
-            self._queue.appendleft(self._job)
-            self._job = None
-        for feed in [feed for routed in self._routes.values() for feed in routed]:
-            feed.interrupt()
+        self.on_skipped()
         self._routes.clear()
-        queued = {job.feed for job in self._queue}
-        self._queue += [_Job(SUBSCRIBE, f) for f in self._feeds.values() if f not in queued]
-
-    def forget_numbers(self) -> None:
-        for feed in self._feeds.values():
-            feed.resume_from = 0
+        self._queue = [job for job in self._jobs() if job.waiters or self._is_retry(job)]
+        self._job = None
+        for feed in self._wanted.values():
+            self._restore(feed, "")
 
     def fail_all(self, error: Exception) -> None:
+        self._wanted.clear()
         for job in self._jobs():
             self._give_up(job, error)
-        self._job = None
-        self._queue = deque(j for j in self._queue if self._feeds.get(j.feed.spec.name) is j.feed)
 
     def poll(self, now: float, ready_at: float) -> float:
-        """Send the next request, if `ready_at` has come."""
-        if not self._job and not self._queue:
+        """End the waits that are overdue, and send the next request if `ready_at` has come."""
+        if self._job is None and not self._queue:
             return NEVER
-        if self.awaited and now >= self._deadline:
-            cause = f"no topic data came for {self._session.timeout:g} s"
-            if self._job or any(job.kind == CANCEL for job in self._queue):
-                self._session.reconnect(cause)
-            self.fail_all(RequestTimeout(cause))
-            return now
+        for job in self._jobs():
+            if now >= job.deadline:
+                cause = f"{job.feed.name}: no topic data came for {self._session.timeout:g} s"
+                unsettled = job is self._job or (job.aim is Aim.CANCEL and self._flows(job.feed))
+                self._give_up(job, RequestTimeout(cause))
+                if unsettled:
+                    self._unroute(job.feed)
+                    self._reconnect(cause)
+                return now
         due = NEVER
-        for job in [] if self._job else list(self._queue):
-            if job.kind == CANCEL and not self._is_routed(job.feed):
-                if not any(other.feed is job.feed for other in self._queue if other is not job):
-                    self._queue.remove(job)
-                    self._finish(job)
-                    continue
+        for job in [] if self._job is not None else self._queue:
+            first = next(other for other in self._queue if other.feed is job.feed)
+            if job is not first:
+                continue
+            if job.aim is Aim.CANCEL and not self._flows(job.feed):
+                self._finish(job)
+                return now
             due = min(due, max(ready_at, job.not_before))
             if due <= now:
-                self._queue.remove(job)
                 self._send(job)
-                return self._deadline
-        return min(due, self._deadline if self.awaited else NEVER)
+                due = NEVER
+                break
+        return min([due, *[job.deadline for job in self._jobs()]])
 
-    def _send(self, job: _Job) -> None:
-        package, name = self._session.package, job.feed.spec.name
-        header = package.UserHeader(clorder_id="")
-        if job.kind == CANCEL:
-            topic_id = next((i for i, feeds in self._routes.items() if job.feed in feeds), 0)
-            message = package.TopicCancel(user_header=header, topic=name, topic_id=topic_id)
-        else:
-            message = package.TopicRequest(
-                user_header=header,
-                topic=name,
-                topic_seq=job.first or job.feed.resume_from,
-                topic_seqend=job.last,
-                mode=package.TopicMode(job.kind),
-            )
+    # Jobs
+
+    def _jobs(self) -> list[Job]:
+        return list(self._queue) if self._job is None else [self._job, *self._queue]
+
+    def _is_retry(self, job: Job) -> bool:
+        return job is not self._job and job.aim is Aim.SUBSCRIBE
+
+    def _enqueue(self, job: Job) -> Pending:
+        self._queue.append(job)
+        return self._await(job)
+
+    def _await(self, job: Job) -> Pending:
+        if job.deadline == NEVER:
+            job.deadline = self._session.now() + self._session.timeout
+            job.logons = self._session.logons
+        job.waiters.append(Pending(job.feed.name))
+        return job.waiters[-1]
+
+    def _send(self, job: Job) -> None:
+        feed, messages = job.feed, self._messages
+        self._queue.remove(job)
         self._job = job
-        self.progress()
-        self._session.ask_for_topic(message)
+        if not job.waiters:
+            job.deadline = self._session.now() + self._session.timeout
+        if job.aim is Aim.CANCEL:
+            topic_id = next(number for number, feeds in self._routes.items() if feed in feeds)
+            self._ask(messages.topic_cancel(feed.name, topic_id), feed)
+        else:
+            mode = TopicMode.SUBSCRIBE if job.aim is Aim.SUBSCRIBE else TopicMode.DATA_SLICE
+            self._ask(messages.topic_request(feed.name, feed.first, feed.last, mode), feed)
 
-    def _feed(self, name: str, on_update: Callable[[Any], object] | None = None) -> Feed:
-        topics = self._session.package.TOPICS
+    def _advance(self, job: Job) -> None:
+        """Progress renews the job's time, and that of those who wait behind it."""
+        if job.aim is not Aim.CANCEL and job.feed.gathered > job.furthest:
+            job.furthest = job.feed.gathered
+            deadline = self._session.now() + self._session.timeout
+            job.deadline = deadline
+            for other in self._queue:
+                if other.waiters:
+                    other.deadline = deadline
+
+    def _remove(self, job: Job) -> None:
+        if job is self._job:
+            self._job = None
+        else:
+            self._queue.remove(job)
+
+    def _finish(self, job: Job) -> None:
+        self._remove(job)
+        if job.aim is not Aim.SUBSCRIBE:
+            self._unroute(job.feed)
+        self._restore(job.feed, "" if job.aim is Aim.CANCEL else "its slice is not sound")
+        for pending in job.waiters:
+            pending.settle(job.feed.table)
+
+    def _give_up(self, job: Job, error: Exception) -> None:
+        """A subscription whose table the user holds is kept, and tried again."""
+        self._remove(job)
+        if self._is_wanted(job.feed):
+            if job.feed.slices:
+                self._unroute(job.feed)
+                self._restore(job.feed, str(error), _RETRY_AFTER)
+            else:
+                del self._wanted[job.feed.name]
+        for pending in job.waiters:
+            pending.settle(error=error)
+
+    def _restore(self, feed: Feed, why: str, pause: float = 0.0) -> None:
+        """Plan the next step towards a whole table, if it needs one and has none."""
+        if feed.flow is Flow.WHOLE or not self._is_wanted(feed):
+            return
+        if any(job.feed is feed for job in self._jobs()):
+            return
+        if why:
+            self._session.note(f"{feed.name} is not live: {why}", logging.WARNING)
+        aim = Aim.CANCEL if self._flows(feed) else Aim.SUBSCRIBE
+        if aim is Aim.CANCEL and feed.flawed_slices:
+            pause = min(_RETRY_AFTER * 2.0 ** min(feed.flawed_slices - 1, 16), _LONGEST_PAUSE)
+        self._queue.append(Job(aim, feed, self._session.now() + pause))
+
+    def _stopped(self, feed: Feed) -> None:
+        if self._flows(feed):
+            self._unroute(feed)
+            self._restore(feed, "the gateway stopped its updates", _RETRY_AFTER)
+
+    # Feeds
+
+    def _feed(self, name: str, on_update: Callable[[Row], object] | None) -> Feed:
+        topics = self._messages.topics
         if name not in topics:
             close = difflib.get_close_matches(name, topics, n=1)
             hint = f"did you mean {close[0]!r}?" if close else f"there are {', '.join(topics)}"
             raise ValueError(f"unknown topic {name!r}; {hint}")
-        return Feed(Table(topics[name], on_update))
+        return Feed(topics[name], self._messages, on_update)
 
-    def _jobs(self) -> list[_Job]:
-        return [self._job, *self._queue] if self._job else list(self._queue)
+    def _feeds_for(self, topic_id: int | None, kind: type | None) -> list[Feed]:
+        feeds = None if topic_id is None else self._routes.get(topic_id)
+        if kind is None:
+            return list(feeds or [])
+        # The document does not say whose id the rows of a parent topic carry.
+        return [f for f in (self._flowing() if feeds is None else feeds) if kind in f.kinds]
 
-    def _enqueue(self, job: _Job) -> Pending:
-        self._session.check_open()
-        if not self.awaited:
-            self.progress()
-        job.waiters.append(Pending(job.feed.spec.name))
-        self._queue.append(job)
-        return job.waiters[0]
+    def _flowing(self) -> list[Feed]:
+        return [feed for feeds in self._routes.values() for feed in feeds]
 
-    def _is_routed(self, feed: Feed) -> bool:
-        return any(feed in feeds for feeds in self._routes.values())
+    def _flows(self, feed: Feed) -> bool:
+        return feed.flow is not Flow.STOPPED
 
-    def _stop(self, feed: Feed) -> None:
-        feed.interrupt()
+    def _is_wanted(self, feed: Feed) -> bool:
+        return self._wanted.get(feed.name) is feed
+
+    def _unroute(self, feed: Feed) -> None:
+        feed.stop()
         for feeds in self._routes.values():
             if feed in feeds:
                 feeds.remove(feed)
-
-    def _resume_later(self, feed: Feed, why: str) -> None:
-        self._session.note(f"{feed.spec.name} is not live: {why}", logging.WARNING)
-        self._queue.append(_Job(SUBSCRIBE, feed, not_before=self._session.now() + _RETRY_AFTER))
-
-    def _finish(self, job: _Job) -> None:
-        self._job = None
-        job.feed.shown = True
-        self.progress()
-        for pending in job.waiters:
-            pending.settle(job.feed.table)
-
-    def _give_up(self, job: _Job, error: Exception) -> None:
-        """A subscription whose table the user holds is kept, and tried again."""
-        if not job.feed.shown and self._feeds.get(job.feed.spec.name) is job.feed:
-            del self._feeds[job.feed.spec.name]
-        while job.waiters:
-            job.waiters.pop().settle(error=error)

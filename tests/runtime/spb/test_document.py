@@ -167,7 +167,7 @@ def test_rows_that_come_after_a_cancel_change_nothing(play):
 
 def test_a_slice_that_stalls_times_out(play):
     pending = play.connect(timeout=3).topics.subscribe("Trades")
-    play.say(topic_report("Trades", START, 0, 0))
+    play.say(topic_report("Trades", START, 9, 0))
     for seq in range(1, 4):
         play.run(2)
         play.say(trade(seq, seq))

@@ -139,14 +139,13 @@ def test_subscriptions_resume_after_an_outage(spb):
     trades, positions = spb.subscribe("Trades", added.append), spb.subscribe(POSITIONS)
     gone = spb.subscribe("RiskRates")
     spb.wait(spb.session.topics.unsubscribe("RiskRates"))
-    newest = spb.simulator.clearing.last_seq
     spb.simulator.drop()
     spb.run(0.5)
     spb.simulator.trade()
     assert not trades.live and len(positions) == 9
     spb.run(2)
     assert [(m.topic, m.topic_seq) for m in spb.seen("out", "TopicRequest")[3:]] == [
-        ("Trades", newest + 1),
+        ("Trades", 0),
         (POSITIONS, 0),
     ]
     assert contents(trades) == contents(added) == contents(spb.simulator.rows("Trades"))
@@ -288,11 +287,12 @@ def test_sequence_reset_moves_our_numbers_forward_only(spb):
 
 def test_a_request_that_was_cut_off_is_reported_and_not_sent_again(spb):
     spb.connect()
+    spb.ask(spb.limit())
     spb.network.cut_after(20)
     with pytest.raises(NotSent, match="LimitRequest a never reached"):
         spb.ask(spb.limit(key="a"))
     spb.run(60)
-    assert spb.simulator.requests == [] and len(spb.session.unsent) == 1
+    assert len(spb.simulator.requests) == len(spb.session.unsent) == 1
 
 
 def test_an_answer_that_was_cut_off_arrives_after_the_reconnect(spb):

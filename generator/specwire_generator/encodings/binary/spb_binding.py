@@ -9,7 +9,7 @@ _NEEDS = {
     "Hello": "login password",
     "Report": "status reason addresses",
     "Login": "login password reset_seq heartbeat_ms",
-    "Logon": "last_seq expected_seq",
+    "Logon": "last_seq expected_seq system_id",
     "Heartbeat": "seq",
     "ResendRequest": "from_seq till_seq",
     "ResendReport": "status",
@@ -20,8 +20,19 @@ _NEEDS = {
     "RejectReport": "gate_header reason message",
     "TopicRequest": "user_header topic topic_seq topic_seqend mode",
     "TopicCancel": "user_header topic topic_id",
-    "TopicReport": "topic topic_id status marker topic_lastseq topic_lastseqsent",
-    "TopicReject": "topic reason",
+    "TopicReport": "gate_header topic topic_id status marker topic_lastseq topic_lastseqsent",
+    "TopicReject": "topic status reason",
+}
+# Each role in the runtime's `Messages`: its type there, and the fields that give it to a message.
+_ROLES = {
+    "rows": ("Row", "header"),
+    "requests": ("Request", "user_header"),
+    "answers": ("Answer", "gate_header"),
+    "progress": ("Progress", "gate_header state"),
+    "instruments": ("Instrument", "header instrument_id status exchange_instrument limit_up"),
+    "status_notices": ("StatusNotice", "header instrument trading_status"),
+    "limits_notices": ("LimitsNotice", "header instrument_id limit_up limit_down"),
+    "borrowing_notices": ("BorrowingNotice", "header instrument_id borrowing_status"),
 }
 _METHODS = {
     "Limit": "change_limit",
@@ -54,6 +65,20 @@ class _Method:
         }
 
 
+def _roles(package: Package) -> dict[str, tuple[str, list[str]]]:
+    roles: dict[str, tuple[str, list[str]]] = {}
+    for role, (kind, fields) in _ROLES.items():
+        # An Instrument has every field of its notices.
+        others = roles["instruments"][1] if role.endswith("_notices") else []
+        names = [
+            cls.name
+            for cls in package.messages
+            if not cls.record.session and has_messages(package, {cls.record.name: fields})
+        ]
+        roles[role] = kind, [name for name in names if name not in others]
+    return roles
+
+
 def plan(package: Package) -> Binding | None:
     protocol = package.protocol
     if not protocol.topics or not has_messages(package, _NEEDS):
@@ -67,6 +92,7 @@ def plan(package: Package) -> Binding | None:
     fields = [a.field for m in methods for a in m.request.own if a.name in m.parameters]
     context: dict[str, object] = {
         "methods": methods,
+        "roles": _roles(package),
         "components": sorted({package.classes[f.record].name for f in fields if f.record}),
         "rows": {
             topic.name: " | ".join(f"messages.{named[name].name}" for name in topic.messages)

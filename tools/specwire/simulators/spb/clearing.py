@@ -9,7 +9,7 @@ from typing import Any
 
 from specwire_runtime.decimals import EXACT
 from specwire_runtime.session.machine import Clock
-from specwire_runtime.spb.table import row_key
+from specwire_runtime.spb.view import row_key
 
 from ..message_factory import Factory
 from . import seeds

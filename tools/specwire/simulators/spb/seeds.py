@@ -70,6 +70,8 @@ def instruments(now_ms: int) -> Iterator[Row]:
             trade_mode_id=1,
             fee_rate=["0.01", 0, "0.0001", "0.0001", 2],
             curr_price="USD",
+            limit_up=200,
+            limit_down=50,
             periods=[period | {"underlying": [{"balance_id": number, "qty": 1}]}],
         )
         key = {"market_id": 1000, "instrument_id": number}
