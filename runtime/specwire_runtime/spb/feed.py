@@ -178,10 +178,12 @@ class Feed:
         for key, old in self._rows.by_key.items():
             was, new = old.header, fresh.by_key.get(key)
             if new is not None:
-                # A backup gateway may lag.
                 now = new.header
                 ahead = was.topic_seq > now.topic_seq and was.system_time > now.system_time
                 merged.by_key[key] = old if ahead else new
+                if ahead:
+                    # This gateway lags, so its other rows may be old too.
+                    self.flaw()
             elif self.topic.updates == "append":
                 # The gateway may hold only the end of the day's history.
                 before = was.topic_seq < lowest and was.system_time <= earliest
@@ -191,6 +193,7 @@ class Feed:
                 found = fresh.instruments.get(self._notices.subject(old)[0])
                 if found is not None and _follows(was, found[1].header, report):
                     merged.by_key[key] = old
+                    self.flaw()
         for key, row in fresh.by_key.items():
             merged.by_key.setdefault(key, row)
         for key, row in list(merged.by_key.items()):

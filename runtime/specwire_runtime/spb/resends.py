@@ -64,8 +64,11 @@ class Resends:
         """A session has been opened."""
         self._asked, self._refused, self._not_before = None, 0, 0.0
         self._at_logon = last_seq
-        if not self._order.expected and (self._start is None or not last_seq):
-            self._order.skip_to(last_seq + 1)
+        if not self._order.expected:
+            journal = self._session.journal
+            journal.set("joined", min(journal.number("joined", _NONE), last_seq + 1))
+            if self._start is None or not last_seq:
+                self._start_at(_NONE)
 
     def on_message(self, seq: int) -> bool:
         """Call it before the sequencer sees the message. Whether a Logon's gap has shrunk."""
@@ -73,14 +76,16 @@ class Resends:
         if asked is None or seq > (asked.last or self._at_logon):
             return False
         asked.lowest = min(asked.lowest, seq)
-        if not self._order.expected:
-            self._order.skip_to(seq)
+        self._start_at(seq)
         return self._advance(asked, seq) and seq <= self._at_logon
 
     def on_gap_fill(self, next_seq: int) -> None:
         if self._asked is not None and next_seq > self._order.expected:
             self._advance(self._asked, next_seq - 1)
-        self._skip(next_seq, False)
+        if self._order.expected:
+            self._skip(next_seq, False)
+        else:
+            self._start_at(next_seq)
 
     def on_report(self, status: Code) -> None:
         asked, order = self._asked, self._order
@@ -92,7 +97,7 @@ class Resends:
         elif order.expected != asked.expected:
             pass
         elif not order.expected:
-            order.skip_to(self._at_logon + 1)
+            self._start_at(_NONE)
         elif asked.lowest < order.expected:
             self._again_later("it held nothing new")
         else:
@@ -109,8 +114,10 @@ class Resends:
             self._start = TODAY
         elif code in Error.NO_SUCH_NUMBER and asked.first > 0:
             self._refused = asked.first
+        elif code in Error.NO_SUCH_NUMBER and asked.last:
+            self._skip(asked.last + 1, True)
         elif code in Error.NO_SUCH_NUMBER:
-            self._skip((asked.last or self._at_logon) + 1, True)
+            self._start_at(_NONE)
 
     def poll(self, reconnect: Callable[[str], None], now: float, ready_at: float) -> float:
         timeout = self._session.timeout
@@ -133,6 +140,11 @@ class Resends:
         self._asked = Asked(first, last, expected, now + timeout)
         self._ask(self._messages.ask_again(first, last))
         return now + timeout
+
+    def _start_at(self, seq: int) -> None:
+        """However late a replay comes, all that followed our first Logon is wanted."""
+        if not self._order.expected:
+            self._order.skip_to(min(seq, self._session.journal.number("joined")))
 
     def _advance(self, asked: Asked, seq: int) -> bool:
         """Only a number that the request has not brought yet renews its time."""

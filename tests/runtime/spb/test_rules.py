@@ -204,6 +204,18 @@ def test_a_numbering_that_restarts_within_a_connection_is_noticed(desk):
     assert table.live and [row.free for row in table] == [2]
 
 
+def test_a_replay_that_comes_a_day_late_skips_nothing_since_the_first_logon(desk):
+    desk.other_program(b"X", 50)
+    desk.resends = False
+    desk.connect("today")
+    desk.request(1)
+    desk.cut()
+    desk.next_day()
+    desk.resends = True
+    desk.run(2)
+    assert [d.message.amount for d in desk.received()] == [1]
+
+
 def test_a_start_reads_no_more_of_100_days_than_of_10(tmp_path, monkeypatch):
     def steps(days):
         desk, count = Desk(), []
@@ -298,8 +310,11 @@ def test_a_lagging_gateways_slice_does_not_undo_a_newer_row(desk):
     old = dict(desk.rows[FUNDS])
     desk.publish(FUNDS, 1, script.funds(b"K", 2))
     desk.cut()
-    desk.rows[FUNDS] = old
+    desk.rows[FUNDS], new = old, desk.rows[FUNDS]
     desk.run(2)
+    assert not table.live and [row.free for row in table] == [2]
+    desk.rows[FUNDS] = new
+    desk.run(5)
     assert table.live and [row.free for row in table] == [2]
 
 
