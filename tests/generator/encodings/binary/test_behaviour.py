@@ -153,7 +153,7 @@ def test_nested_groups_cannot_multiply_the_same_bytes():
 def test_a_message_too_long_for_its_frame_is_refused():
     message = spb_risk.decode(accrued(4, 1, bytes(16)))
     with pytest.raises(ValidationError, match="too long"):
-        spb_risk.encode(replace(message, accrued_interest=message.accrued_interest * 2047))
+        spb_risk.encode(replace(message, accrued_interest=message.accrued_interest * 4095))
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_a_message_too_long_for_its_frame_is_refused():
         (frame(852, HEADER + bytes(30)), "FundsUpdate.reserve at byte 64: the block has 52 bytes"),
         (frame(852, bytes(79))[:20], "FundsUpdate.header.topic_seq at byte 20"),
         (LOGOUT + b"x", "Logout at byte 28: 1 bytes follow"),
-        (struct.pack("<hhq", -1, 8002, 0), "Logout.frame at byte 0: a size of -1"),
+        (struct.pack("<Hhq", 65535, 8002, 0), "Logout.login at byte 12: the bytes end 65535 short"),
     ],
 )
 def test_an_error_names_the_message_the_field_and_the_offset(data, text):
