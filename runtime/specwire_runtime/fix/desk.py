@@ -32,6 +32,7 @@ from .tickets import Fate, Ticket, Tickets
 
 _ANSWERS: Final = {ExecType.Canceled: CANCEL, ExecType.Replaced: REPLACE}
 _RECEIPTS: Final = {ExecType.PendingCancel: CANCEL, ExecType.PendingReplace: REPLACE}
+UNDER_WAY: Final = (OrdStatus.PendingNew, OrdStatus.PendingCancel, OrdStatus.PendingReplace)
 _NO_TRADES: Final = frozenset(
     [ExecType.New, ExecType.DoneForDay, ExecType.Rejected, ExecType.Expired, ExecType.OrderStatus]
     + [*_ANSWERS, *_RECEIPTS]
@@ -223,6 +224,10 @@ class Desk(Ledger):
             self.inquire(life)
         return life
 
+    def about(self, life: Life) -> list[Ticket]:
+        named = [ticket for name in life.names for ticket in self.tickets.named(name)]
+        return [ticket for ticket in named if ticket.life is life]
+
     def _entry_of(self, life: Life) -> Ticket | None:
         for ticket in self.tickets.named(life.names[0] if life.names else None):
             if ticket.life is life and ticket.kind == NEW:
@@ -264,6 +269,9 @@ class Desk(Ledger):
             self._entered(life, report, seq)
         if ticket is None:
             return 0
+        if ticket.life is not None and status in UNDER_WAY:
+            for request in self.about(ticket.life):
+                request.fate = Fate.IN_DOUBT if request.fate is Fate.LACKED else request.fate
         # OrdStatus Replaced says only that the id which was asked about is no longer the order's.
         if unknown or life is not None or status == OrdStatus.Replaced:
             self.status_came(ticket, life, report)

@@ -10,8 +10,8 @@ from ..session.errors import NotSent
 from ..session.journal import Entry, Journal
 from ..session.machine import NEVER
 from ..session.requests import Requests
-from .codes import CANCEL, NEW, REPLACE, SEQUENCE_RESET, STATUS, OrdStatus
-from .desk import Desk
+from .codes import CANCEL, NEW, REPLACE, SEQUENCE_RESET, STATUS
+from .desk import UNDER_WAY, Desk
 from .dialect import Dialect, Inbound
 from .inquiries import Inquiries, subject_of
 from .interface import GateMessages, Report, SequenceReset, Stamped
@@ -22,7 +22,6 @@ _LOST: Final = "it never reached the gate"
 _GONE: Final = "the gate no longer knows it, and how it ended was not heard"
 _SUSPECTED: Final = "another program may have reset the gate's numbering"
 _BEGAN_AGAIN: Final = "the gate began again, and may lack reports that we never had"
-_PENDING: Final = (OrdStatus.PendingNew, OrdStatus.PendingCancel, OrdStatus.PendingReplace)
 
 
 class Trading(Desk):
@@ -289,9 +288,9 @@ class Trading(Desk):
         asked = ticket.life
         if asked is None:
             return
-        earlier = [x for x in self._about(asked) if x.turn < ticket.turn]
+        earlier = [x for x in self.about(asked) if x.turn < ticket.turn]
         if life is asked:
-            if report.ord_status not in _PENDING:
+            if report.ord_status not in UNDER_WAY:
                 for request in earlier:
                     self._judge(request, asked, report)
         elif not asked.listings:
@@ -299,10 +298,6 @@ class Trading(Desk):
             self._unknown_entry(entry, asked, ticket, life)
         elif asked.open:
             self._unknown_order(asked, ticket)
-
-    def _about(self, life: Life) -> list[Ticket]:
-        named = [ticket for name in life.names for ticket in self.tickets.named(name)]
-        return [ticket for ticket in named if ticket.life is life]
 
     def _judge(self, request: Ticket, life: Life, report: Report) -> None:
         """Nothing is pending on the order, so an earlier request about it will get no answer."""
@@ -322,7 +317,7 @@ class Trading(Desk):
     def _unknown_entry(
         self, entry: Ticket | None, life: Life, asking: Ticket, other: Life | None
     ) -> None:
-        if entry is None and any([request.kind == NEW for request in self._about(life)]):
+        if entry is None and any([request.kind == NEW for request in self.about(life)]):
             return
         same_day = life.day == self.tracker.day and not self.audit
         if entry is not None and entry.fate is not Fate.FORGOTTEN and same_day:

@@ -90,7 +90,7 @@ class Tracker:
         if life.move(event, reason):
             life.doubtful = event is Event.VANISHED or (life.doubtful and len(life.listings) > 0)
             self._publish(life)
-            if event is Event.VANISHED:
+            if event is Event.VANISHED and not life.copied:
                 self.positions.lose(f"it is not known how order {life.order.cl_ord_id} ended")
 
     def doubt(self, life: Life) -> None:
@@ -268,7 +268,10 @@ class Tracker:
         """Each order of an earlier session has ended or has a new id, whether or not we heard."""
         known, self._session = self._session, session
         for life in list(self.changing):
-            if life.open and life.listings and 0 < (life.listings[-1].session or known) < session:
+            listed_in = (life.listings[-1].session or known) if life.open and life.listings else 0
+            if life.copied and 0 < listed_in < known:
+                self.conclude(life, Event.VANISHED, "nothing was heard of it for a whole session")
+            elif 0 < listed_in < session:
                 self.doubt(life)
 
     def _publish(self, life: Life) -> None:

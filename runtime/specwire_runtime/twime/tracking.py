@@ -199,6 +199,8 @@ class Tracking(Ledger):
             ticket = ticket if ticket and ticket.order_id == message.prev_order_id else None
         elif isinstance(message, messages.empty_books):
             self._empty(message.trading_session_id or 0)
+            if not repeated:
+                self._give_up()
         elif type(message) is self._unknown:
             self.apply("lost", [f"message {seq} cannot be read"])
         else:
@@ -285,15 +287,18 @@ class Tracking(Ledger):
             if life.listings and (life.listings[-1].session <= session or not session):
                 event = Event.EXPIRED if life.good_until == ONE_SESSION else Event.SESSION_ENDED
                 self.tracker.conclude(life, event, "the trading session ended")
-        for ticket in list(self.tickets.values()):
-            # Whatever came of it, it is in no book now.
-            if ticket.fate is not Fate.IN_FLIGHT and ticket.after < self._last_seq:
-                life_of = ticket.life
-                if ticket.kind is not Kind.NEW:
-                    self._close(ticket, "")
-                elif life_of is not None and life_of.good_until == ONE_SESSION:
-                    if ticket.fate is Fate.UNKNOWABLE:
-                        self.tracker.conclude(life_of, Event.VANISHED, "no answer was heard")
+
+    def _give_up(self) -> None:
+        """The book is empty, so what was sent on an earlier connection is not in it either."""
+        waiting = []
+        for ticket in self.tickets.values():
+            if ticket.fate is Fate.IN_FLIGHT:
+                waiting.append(ticket.life)
+            elif ticket.life is not None:
+                self.tracker.withdraw(ticket.life, ticket.key)
+        for life in list(self.tracker.changing):
+            if not life.listings and life.doubtful and life not in waiting:
+                self.tracker.conclude(life, Event.VANISHED, "no answer to it was heard")
 
 
 def _spread_in(lives: list[Life], statement: Statement) -> Life | None:
