@@ -18,7 +18,7 @@ ROOTS = {
 SESSIONS = ("session", "orders", "fix", "spb", "twime")
 # Types and values that users build, subclass or inspect, and code that only awaits or reflects.
 INTERPRETED = {"__init__", "client", "codec", "delivery", "errors", "interface", "options"}
-INTERPRETED |= {"order", "reflected", "state", "view", "views"}
+INTERPRETED |= {"order", "reflected", "view", "views"}
 
 
 def session_files():

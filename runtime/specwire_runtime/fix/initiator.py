@@ -317,10 +317,11 @@ class Initiator(FixSession):
         inquiries = trading.inquiries
         if not self.inbound.behind:
             trading.keep_time(self.clock.time_ns())
-            trading.poll(now)
+            due = min(due, trading.poll(now))
             if trading.audit and not self.talk.audited:
                 due = min(due, self._audit(trading.audit, inquiries.not_before, now))
-            due = min(due, self._inquire(inquiries, now), trading.poll(now))
+            if inquiries.due < NEVER:
+                due = min(due, self._inquire(inquiries, now), trading.poll(now))
         return min(due, inquiries.poll(now))
 
     def _audit(self, report: int, due: float, now: float) -> float:

@@ -1,7 +1,7 @@
 """What an exchange says of an order, in no protocol's terms."""
 
 from decimal import Decimal
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from typing import Final, TypeAlias
 
 from .order import OrderState
@@ -21,7 +21,7 @@ def day_of(time: int) -> int:
     return (time + MOSCOW) // DAY
 
 
-class Event(Enum):
+class Event(IntEnum):
     LISTED = auto()
     """It has a new OrderID: it was accepted, replaced, or carried over a clearing."""
     WORKING = auto()

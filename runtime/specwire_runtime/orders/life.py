@@ -1,7 +1,7 @@
 """One order's life. It changes only by applying an event, through `MOVES`."""
 
 from collections.abc import Mapping
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any, Final, TypeAlias
 
 from .events import NOT_STATED, Cause, Event, Name, Statement, Trade
@@ -10,7 +10,7 @@ from .order import Fill, Order, OrderState
 AnyOrder: TypeAlias = Order[Any]
 
 
-class Stage(Enum):
+class Stage(IntEnum):
     SENT = auto()
     RESTING = auto()
     DORMANT = auto()
@@ -45,6 +45,10 @@ MOVES: Final[Mapping[Stage, Mapping[Event, Stage]]] = {
 }
 """An event that a stage does not list is older than the one that led there, and changes nothing."""
 
+# In Python 3.11 it takes a call to look up a member of an enum that is not compiled.
+_PENDING_NEW: Final = OrderState.PENDING_NEW
+_NEW: Final = OrderState.NEW
+_PARTIALLY_FILLED: Final = OrderState.PARTIALLY_FILLED
 _ENDS: Final = {
     Stage.DORMANT: OrderState.EXPIRED,
     Stage.FILLED: OrderState.FILLED,
@@ -133,13 +137,13 @@ class Life:
         order = self.order
         order.current = not self.doubtful and (live or not self.may_change)
         if self.stage is Stage.SENT:
-            order._state = OrderState.PENDING_NEW
+            order._state = _PENDING_NEW
         elif self.stage is not Stage.RESTING:
             order._state = _ENDS[self.stage]
         elif self.pending is not None or self.requests:
             order._state = self.pending or next(iter(self.requests.values()))
         else:
-            order._state = OrderState.PARTIALLY_FILLED if order.filled else OrderState.NEW
+            order._state = _PARTIALLY_FILLED if order.filled else _NEW
 
     def add_trade(self, key: str, trade: Trade) -> bool:
         """Whether the trade is new."""

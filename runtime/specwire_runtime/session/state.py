@@ -1,7 +1,7 @@
 """Where a session stands, and how it may move."""
 
 from collections.abc import Mapping
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from typing import Final
 
 
@@ -16,7 +16,9 @@ class State(Enum):
     CLOSED = "closed"
 
 
-class Phase(Enum):
+class Phase(IntEnum):
+    """An IntEnum, like the other keys of tables that are read at each step: it hashes in C."""
+
     WAITING = auto()
     LOGGING_ON = auto()
     RECOVERING = auto()
