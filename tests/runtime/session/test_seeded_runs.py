@@ -44,7 +44,6 @@ def run(pair, dice, connect, act, message, durable):
     pair.run(20)
     take(10**6)
     pair.session.check_open()
-    pair.session.release()
     return numbers
 
 
@@ -70,6 +69,7 @@ def spb_run(seed, folder):
     ids = [request.user_header.clorder_id for request in simulator.requests]
     assert len(ids) == len(set(ids)), seed
     assert not {m.user_header.clorder_id for m in spb.session.unsent} & set(ids), seed
+    spb.session.release()
     return spb.network.cuts
 
 
@@ -98,6 +98,7 @@ def twime_run(seed, folder):
     assert all(order.current == bool(order.order_id) for order in twime.orders.open()), seed
     ids = [request.cl_ord_id for request in simulator.requests]
     assert len(ids) == len(set(ids)), seed
+    twime.session.release()
     return twime.network.cuts
 
 

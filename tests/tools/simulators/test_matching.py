@@ -15,8 +15,9 @@ from specwire.simulators.matching import (
     Requests,
     TimeInForce,
 )
-from specwire_runtime import orders
-from specwire_runtime.orders import Fill, OrderState, OrderTracker
+from specwire_runtime.orders import Orders, events
+from specwire_runtime.orders.events import Event, Statement, Trade
+from specwire_runtime.orders.tracker import Tracker
 
 TODAY = datetime.date(2026, 11, 2)
 TOMORROW = datetime.date(2026, 11, 3)
@@ -112,22 +113,21 @@ def test_refused_messages_count_towards_the_flood():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_tracker_follows_the_engine_even_when_told_everything_twice(seed):
-    chance, engine, tracker, facts = random.Random(seed), Engine(seed=seed), OrderTracker(), []
+    chance, engine, tracker, facts = random.Random(seed), Engine(seed=seed), Tracker(), []
+
+    def tell(statement):
+        tracker.take(statement, tracker.find(statement))
 
     def listen(event):
-        order = event.order
-        known = tracker.find(order_id=event.previous_order_id or order.order_id)
-        known = known or tracker.adopt(orders.Order(order.cl_ord_id, "SiZ6", order.buy, None, 0))
-        if event.change is Change.ACCEPTED:
-            fact = tracker.accepted, order.order_id, order.leaves
-        elif event.trade:
-            fact = tracker.traded, order.order_id, Fill(*event.trade[:3]), order.leaves
-        elif event.change is Change.REPLACED:
-            fact = tracker.replaced, order.order_id, event.request, order.price, order.leaves
-        else:
-            fact = tracker.ended, OrderState.CANCELED
-        facts.append(lambda: fact[0](known, *fact[1:]))
-        facts[-1]()
+        order, ended = event.order, event.change is Change.CANCELED
+        kind = Event.CANCELED if ended else Event.WORKING if order.leaves else Event.FILLED
+        causes = {Change.ACCEPTED: events.Cause.ACCEPTED, Change.REPLACED: events.Cause.REPLACED}
+        fact = Statement(kind, causes.get(event.change, events.Cause.OTHER), order.order_id, 0)
+        fact.instrument, fact.buy, fact.price = "SiZ6", order.buy, order.price
+        fact.earlier_id, fact.leaves = event.previous_order_id, order.leaves
+        fact.trade = Trade(*event.trade[:3]) if event.trade else None
+        facts.append(fact)
+        tell(fact)
 
     engine.listeners.append(listen)
     for step in range(150):
@@ -141,8 +141,11 @@ def test_the_tracker_follows_the_engine_even_when_told_everything_twice(seed):
             enter(engine, chance.random() < 0.5, price, chance.randint(1, 60), lasting, name=step)
         assert engine.levels("SiZ6", True)[0][0] < engine.levels("SiZ6", False)[0][0]
     for fact in facts:
-        fact()
-    assert [(o.order_id, o.filled, o.leaves) for o in tracker] == [
+        fact.repeat = fact.resent = True
+        tell(fact)
+    assert [(o.order_id, o.filled, o.leaves) for o in Orders(tracker)] == [
         (o.order_id, o.filled, o.leaves) for o in engine.orders()
     ]
-    assert tracker.position("SiZ6") == sum(o.filled * (o.buy * 2 - 1) for o in engine.orders())
+    assert Orders(tracker).position("SiZ6") == sum(
+        o.filled * (o.buy * 2 - 1) for o in engine.orders()
+    )
