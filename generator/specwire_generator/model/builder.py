@@ -38,6 +38,8 @@ class Builder:
     TYPES: ClassVar[dict[str, Type]] = {}
     """Built-in types with a fixed name; `builtin` may know families of others."""
     EXAMPLES: ClassVar[tuple[str, ...]] = ()
+    HINTS: ClassVar[dict[str, str]] = {}
+    """What to say of a type that users may expect, where its nearest name would mislead."""
     INLINE: ClassVar[tuple[str, ...]] = ()
     """Types whose fields follow on `>` rows."""
     INCLUDES: ClassVar[bool] = False
@@ -135,7 +137,8 @@ class Builder:
 
     def _unknown_type(self, cell: Cell, name: str) -> None:
         known = [*self.TYPES, *self.EXAMPLES, *self.aliases, *self.enums, *self._components]
-        self.report(cell, f"unknown type {name!r}{suggest(name, [*known, *self.INLINE])}")
+        hint = self.HINTS.get(name) or suggest(name, [*known, *self.INLINE])
+        self.report(cell, f"unknown type {name!r}{hint}")
 
     def _enum(self, table: Row) -> Enum:
         keyword, name, base = table.cells

@@ -20,8 +20,8 @@ def _decimal(name: str, exponents: tuple[int, int], sign: int = 0) -> Type:
 
 
 _TYPES = [
-    *(integer_type(f"int{size}", size, signed=True) for size in range(1, 17)),
-    *(integer_type(f"uint{size}", size, signed=False) for size in range(1, 17)),
+    *(integer_type(f"int{size}", size, signed=True) for size in range(1, 16)),
+    *(integer_type(f"uint{size}", size, signed=False) for size in range(1, 16)),
     *(_decimal(f"dec{places}", (-places, -places)) for places in range(19)),
     _decimal("decn", (-8, 0), -1),
     _time("time4", 4, "s"),
@@ -44,6 +44,11 @@ class BinaryBuilder(FixedBuilder):
         "alpha8",
         "bytes4",
     )
+    HINTS: ClassVar = {
+        f"{name}{bits}": f"; widths are in bytes here, so {bits} bits are {name}{bits // 8}"
+        for name in ("int", "uint")
+        for bits in (16, 32, 48, 64)
+    }
     OPTIONAL = False
     POINTER_SIZE = 4
     ROLES: ClassVar[tuple[str, ...]] = ("size", "msgid")

@@ -88,7 +88,7 @@ def test_a_size_that_counts_the_frame_is_filled_in_after_groups():
 
 @pytest.mark.parametrize("order", ["big", "little"])
 def test_integers_of_every_width(order):
-    kinds = [(size, signed) for size in range(1, 17) for signed in (True, False)]
+    kinds = [(size, signed) for size in range(1, 16) for signed in (True, False)]
     rows = (f" - f{n} {'u' * (not signed)}int{size}" for n, (size, signed) in enumerate(kinds))
     demo = package_from(spec(" 0 type uint1 role=msgid", "\n".join(rows), order))
     rng = random.Random(order)
@@ -112,6 +112,7 @@ def test_text_with_spaces_on_either_side_bytes_and_times():
     ("text", "cause"),
     [
         (spec(" 0 type alpha1 role=msgid", message="msgid=AB"), "too long"),
+        (spec(" 0 type uint1 role=msgid", " - a uint16"), "16 bits are uint2"),
         (spec(" 0 type uint1 role=msgid", " - a uint1[]"), "needs role=size"),
         (spec(" 0 type uint1 role=msgid\n 1 n uint1 role=size counts=3"), "lies past"),
         (spec(" 0 type uint1 role=msgid\n 1 n uint1 role=size counts=half"), "counts is all"),
