@@ -10,7 +10,7 @@ from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
 from . import lookups, messages
-from ._fixed import read_text, surplus
+from ._fixed import read_text
 from ._sbe import Cursor
 from ._stream import Stream, expect_end
 from ._values import as_bytes, to_decimal
@@ -163,7 +163,7 @@ def _read_new_order_single(cursor: Cursor, length: i64) -> messages.NewOrderSing
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 39]),
         account=read_text(data, at + 40, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 47, at + length),
+        unknown=data[at + 47 : at + length] if length > 47 else b"",
     )
 
 
@@ -201,7 +201,7 @@ def _read_new_order_iceberg(cursor: Cursor, length: i64) -> messages.NewOrderIce
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 46]),
         account=read_text(data, at + 47, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 54, at + length),
+        unknown=data[at + 54 : at + length] if length > 54 else b"",
     )
 
 
@@ -240,7 +240,7 @@ def _read_new_order_iceberg_x(cursor: Cursor, length: i64) -> messages.NewOrderI
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 47]),
         account=read_text(data, at + 48, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 55, at + length),
+        unknown=data[at + 55 : at + length] if length > 55 else b"",
     )
 
 
@@ -261,7 +261,7 @@ def _read_order_cancel_request(cursor: Cursor, length: i64) -> messages.OrderCan
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 20]),
         account=read_text(data, at + 21, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 28, at + length),
+        unknown=data[at + 28 : at + length] if length > 28 else b"",
     )
 
 
@@ -284,7 +284,7 @@ def _read_order_iceberg_cancel_request(
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 20]),
         account=read_text(data, at + 21, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 28, at + length),
+        unknown=data[at + 28 : at + length] if length > 28 else b"",
     )
 
 
@@ -316,7 +316,7 @@ def _read_order_replace_request(cursor: Cursor, length: i64) -> messages.OrderRe
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 38]),
         account=read_text(data, at + 39, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 46, at + length),
+        unknown=data[at + 46 : at + length] if length > 46 else b"",
     )
 
 
@@ -346,7 +346,7 @@ def _read_order_iceberg_replace_request(
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 33]),
         account=read_text(data, at + 34, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 41, at + length),
+        unknown=data[at + 41 : at + length] if length > 41 else b"",
     )
 
 
@@ -367,7 +367,7 @@ def _read_order_mass_cancel_request(cursor: Cursor, length: i64) -> messages.Ord
         account=read_text(data, at + 18, 7, "ascii", "Account"),
         security_group=read_text(data, at + 25, 25, "ascii", "SecurityGroup"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 50, at + length),
+        unknown=data[at + 50 : at + length] if length > 50 else b"",
     )
 
 
@@ -381,7 +381,7 @@ def _read_order_mass_cancel_by_bf_limit_request(
         ),
         account=read_text(data, at + 8, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 15, at + length),
+        unknown=data[at + 15 : at + length] if length > 15 else b"",
     )
 
 
@@ -426,7 +426,7 @@ def _read_new_order_single_response(cursor: Cursor, length: i64) -> messages.New
             read_text(data, at + 73, 1, "ascii", "ComplianceID")
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 74, at + length),
+        unknown=data[at + 74 : at + length] if length > 74 else b"",
     )
 
 
@@ -484,7 +484,7 @@ def _read_new_order_iceberg_response(
             read_text(data, at + 89, 1, "ascii", "ComplianceID")
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 90, at + length),
+        unknown=data[at + 90 : at + length] if length > 90 else b"",
     )
 
 
@@ -516,7 +516,7 @@ def _read_order_cancel_response(cursor: Cursor, length: i64) -> messages.OrderCa
             None if read_i32_le(data, at + 48) == 2147483647 else int(read_i32_le(data, at + 48))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 52, at + length),
+        unknown=data[at + 52 : at + length] if length > 52 else b"",
     )
 
 
@@ -557,7 +557,7 @@ def _read_order_replace_response(cursor: Cursor, length: i64) -> messages.OrderR
             read_text(data, at + 68, 1, "ascii", "ComplianceID")
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 69, at + length),
+        unknown=data[at + 69 : at + length] if length > 69 else b"",
     )
 
 
@@ -578,7 +578,7 @@ def _read_order_mass_cancel_response(
             None if read_i32_le(data, at + 16) == 2147483647 else int(read_i32_le(data, at + 16))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -623,7 +623,7 @@ def _read_execution_single_report(cursor: Cursor, length: i64) -> messages.Execu
         ),
         side=lookups.SIDE_ENUM.get(data[at + 76]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 77, at + length),
+        unknown=data[at + 77 : at + length] if length > 77 else b"",
     )
 
 
@@ -671,7 +671,7 @@ def _read_execution_multileg_report(
         ),
         side=lookups.SIDE_ENUM.get(data[at + 84]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 85, at + length),
+        unknown=data[at + 85 : at + length] if length > 85 else b"",
     )
 
 
@@ -685,7 +685,7 @@ def _read_empty_book(cursor: Cursor, length: i64) -> messages.EmptyBook:
             None if read_i32_le(data, at + 8) == 2147483647 else int(read_i32_le(data, at + 8))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 12, at + length),
+        unknown=data[at + 12 : at + length] if length > 12 else b"",
     )
 
 
@@ -705,7 +705,7 @@ def _read_system_event(cursor: Cursor, length: i64) -> messages.SystemEvent:
         ),
         trad_ses_event=lookups.TRAD_SES_EVENT_ENUM.get(data[at + 20]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 21, at + length),
+        unknown=data[at + 21 : at + length] if length > 21 else b"",
     )
 
 
@@ -718,7 +718,7 @@ def _read_establish(cursor: Cursor, length: i64) -> messages.Establish:
         keepalive_interval=read_u32_le(data, at + 8),
         credentials=read_text(data, at + 12, 20, "ascii", "Credentials"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 32, at + length),
+        unknown=data[at + 32 : at + length] if length > 32 else b"",
     )
 
 
@@ -735,7 +735,7 @@ def _read_establishment_ack(cursor: Cursor, length: i64) -> messages.Establishme
             else int(read_u64_le(data, at + 12))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -747,7 +747,7 @@ def _read_establishment_reject(cursor: Cursor, length: i64) -> messages.Establis
         ),
         establishment_reject_code=lookups.ESTABLISHMENT_REJECT_CODE_ENUM.get(data[at + 8]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 9, at + length),
+        unknown=data[at + 9 : at + length] if length > 9 else b"",
     )
 
 
@@ -756,7 +756,7 @@ def _read_terminate(cursor: Cursor, length: i64) -> messages.Terminate:
     return messages.Terminate(
         termination_code=lookups.TERMINATION_CODE_ENUM.get(data[at]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 1, at + length),
+        unknown=data[at + 1 : at + length] if length > 1 else b"",
     )
 
 
@@ -773,7 +773,7 @@ def _read_retransmit_request(cursor: Cursor, length: i64) -> messages.Retransmit
         ),
         count=None if read_u32_le(data, at + 16) == 4294967295 else int(read_u32_le(data, at + 16)),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -790,7 +790,7 @@ def _read_retransmission(cursor: Cursor, length: i64) -> messages.Retransmission
         ),
         count=None if read_u32_le(data, at + 16) == 4294967295 else int(read_u32_le(data, at + 16)),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -801,7 +801,7 @@ def _read_sequence(cursor: Cursor, length: i64) -> messages.Sequence:
             None if read_u64_le(data, at) == 18446744073709551615 else int(read_u64_le(data, at))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 8, at + length),
+        unknown=data[at + 8 : at + length] if length > 8 else b"",
     )
 
 
@@ -818,7 +818,7 @@ def _read_flood_reject(cursor: Cursor, length: i64) -> messages.FloodReject:
             None if read_u32_le(data, at + 12) == 4294967295 else int(read_u32_le(data, at + 12))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 16, at + length),
+        unknown=data[at + 16 : at + length] if length > 16 else b"",
     )
 
 
@@ -833,7 +833,7 @@ def _read_session_reject(cursor: Cursor, length: i64) -> messages.SessionReject:
         ),
         session_reject_reason=lookups.SESSION_REJECT_REASON_ENUM.get(data[at + 12]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 13, at + length),
+        unknown=data[at + 13 : at + length] if length > 13 else b"",
     )
 
 
@@ -852,5 +852,5 @@ def _read_business_message_reject(cursor: Cursor, length: i64) -> messages.Busin
             None if read_i32_le(data, at + 16) == 2147483647 else int(read_i32_le(data, at + 16))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )

@@ -93,8 +93,10 @@ def _check_new_order_single(check: Checker, value: messages.NewOrderSingle) -> N
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_iceberg(check: Checker, value: messages.NewOrderIceberg) -> None:
@@ -110,8 +112,10 @@ def _check_new_order_iceberg(check: Checker, value: messages.NewOrderIceberg) ->
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_iceberg_x(check: Checker, value: messages.NewOrderIcebergX) -> None:
@@ -128,8 +132,10 @@ def _check_new_order_iceberg_x(check: Checker, value: messages.NewOrderIcebergX)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_request(check: Checker, value: messages.OrderCancelRequest) -> None:
@@ -140,8 +146,10 @@ def _check_order_cancel_request(check: Checker, value: messages.OrderCancelReque
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_iceberg_cancel_request(
@@ -154,8 +162,10 @@ def _check_order_iceberg_cancel_request(
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_request(check: Checker, value: messages.OrderReplaceRequest) -> None:
@@ -171,8 +181,10 @@ def _check_order_replace_request(check: Checker, value: messages.OrderReplaceReq
     check.member("mode", value.mode, lookups.MODE_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_iceberg_replace_request(
@@ -188,8 +200,10 @@ def _check_order_iceberg_replace_request(
     check.member("compliance_id", value.compliance_id, lookups.COMPLIANCE_ID_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_request(
@@ -202,8 +216,10 @@ def _check_order_mass_cancel_request(
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.text("security_group", value.security_group, 25, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_by_bf_limit_request(
@@ -211,8 +227,10 @@ def _check_order_mass_cancel_by_bf_limit_request(
 ) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_single_response(
@@ -235,8 +253,10 @@ def _check_new_order_single_response(
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.member("compliance_id", value.compliance_id, lookups.COMPLIANCE_ID_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_iceberg_response(
@@ -268,8 +288,10 @@ def _check_new_order_iceberg_response(
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.member("compliance_id", value.compliance_id, lookups.COMPLIANCE_ID_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResponse) -> None:
@@ -285,8 +307,10 @@ def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResp
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_response(check: Checker, value: messages.OrderReplaceResponse) -> None:
@@ -311,8 +335,10 @@ def _check_order_replace_response(check: Checker, value: messages.OrderReplaceRe
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("compliance_id", value.compliance_id, lookups.COMPLIANCE_ID_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_response(
@@ -323,8 +349,10 @@ def _check_order_mass_cancel_response(
     check.integer(
         "total_affected_orders", value.total_affected_orders, -2147483648, 2147483646, optional=True
     )
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_single_report(check: Checker, value: messages.ExecutionSingleReport) -> None:
@@ -347,8 +375,10 @@ def _check_execution_single_report(check: Checker, value: messages.ExecutionSing
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_multileg_report(
@@ -374,8 +404,10 @@ def _check_execution_multileg_report(
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
@@ -383,8 +415,10 @@ def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
     check.integer(
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
@@ -396,16 +430,20 @@ def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
     check.member("trad_ses_event", value.trad_ses_event, lookups.TRAD_SES_EVENT_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establish(check: Checker, value: messages.Establish) -> None:
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.text("credentials", value.credentials, 20, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -> None:
@@ -414,8 +452,10 @@ def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -
     )
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_reject(check: Checker, value: messages.EstablishmentReject) -> None:
@@ -427,22 +467,28 @@ def _check_establishment_reject(check: Checker, value: messages.EstablishmentRej
         value.establishment_reject_code,
         lookups.ESTABLISHMENT_REJECT_CODE_ENUM,
     )
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_terminate(check: Checker, value: messages.Terminate) -> None:
     check.member("termination_code", value.termination_code, lookups.TERMINATION_CODE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmit_request(check: Checker, value: messages.RetransmitRequest) -> None:
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("from_seq_no", value.from_seq_no, 0, 18446744073709551614, optional=True)
     check.integer("count", value.count, 0, 4294967294, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmission(check: Checker, value: messages.Retransmission) -> None:
@@ -451,22 +497,28 @@ def _check_retransmission(check: Checker, value: messages.Retransmission) -> Non
         "request_timestamp", value.request_timestamp, 0, 18446744073709551614, optional=True
     )
     check.integer("count", value.count, 0, 4294967294, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_sequence(check: Checker, value: messages.Sequence) -> None:
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_flood_reject(check: Checker, value: messages.FloodReject) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.integer("queue_size", value.queue_size, 0, 4294967294, optional=True)
     check.integer("penalty_remain", value.penalty_remain, 0, 4294967294, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_session_reject(check: Checker, value: messages.SessionReject) -> None:
@@ -475,13 +527,17 @@ def _check_session_reject(check: Checker, value: messages.SessionReject) -> None
     check.member(
         "session_reject_reason", value.session_reject_reason, lookups.SESSION_REJECT_REASON_ENUM
     )
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_business_message_reject(check: Checker, value: messages.BusinessMessageReject) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)

@@ -10,7 +10,7 @@ from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
 from . import lookups, messages
-from ._fixed import read_text, surplus
+from ._fixed import read_text
 from ._sbe import Cursor
 from ._stream import Stream, expect_end
 from ._values import as_bytes, to_decimal
@@ -144,7 +144,7 @@ def _read_order_mass_cancel_by_bf_limit_request(
         ),
         account=read_text(data, at + 8, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 15, at + length),
+        unknown=data[at + 15 : at + length] if length > 15 else b"",
     )
 
 
@@ -158,7 +158,7 @@ def _read_empty_book(cursor: Cursor, length: i64) -> messages.EmptyBook:
             None if read_i32_le(data, at + 8) == 2147483647 else int(read_i32_le(data, at + 8))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 12, at + length),
+        unknown=data[at + 12 : at + length] if length > 12 else b"",
     )
 
 
@@ -188,7 +188,7 @@ def _read_new_order_single(cursor: Cursor, length: i64) -> messages.NewOrderSing
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 38]),
         account=read_text(data, at + 39, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 46, at + length),
+        unknown=data[at + 46 : at + length] if length > 46 else b"",
     )
 
 
@@ -218,7 +218,7 @@ def _read_new_order_multileg(cursor: Cursor, length: i64) -> messages.NewOrderMu
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 38]),
         account=read_text(data, at + 39, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 46, at + length),
+        unknown=data[at + 46 : at + length] if length > 46 else b"",
     )
 
 
@@ -236,7 +236,7 @@ def _read_order_cancel_request(cursor: Cursor, length: i64) -> messages.OrderCan
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 16]),
         account=read_text(data, at + 17, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 24, at + length),
+        unknown=data[at + 24 : at + length] if length > 24 else b"",
     )
 
 
@@ -262,7 +262,7 @@ def _read_order_replace_request(cursor: Cursor, length: i64) -> messages.OrderRe
         client_flags=lookups.CLIENT_FLAGS_SET.get(data[at + 33]),
         account=read_text(data, at + 34, 7, "ascii", "Account"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 41, at + length),
+        unknown=data[at + 41 : at + length] if length > 41 else b"",
     )
 
 
@@ -283,7 +283,7 @@ def _read_order_mass_cancel_request(cursor: Cursor, length: i64) -> messages.Ord
         account=read_text(data, at + 18, 7, "ascii", "Account"),
         security_group=read_text(data, at + 25, 25, "ascii", "SecurityGroup"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 50, at + length),
+        unknown=data[at + 50 : at + length] if length > 50 else b"",
     )
 
 
@@ -324,7 +324,7 @@ def _read_new_order_single_response(cursor: Cursor, length: i64) -> messages.New
         ),
         side=lookups.SIDE_ENUM.get(data[at + 64]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 65, at + length),
+        unknown=data[at + 65 : at + length] if length > 65 else b"",
     )
 
 
@@ -367,7 +367,7 @@ def _read_new_order_multileg_response(
         ),
         side=lookups.SIDE_ENUM.get(data[at + 64]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 65, at + length),
+        unknown=data[at + 65 : at + length] if length > 65 else b"",
     )
 
 
@@ -386,7 +386,7 @@ def _read_new_order_reject(cursor: Cursor, length: i64) -> messages.NewOrderReje
             None if read_i32_le(data, at + 16) == 2147483647 else int(read_i32_le(data, at + 16))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -417,7 +417,7 @@ def _read_order_cancel_response(cursor: Cursor, length: i64) -> messages.OrderCa
             None if read_i32_le(data, at + 40) == 2147483647 else int(read_i32_le(data, at + 40))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 44, at + length),
+        unknown=data[at + 44 : at + length] if length > 44 else b"",
     )
 
 
@@ -436,7 +436,7 @@ def _read_order_cancel_reject(cursor: Cursor, length: i64) -> messages.OrderCanc
             None if read_i32_le(data, at + 16) == 2147483647 else int(read_i32_le(data, at + 16))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -473,7 +473,7 @@ def _read_order_replace_response(cursor: Cursor, length: i64) -> messages.OrderR
             None if read_i32_le(data, at + 56) == 2147483647 else int(read_i32_le(data, at + 56))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 60, at + length),
+        unknown=data[at + 60 : at + length] if length > 60 else b"",
     )
 
 
@@ -492,7 +492,7 @@ def _read_order_replace_reject(cursor: Cursor, length: i64) -> messages.OrderRep
             None if read_i32_le(data, at + 16) == 2147483647 else int(read_i32_le(data, at + 16))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -516,7 +516,7 @@ def _read_order_mass_cancel_response(
             None if read_i32_le(data, at + 20) == 2147483647 else int(read_i32_le(data, at + 20))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 24, at + length),
+        unknown=data[at + 24 : at + length] if length > 24 else b"",
     )
 
 
@@ -560,7 +560,7 @@ def _read_execution_single_report(cursor: Cursor, length: i64) -> messages.Execu
         ),
         side=lookups.SIDE_ENUM.get(data[at + 68]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 69, at + length),
+        unknown=data[at + 69 : at + length] if length > 69 else b"",
     )
 
 
@@ -607,7 +607,7 @@ def _read_execution_multileg_report(
         ),
         side=lookups.SIDE_ENUM.get(data[at + 76]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 77, at + length),
+        unknown=data[at + 77 : at + length] if length > 77 else b"",
     )
 
 
@@ -622,7 +622,7 @@ def _read_system_event(cursor: Cursor, length: i64) -> messages.SystemEvent:
         ),
         trad_ses_event=lookups.TRAD_SES_EVENT_ENUM.get(data[at + 12]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 13, at + length),
+        unknown=data[at + 13 : at + length] if length > 13 else b"",
     )
 
 
@@ -646,7 +646,7 @@ def _read_order_mass_cancel_by_bf_limit_response(
             None if read_i32_le(data, at + 20) == 2147483647 else int(read_i32_le(data, at + 20))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 24, at + length),
+        unknown=data[at + 24 : at + length] if length > 24 else b"",
     )
 
 
@@ -659,7 +659,7 @@ def _read_establish(cursor: Cursor, length: i64) -> messages.Establish:
         keepalive_interval=read_u32_le(data, at + 8),
         credentials=read_text(data, at + 12, 20, "ascii", "Credentials"),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 32, at + length),
+        unknown=data[at + 32 : at + length] if length > 32 else b"",
     )
 
 
@@ -676,7 +676,7 @@ def _read_establishment_ack(cursor: Cursor, length: i64) -> messages.Establishme
             else int(read_u64_le(data, at + 12))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -688,7 +688,7 @@ def _read_establishment_reject(cursor: Cursor, length: i64) -> messages.Establis
         ),
         establishment_reject_code=lookups.ESTABLISHMENT_REJECT_CODE_ENUM.get(data[at + 8]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 9, at + length),
+        unknown=data[at + 9 : at + length] if length > 9 else b"",
     )
 
 
@@ -697,7 +697,7 @@ def _read_terminate(cursor: Cursor, length: i64) -> messages.Terminate:
     return messages.Terminate(
         termination_code=lookups.TERMINATION_CODE_ENUM.get(data[at]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 1, at + length),
+        unknown=data[at + 1 : at + length] if length > 1 else b"",
     )
 
 
@@ -714,7 +714,7 @@ def _read_retransmit_request(cursor: Cursor, length: i64) -> messages.Retransmit
         ),
         count=None if read_u32_le(data, at + 16) == 4294967295 else int(read_u32_le(data, at + 16)),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -731,7 +731,7 @@ def _read_retransmission(cursor: Cursor, length: i64) -> messages.Retransmission
         ),
         count=None if read_u32_le(data, at + 16) == 4294967295 else int(read_u32_le(data, at + 16)),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 20, at + length),
+        unknown=data[at + 20 : at + length] if length > 20 else b"",
     )
 
 
@@ -742,7 +742,7 @@ def _read_sequence(cursor: Cursor, length: i64) -> messages.Sequence:
             None if read_u64_le(data, at) == 18446744073709551615 else int(read_u64_le(data, at))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 8, at + length),
+        unknown=data[at + 8 : at + length] if length > 8 else b"",
     )
 
 
@@ -759,7 +759,7 @@ def _read_flood_reject(cursor: Cursor, length: i64) -> messages.FloodReject:
             None if read_u32_le(data, at + 12) == 4294967295 else int(read_u32_le(data, at + 12))
         ),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 16, at + length),
+        unknown=data[at + 16 : at + length] if length > 16 else b"",
     )
 
 
@@ -774,5 +774,5 @@ def _read_session_reject(cursor: Cursor, length: i64) -> messages.SessionReject:
         ),
         session_reject_reason=lookups.SESSION_REJECT_REASON_ENUM.get(data[at + 12]),
         sender_version=cursor.version,
-        unknown=surplus(data, at + 13, at + length),
+        unknown=data[at + 13 : at + length] if length > 13 else b"",
     )

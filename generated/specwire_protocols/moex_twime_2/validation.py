@@ -86,8 +86,10 @@ def _check_order_mass_cancel_by_bf_limit_request(
 ) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
@@ -95,8 +97,10 @@ def _check_empty_book(check: Checker, value: messages.EmptyBook) -> None:
     check.integer(
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_single(check: Checker, value: messages.NewOrderSingle) -> None:
@@ -110,8 +114,10 @@ def _check_new_order_single(check: Checker, value: messages.NewOrderSingle) -> N
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_multileg(check: Checker, value: messages.NewOrderMultileg) -> None:
@@ -125,8 +131,10 @@ def _check_new_order_multileg(check: Checker, value: messages.NewOrderMultileg) 
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_request(check: Checker, value: messages.OrderCancelRequest) -> None:
@@ -136,8 +144,10 @@ def _check_order_cancel_request(check: Checker, value: messages.OrderCancelReque
     )
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_request(check: Checker, value: messages.OrderReplaceRequest) -> None:
@@ -151,8 +161,10 @@ def _check_order_replace_request(check: Checker, value: messages.OrderReplaceReq
     check.member("mode", value.mode, lookups.MODE_ENUM)
     check.flags("client_flags", value.client_flags, 0x3)
     check.text("account", value.account, 7, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_request(
@@ -165,8 +177,10 @@ def _check_order_mass_cancel_request(
     check.member("side", value.side, lookups.SIDE_ENUM)
     check.text("account", value.account, 7, "ascii", PADDED)
     check.text("security_group", value.security_group, 25, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_single_response(
@@ -187,8 +201,10 @@ def _check_new_order_single_response(
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_multileg_response(
@@ -209,16 +225,20 @@ def _check_new_order_multileg_response(
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_new_order_reject(check: Checker, value: messages.NewOrderReject) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResponse) -> None:
@@ -233,16 +253,20 @@ def _check_order_cancel_response(check: Checker, value: messages.OrderCancelResp
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_cancel_reject(check: Checker, value: messages.OrderCancelReject) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_response(check: Checker, value: messages.OrderReplaceResponse) -> None:
@@ -265,16 +289,20 @@ def _check_order_replace_response(check: Checker, value: messages.OrderReplaceRe
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_replace_reject(check: Checker, value: messages.OrderReplaceReject) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_response(
@@ -286,8 +314,10 @@ def _check_order_mass_cancel_response(
         "total_affected_orders", value.total_affected_orders, -2147483648, 2147483646, optional=True
     )
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_single_report(check: Checker, value: messages.ExecutionSingleReport) -> None:
@@ -309,8 +339,10 @@ def _check_execution_single_report(check: Checker, value: messages.ExecutionSing
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_execution_multileg_report(
@@ -335,8 +367,10 @@ def _check_execution_multileg_report(
     check.integer("cl_ord_link_id", value.cl_ord_link_id, -2147483648, 2147483646, optional=True)
     check.integer("security_id", value.security_id, -2147483648, 2147483646, optional=True)
     check.member("side", value.side, lookups.SIDE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
@@ -345,8 +379,10 @@ def _check_system_event(check: Checker, value: messages.SystemEvent) -> None:
         "trading_session_id", value.trading_session_id, -2147483648, 2147483646, optional=True
     )
     check.member("trad_ses_event", value.trad_ses_event, lookups.TRAD_SES_EVENT_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_order_mass_cancel_by_bf_limit_response(
@@ -358,16 +394,20 @@ def _check_order_mass_cancel_by_bf_limit_response(
         "total_affected_orders", value.total_affected_orders, -2147483648, 2147483646, optional=True
     )
     check.integer("ord_rej_reason", value.ord_rej_reason, -2147483648, 2147483646, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establish(check: Checker, value: messages.Establish) -> None:
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.text("credentials", value.credentials, 20, "ascii", PADDED)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -> None:
@@ -376,8 +416,10 @@ def _check_establishment_ack(check: Checker, value: messages.EstablishmentAck) -
     )
     check.integer("keepalive_interval", value.keepalive_interval, 1000, 60000)
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_establishment_reject(check: Checker, value: messages.EstablishmentReject) -> None:
@@ -389,22 +431,28 @@ def _check_establishment_reject(check: Checker, value: messages.EstablishmentRej
         value.establishment_reject_code,
         lookups.ESTABLISHMENT_REJECT_CODE_ENUM,
     )
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_terminate(check: Checker, value: messages.Terminate) -> None:
     check.member("termination_code", value.termination_code, lookups.TERMINATION_CODE_ENUM)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmit_request(check: Checker, value: messages.RetransmitRequest) -> None:
     check.integer("timestamp", value.timestamp, 0, 18446744073709551614, optional=True)
     check.integer("from_seq_no", value.from_seq_no, 0, 18446744073709551614, optional=True)
     check.integer("count", value.count, 0, 4294967294, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_retransmission(check: Checker, value: messages.Retransmission) -> None:
@@ -413,22 +461,28 @@ def _check_retransmission(check: Checker, value: messages.Retransmission) -> Non
         "request_timestamp", value.request_timestamp, 0, 18446744073709551614, optional=True
     )
     check.integer("count", value.count, 0, 4294967294, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_sequence(check: Checker, value: messages.Sequence) -> None:
     check.integer("next_seq_no", value.next_seq_no, 0, 18446744073709551614, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_flood_reject(check: Checker, value: messages.FloodReject) -> None:
     check.integer("cl_ord_id", value.cl_ord_id, 0, 18446744073709551614, optional=True)
     check.integer("queue_size", value.queue_size, 0, 4294967294, optional=True)
     check.integer("penalty_remain", value.penalty_remain, 0, 4294967294, optional=True)
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)
 
 
 def _check_session_reject(check: Checker, value: messages.SessionReject) -> None:
@@ -437,5 +491,7 @@ def _check_session_reject(check: Checker, value: messages.SessionReject) -> None
     check.member(
         "session_reject_reason", value.session_reject_reason, lookups.SESSION_REJECT_REASON_ENUM
     )
-    check.nothing("unknown", value.unknown)
-    check.nothing("unknown_tail", value.unknown_tail)
+    if value.unknown:
+        check.nothing("unknown", value.unknown)
+    if value.unknown_tail:
+        check.nothing("unknown_tail", value.unknown_tail)

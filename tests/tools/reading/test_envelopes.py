@@ -303,3 +303,8 @@ def test_damage_is_only_ever_a_fault(header):
         for source in (data, pcap([udp(data[:1400])]), connection(data[:1400], 30)):
             faults += len(read(rng.choice([demo, itch]), source, header=header)[1])
     assert faults > 20
+
+
+def test_a_plain_message_of_a_new_type_is_not_taken_for_a_heartbeat():
+    items, faults = read(package_from(SBE), pcap([udp(struct.pack("<4H12x", 12, 9, 7, 1))]))
+    assert [item.message.msgid for item in items] == [9] and not faults

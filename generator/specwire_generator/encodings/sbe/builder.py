@@ -133,7 +133,7 @@ class SbeBuilder(FixedBuilder):
         elif type.kind is Kind.INTEGER and not field.enum:
             if (cell := options.cell("exponent")) and cell.text == "int8":
                 field.type = replace(
-                    type, kind=Kind.DECIMAL, exponents=(-127, 127), exponent_sign=1
+                    type, kind=Kind.DECIMAL, exponents=(-128, 127), exponent_sign=1
                 )
             else:
                 self.read_scale(field, options)

@@ -110,9 +110,8 @@ class SbeCodec(FixedCodec):
             if cls.is_message:
                 function.arguments += self.frame_arguments(cls, f"at - {self.frame.size}")
             function.arguments += [("sender_version", "cursor.version")] * cls.is_message
-            function.arguments += [
-                ("unknown", f"surplus(data, {plus('at', record.size)}, at + length)")
-            ]
+            surplus = f"data[{plus('at', record.size)} : at + length]"
+            function.arguments += [("unknown", f"{surplus} if length > {record.size} else b''")]
         return function
 
     def _dimension_arguments(self, cls: Class, group: Field) -> Iterator[tuple[str, str]]:

@@ -391,7 +391,10 @@ class SbeImporter(XmlImporter):
             self.document.warn(member, "it has a valueRef, so it is taken as a constant")
         if member.get("valueRef") or member.get("presence") == "constant":
             return self._constant(member, usage)
-        return self._restricted(member, usage)
+        usage = self._restricted(member, usage)
+        if usage.has_null and not usage.optional:
+            self.document.warn(member, "it is not optional, so its nullValue is read as a value")
+        return usage
 
     def _row(self, element: Element, position: int | str, type: str) -> Row:
         name = self.document.need(element, "name")

@@ -18,6 +18,10 @@ class SbeValidator(Validator):
             return max(low, 0), min(high, 1 << 32)
         return super().entries(field)
 
+    def nothing(self, name: str, value: str) -> list[str]:
+        """A message has several of these, and a test costs less than a call."""
+        return [f"if {value}:", *(f"    {line}" for line in super().nothing(name, value))]
+
     def own_checks(self, field: Field, start: str) -> list[str]:
         field, type = SbeField.of(field), field.type
         lines = []

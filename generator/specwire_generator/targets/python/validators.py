@@ -58,6 +58,10 @@ class Validator:
         """The first arguments of an enum's check. `start` is the name and the value."""
         return start
 
+    def nothing(self, name: str, value: str) -> list[str]:
+        """Statements for an attribute that keeps what the spec lacks."""
+        return [f"check.nothing({name}, {value})"]
+
     def must_be_zero(self, field: Field) -> bool:
         return False
 
@@ -83,7 +87,7 @@ class Validator:
         field, name, value = attribute.field, repr(attribute.name), f"value.{attribute.name}"
         optional = ", optional=True" * field.optional
         if field.role == UNKNOWN:
-            yield f"check.nothing({name}, {value})"
+            yield from self.nothing(name, value)
         elif self.must_be_zero(field):
             yield f"check.integer({name}, {value}, 0, 0)"
         elif field.repeated:

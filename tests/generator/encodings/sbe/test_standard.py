@@ -329,6 +329,7 @@ def test_what_cannot_be_honoured_is_refused(text, cause):
         (schema(field("A", "uint8", 'nullvalue="0"')), "did you mean 'nullValue'"),
         (schema(field("A", "T", 'presence="required"'), NULLS["char"][0]), "taken as optional"),
         (schema(field("A", "Side", 'minValue="A"')), "cannot be held here"),
+        (schema(field("A", "uint8", 'nullValue="0"')), "read as a value"),
         (schema(types=decimal('minValue="0"')), "range is not checked"),
     ],
     ids=lambda value: value[:30] if value[0] != "<" else "",

@@ -210,7 +210,7 @@ def recognise_datagram(codec: Codec, datagram: bytes) -> tuple[Envelope, list[Op
             codec.starts_message(opened[0][1]) or not isinstance(opened[0][0], DecodeError)
         ):
             return envelope, opened
-        # A heartbeat is told by its count.
-        if not opened and "count" in envelope.layouts[0].packet.roles:
+        # A heartbeat has only its count of 0, which a plain SBE message may well end with.
+        if not opened and "count" in envelope.layouts[0].packet.roles and codec.encoding != "sbe":
             return envelope, opened
     return None
