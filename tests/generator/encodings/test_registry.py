@@ -83,6 +83,6 @@ def test_a_folder_and_a_registry_entry_make_an_encoding(tmp_path, monkeypatch):
     ]
     files = render(new, formatted=False)
     assert "NAME = 'toy'" in files["decoding.py"]
-    assert "check.integer('b', value.b, 0, 255)" in files["validation.py"]
+    assert 'check.integer("b", value.b, 0, 255)' in files["validation.py"]
     assert "| b | b | byte |" in page.render(new)["reference.md"]
     assert not wireshark.supports(new)
