@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from capture_helpers import cli
 from specwire_generator.diff import compare
 from specwire_generator.diff.wire_rules import WireRules
 from specwire_generator.encodings import ENCODINGS
@@ -31,6 +32,9 @@ from specwire_generator.model.builder import Builder
 
 class ToyBuilder(Builder):
     TYPES = {"byte": integer_type("byte", 1, signed=False)}
+
+    def read_record(self, record, table, options):
+        record.msgid = options.integer("msgid")
 """,
     "importer.py": """
 from specwire_generator.language.importing import Importer
@@ -43,12 +47,37 @@ class ToyImporter(Importer):
 
     def tables(self):
         rows = "".join(f" - {chr(name)} byte\\n" for name in self.offer.data[2:])
-        text = f"protocol toy revision 1 encoding toy\\nmessage M\\n{rows}"
+        text = f"protocol toy revision 1 encoding toy\\nmessage M msgid=1\\n{rows}"
         return parse(text, self.offer.name, self.offer.problems)
 """,
-    "templates/decoding.py.j2": "NAME = {{ protocol.name | literal }}\n",
-    "templates/encoding.py.j2": "",
+    "templates/decoding.py.j2": """NAME = {{ protocol.name | literal }}
+# imports
+
+def decode(data):
+    return Decoder().feed(data)[0]
+
+class Decoder(Stream):
+    def _read(self):
+        frame = self._data[self._at : self._at + 2]
+        if frame[0] != ord("M"):
+            raise DecodeError("no message starts here", "frame", self._at)
+        if len(frame) < 2:
+            raise Incomplete("cut off", "a", self._at)
+        self._at += 2
+        return messages.M(a=frame[1])
+""",
+    "templates/encoding.py.j2": "def encode(message, check=True): return b'M%c' % message.a\n",
 }
+
+
+@pytest.fixture
+def toy(tmp_path, monkeypatch):
+    (tmp_path / "toy_encoding/templates").mkdir(parents=True)
+    for name, text in TOY.items():
+        (tmp_path / "toy_encoding" / name).write_text(text)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
+    assert not is_importable(b"\xff\x00a", "saved.bin")
+    monkeypatch.setitem(ENCODINGS, "toy", Encoding("toy", "toy_encoding"))
 
 
 def test_every_folder_with_templates_is_in_the_registry():
@@ -69,13 +98,7 @@ def test_no_hook_lies_where_it_is_not_looked_for(encoding):
     assert defined == {encoding.hook(base) for base in HOOKS} - set(HOOKS)
 
 
-def test_a_folder_and_a_registry_entry_make_an_encoding(tmp_path, monkeypatch):
-    (tmp_path / "toy_encoding/templates").mkdir(parents=True)
-    for name, text in TOY.items():
-        (tmp_path / "toy_encoding" / name).write_text(text)
-    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
-    assert not is_importable(b"\xff\x00a", "saved.bin")
-    monkeypatch.setitem(ENCODINGS, "toy", Encoding("toy", "toy_encoding"))
+def test_a_folder_and_a_registry_entry_make_an_encoding(toy):
     assert is_importable(b"\xff\x00a", "saved.bin")
     old, new = (parse_spec([("saved.bin", b"\xff\x00" + n)]).protocol() for n in (b"a", b"ab"))
     assert [(c.rule, c.level.name, c.where) for c in compare(old, new)] == [
@@ -86,3 +109,14 @@ def test_a_folder_and_a_registry_entry_make_an_encoding(tmp_path, monkeypatch):
     assert 'check.integer("b", value.b, 0, 255)' in files["validation.py"]
     assert "| b | b | byte |" in page.render(new)["reference.md"]
     assert not wireshark.supports(new)
+
+
+def test_the_tools_read_a_new_encoding_past_damage_and_refuse_to_annotate_it(toy, tmp_path):
+    (tmp_path / "toy.bin").write_bytes(b"\xff\x00a")
+    (tmp_path / "in.bin").write_bytes(b"M\1??M\2M\3")
+    files = (tmp_path / "toy.bin", tmp_path / "in.bin")
+    result = cli(*files, "--format", "jsonl")
+    assert [line["fields"] for line in result.lines] == [{"a": 1}, {"a": 2}, {"a": 3}]
+    assert result.status == 1 and "2 bytes are skipped" in result.err
+    result = cli(*files, "--annotate")
+    assert (result.status, result.out) == (2, "") and "and not of toy" in result.err

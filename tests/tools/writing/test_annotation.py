@@ -125,3 +125,13 @@ def test_the_real_simba_groups_and_data(annotate):
     lines, status = annotate(shared("sbe/simba/simba-v4-subset.xml"), data)
     assert "16 60 cd c7 5c 03 00 00 00 MDEntryPx 144415.00000" in lines and status == 0
     assert any("[1]." in line for line in lines) and not any("(no field)" in s for s in lines)
+
+
+def test_padding_shows_no_namesakes_value_and_every_null_is_named(annotate, tmp_path):
+    (tmp_path / "p.spec").write_text(
+        "protocol p revision 1 encoding sbe schema=7\nmessage M msgid=1\n"
+        " - pad uint8[1] reserved\n - pad uint8\n - text char[2] optional\n"
+        " - key uint8[2] optional null=255\n"
+    )
+    lines, _ = annotate(tmp_path / "p.spec", bytes.fromhex("0600010007000100 00 09 0000 ffff"))
+    assert lines[5:] == ["8 00 pad", "9 09 pad 9", "10 00 00 text null", "12 ff ff key null"]

@@ -197,6 +197,10 @@ def decode(
     folder = Path(out).resolve() if out and _is_folder(out, format, parallel) else None
     if annotate and (folder or format is not Format.table):
         raise UsageError("--annotate prints text: it takes no --format and no folder")
+    if annotate:
+        from ..writing.annotation import check_annotates
+
+        check_annotates(codec)
     if not folder and (parallel or format is Format.parquet):
         raise UsageError("--format parquet, --jobs and --scheduler need --out FOLDER")
     loose = None

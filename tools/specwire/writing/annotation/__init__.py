@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+from specwire_generator.language.problems import UsageError
 from specwire_generator.loading import load
 from specwire_runtime import DecodeError
 from specwire_runtime.schema import MASK
@@ -30,6 +31,21 @@ _TEXT_WIDTH = 36
 _ESCAPES = {1: "|", 9: "\\t", 10: "\\n", 13: "\\r", 92: "\\\\", 124: "\\x7c"}
 
 Walker = FastWalker | FixedWalker | FixWalker | DelimitedWalker
+_WALKERS: dict[str, type[Walker]] = {
+    "binary": FixedWalker,
+    "sbe": FixedWalker,
+    "fast": FastWalker,
+    "fix": FixWalker,
+    "delimited": DelimitedWalker,
+}
+
+
+def check_annotates(codec: Codec) -> None:
+    if codec.encoding not in _WALKERS:
+        cause = (
+            f"--annotate follows the bytes of {', '.join(_WALKERS)}, and not of {codec.encoding}"
+        )
+        raise UsageError(cause)
 
 
 def _covering(spans: list[Span], size: int) -> Iterator[Span]:
@@ -61,12 +77,10 @@ class Annotator:
         self._printer = Printer(codec.schema, raw=raw, mask=True)
 
     def _walker(self, data: bytes, decoded: dict[str, Any] | None) -> Walker:
-        encoding = self._codec.encoding
-        if encoding == "fast":
-            return FastWalker(self._protocol, data, self._codec.has_preamble, decoded)
-        if encoding in ("binary", "sbe"):
-            return FixedWalker(self._protocol, data)
-        return (FixWalker if encoding == "fix" else DelimitedWalker)(self._protocol, data)
+        walker = _WALKERS[self._codec.encoding]
+        if issubclass(walker, FastWalker):
+            return walker(self._protocol, data, self._codec.has_preamble, decoded)
+        return walker(self._protocol, data)
 
     def _spec_path(self, message: Any, attributes: str) -> Path:
         """`deals[0].amount`, under the spec's names."""
@@ -122,7 +136,8 @@ class Annotator:
         width = max((len(label(span.path)) for span in spans), default=0)
         lines = []
         for span in spans:
-            value = _look_up(decoded and decoded["fields"], span.path)
+            # Reserved bytes may share their name with a field.
+            value = None if span.reserved else _look_up(decoded and decoded["fields"], span.path)
             shown = printable(span.value) if value is None else inline(value)
             shown = f"{MASK if span.secret else shown}  {f'({span.note})' if span.note else ''}"
             beside = f"{printable(label(span.path)):{width}}  {shown}"

@@ -5,10 +5,20 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal
 
+from specwire_generator.encodings.fixed.model import FixedField
 from specwire_generator.encodings.sbe.model import COUNTERS, SbeField, SbeProtocol, SbeRecord
 from specwire_generator.model import Field, Kind, Protocol, Record
 
 from .spans import Path, Span, Stop, named
+
+
+def _is_null(field: FixedField, octets: bytes) -> bool:
+    """Of an optional field that is no plain number."""
+    if not field.optional or field.count:
+        return False
+    if field.null_number is not None:
+        return field.type.kind is Kind.TEXT and octets[0] == field.null_number
+    return field.null_bytes is not None and octets.startswith(field.null_bytes[: field.null_size])
 
 
 class FixedWalker:
@@ -28,7 +38,11 @@ class FixedWalker:
 
     def _text(self, field: Field, start: int, end: int) -> str:
         octets, type = self._data[start:end], field.type
-        if type.kind is Kind.BYTES or end > len(self._data):
+        if end > len(self._data):
+            return ""
+        if _is_null(FixedField.of(field), octets):
+            return "null"
+        if type.kind is Kind.BYTES:
             return ""
         if type.spaces:
             text = octets.decode(type.charset, "backslashreplace")
@@ -49,7 +63,8 @@ class FixedWalker:
         return f"{Decimal(f'{number}E{exponents.get(type.exponent_sign, type.exponents[0])}'):f}"
 
     def _span(self, field: Field, start: int, size: int, path: Path) -> Span:
-        return Span(start, start + size, path, self._text(field, start, start + size), field.secret)
+        text = self._text(field, start, start + size)
+        return Span(start, start + size, path, text, field.secret, reserved=field.reserved)
 
     def _value(self, field: Field, at: int, path: Path) -> Iterator[Span]:
         if field.record and not field.secret:

@@ -16,6 +16,7 @@ class Span(NamedTuple):
     """What the bytes say by themselves."""
     secret: bool = False
     note: str = ""
+    reserved: bool = False
 
 
 class Stop(Exception):
