@@ -220,3 +220,13 @@ def test_csv_of_many_types_is_in_order_or_a_file_each(tmp_path):
     assert len(polars.read_csv(tmp_path / "out" / "FundsUpdate" / "*.csv")) == 2
     login = specwire.to_arrow(package, tmp_path / "in", messages=["Login"])["Login"]
     assert login["password"].to_pylist() == ["***", "***"]
+
+
+def test_integers_wider_than_64_bits_are_whole_decimals():
+    demo = package_from(
+        "protocol p revision 1 encoding binary\nmessage M msgid=1\n"
+        " - a uint15\n - b int9\n - c int7\n - d int9[]\n"
+    )
+    frame = demo.encode(demo.M(a=2**120 - 1, b=-(2**71), c=-1, d=[5]))
+    (row,) = specwire.to_arrow(demo, frame)["M"].to_pylist()
+    assert (row["a"], row["b"], row["c"], row["d"]) == (2**120 - 1, -(2**71), -1, [5])

@@ -84,6 +84,8 @@ class _Cells:
             return pa.timestamp("ns", "UTC")
         if info.type and not self._raw and not issubclass(info.type, Flag):
             return _NAMES
+        if info.kind == "integer" and info.size > 8 and not info.repeated:
+            return pa.decimal128(_PRECISION, 0)
         return _PLAIN.get(info.kind, pa.uint64() if info.unsigned else pa.int64())
 
     def _convert(self, info: FieldInfo, values: Sequence[Any], type: Any) -> Any:

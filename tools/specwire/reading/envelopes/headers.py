@@ -150,6 +150,7 @@ def _info(field: Field) -> FieldInfo:
         field.name,
         field.name,
         type.kind.value,
+        size=field.size,
         secret=field.secret,
         unit=type.unit,
         exponent=field.fixed_exponent if type.kind is Kind.DECIMAL else None,
