@@ -192,6 +192,7 @@ SOFH = {
     "standard": lambda body: struct.pack(">IH", len(body) + 6, 0xEB50) + body,
     "cme": lambda body: struct.pack("<2H", len(body) + 4, 0xCAFE) + body,
     "b3": lambda body: struct.pack("<2H", len(body) + 4, 0xEB50) + body,
+    "binance": lambda body: struct.pack("<IH", len(body) + 6, 0xEB50) + body,
 }
 
 
@@ -204,6 +205,7 @@ def test_sofh_in_every_kind_of_input(wrap):
         items, faults = read(demo, source, header="sofh")
         assert [item.message.qty for item in items] == list(range(6)) and not faults
     assert len(read(demo, data)[0]) == len(read(demo, connection(data, 99))[0]) == 6
+    assert read(demo, data.hex("\n", 16).encode())[0][5].envelope["MessageLength"] > 16
     assert "counts 1 bytes after" in causes(read(demo, wrap(tick(1) + b"\1"), header="sofh")[1])
 
 
@@ -308,3 +310,40 @@ def test_damage_is_only_ever_a_fault(header):
 def test_a_plain_message_of_a_new_type_is_not_taken_for_a_heartbeat():
     items, faults = read(package_from(SBE), pcap([udp(struct.pack("<4H12x", 12, 9, 7, 1))]))
     assert [item.message.msgid for item in items] == [9] and not faults
+
+
+@pytest.mark.parametrize("session", [b"SESSION001", b"DAY1      ", b"0000000001"])
+def test_a_session_name_is_not_taken_for_a_message(session):
+    data = b"".join(session + mold(n, delete(n))[10:] for n in (1, 2))
+    for source in (data, data.hex().encode(), connection(data, 99)):
+        items, faults = read(ITCH, source)
+        assert [(i.sequence, i.message.order_reference_number) for i in items] == [(1, 1), (2, 2)]
+        assert not faults
+
+
+@pytest.mark.parametrize("size", [8, 99])
+def test_soup_is_recognised_when_its_first_message_is_of_a_new_type(size):
+    items, faults = read(ITCH, connection(sized(b"Shello", b"S" + delete(1)), size))
+    assert (items[0].message.body, items[1].message.order_reference_number) == (b"ello", 1)
+    assert not faults
+
+
+def test_an_envelope_that_is_not_shipped_gets_advice():
+    event = b"S" + bytes(10) + b"O"
+    for source in (sized(event), connection(sized(event, delete(1)), 99)):
+        assert "name it with --header" in causes(read(ITCH, source)[1])
+    assert "--header" not in causes(read(ITCH, delete(1) + b"\0\0" + delete(2))[1])
+
+
+def test_xml_is_refused_as_an_envelope_in_one_line():
+    with pytest.raises(SpecError, match="this one is XML") as error:
+        parse_envelope(b"<messageSchema>\n<types/>\n</messageSchema>", "schema.xml")
+    assert len(str(error.value).splitlines()) == 1
+
+
+def test_each_direction_of_soup_can_have_a_spec_of_its_own(envelope):
+    soup = (ROOT / "spec" / "envelopes" / "soup.spec").read_text()
+    own = envelope(soup.replace("carries=S,U", "carries=S").replace("ignores=", "ignores=U,"))
+    items, faults = read(ITCH, SOUP, header=own)
+    assert [item.message.order_reference_number for item in items] == [0, 1, 2, 3, 4, 6]
+    assert not faults

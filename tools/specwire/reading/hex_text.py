@@ -95,6 +95,16 @@ def is_hex(head: bytes) -> bool:
     return False
 
 
+def first_bytes(head: bytes) -> bytes:
+    """What the start of a text stands for, up to its first bad line."""
+    data = bytearray()
+    for _, line in hex_lines(io.BufferedReader(io.BytesIO(head))):
+        if isinstance(line, ValueError):
+            break
+        data += line
+    return bytes(data)
+
+
 def hex_lines(stream: io.BufferedReader) -> Iterator[tuple[int, bytes | ValueError]]:
     """The number of each line that is not empty, with its bytes or what is wrong with it."""
     text = io.TextIOWrapper(stream, marked_charset(stream.peek()) or "utf-8", "replace")

@@ -18,8 +18,8 @@ from .capture.compression import CHUNK, buffered
 from .capture.containers import packets
 from .capture.network import segments
 from .envelopes.headers import Envelope, load_envelope
-from .envelopes.streams import recognise_stream, stream_reader
-from .hex_text import hex_lines, is_hex
+from .envelopes.streams import advice, recognise_stream, stream_reader
+from .hex_text import first_bytes, hex_lines, is_hex
 from .package_decoder import Codec
 from .placed_messages import Item, Options, Row, fault_at, item_of, sequence_of
 from .preambles import watch_preambles
@@ -38,10 +38,10 @@ def _chunks(stream: io.BufferedReader) -> Iterator[bytes]:
 
 
 def _raw(
-    codec: Codec, envelope: Envelope | None, stream: io.BufferedReader, report: Report
+    codec: Codec, envelope: Envelope | None, stream: io.BufferedReader, report: Report, hint: str
 ) -> Iterator[Row]:
     reader: StreamReader[None] = stream_reader(
-        codec, envelope, lambda cause, _: report(Fault(cause)), "message"
+        codec, envelope, lambda cause, _: report(Fault(cause + hint)), "message"
     )
 
     def found() -> Iterator[Found[None]]:
@@ -64,6 +64,8 @@ def _hex(
     envelope = load_envelope(options.header) if isinstance(options.header, str) else None
     # Without packets, the lines form one stream.
     envelope = envelope if envelope and envelope.delimited and not envelope.has_packets else None
+    if options.header is None and codec.may_be_enveloped:
+        envelope = recognise_stream(codec, first_bytes(stream.peek()))
     reader = stream_reader(codec, envelope, skipped, "message")
     datagrams = Datagrams(codec, options.header)
     for line, data in hex_lines(stream):
@@ -187,9 +189,11 @@ def all_rows(
     elif kind == "log":
         rows = _log(codec, stream, report)
     else:
+        hint = ""
         if options.header is None:
             envelope = recognise_stream(codec, stream.peek())
-        rows = _raw(codec, envelope, stream, report)
+            hint = "" if envelope else advice(codec, stream.peek())
+        rows = _raw(codec, envelope, stream, report, hint)
     if options.dedupe and kind != "capture" and codec.has_preamble:
         # A dump does not say which feed sent a message, but its preamble makes each one unique.
         duplicates = Duplicates()

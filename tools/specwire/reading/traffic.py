@@ -13,7 +13,7 @@ from .capture.network import Segment
 from .capture.tcp import Connections
 from .envelopes.headers import load_envelope
 from .envelopes.packets import Opened, Opener, recognise_datagram
-from .envelopes.streams import recognise_stream, stream_reader
+from .envelopes.streams import advice, recognise_stream, stream_reader
 from .package_decoder import Codec
 from .placed_messages import Options, Row, sequence_of
 from .streams import Found, StreamReader
@@ -79,8 +79,8 @@ class Datagrams:
             yield message, sequence_of(raw) if sequence is None else sequence, raw
 
 
-def _skipped(report: Report, cause: str, segment: Segment) -> None:
-    report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}", *segment[:2]))
+def _skipped(report: Report, hint: str, cause: str, segment: Segment) -> None:
+    report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}{hint}", *segment[:2]))
 
 
 class _TcpReader:
@@ -95,9 +95,9 @@ class _TcpReader:
         envelope = recognise_stream(self._codec, head) if self._header is None else None
         if isinstance(self._header, str) and load_envelope(self._header).delimited:
             envelope = load_envelope(self._header)
-        return stream_reader(
-            self._codec, envelope, partial(_skipped, self._report), self._start, by_last=True
-        )
+        hint = advice(self._codec, head) if self._header is None and not envelope else ""
+        skipped = partial(_skipped, self._report, hint)
+        return stream_reader(self._codec, envelope, skipped, self._start, by_last=True)
 
     @staticmethod
     def _rows(found: Iterable[Found[Segment]]) -> Iterator[Row]:

@@ -7,6 +7,7 @@ from ...language.parser import ENVELOPE_KEYWORDS, parse
 from ...language.problems import Place, Problem, SpecError, faults_in
 from ...language.sources import decode_text
 from ...language.syntax import FORMAT, Cell, Row
+from ...language.xml_document import looks_like_xml
 from ...model import Compound, Encoding, Field, Kind, Record, Test, Value
 from ...model.checks import duplicates
 from ...model.rules import bind_rule
@@ -135,6 +136,9 @@ def is_envelope(data: bytes) -> bool:
 
 def parse_envelope(data: bytes, file: str) -> list[Form]:
     """The forms in a file, or SpecError."""
+    if looks_like_xml(data):
+        cause = "an envelope's file has an `envelope NAME` line and tables; this one is XML"
+        raise SpecError([Problem(Place(file), cause)])
     problems: list[Problem] = []
     builders: list[_FormBuilder] = []
     for table in parse(decode_text(data, file), file, problems):

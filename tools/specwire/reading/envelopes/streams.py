@@ -14,6 +14,9 @@ from ..streams import Found, P, StreamReader
 from .headers import Envelope, load_envelope
 from .packets import Opened, Opener
 
+_JUDGED = 3
+"""Messages at the start of a stream that must decode for it to count as plain."""
+
 
 class _PacketDecoder:
     """Has the methods of a generated Decoder. Its messages are lists of what a packet holds."""
@@ -120,24 +123,47 @@ def stream_reader(
     return _EnvelopedReader(_Packets(codec, envelope), skipped, start, by_last=by_last)
 
 
-def recognise_stream(codec: Codec, head: bytes) -> Envelope | None:
-    """The shipped envelope of a stream that starts with these bytes, and not with a message."""
-    if not codec.may_be_enveloped or not head or codec.starts_message(head):
-        return None
-    for envelope in map(load_envelope, ENVELOPE_NAMES):
-        if not envelope.delimited:
-            continue
-        decoder = _Packets(codec, envelope).decoder(head)
-        packet = pull(decoder)
-        while packet == [] and decoder.offset + len(decoder.raw) < len(head):
-            packet = pull(decoder)
-        if packet == [] and "type" in envelope.layouts[0].prefix.roles and codec.encoding != "sbe":
-            return envelope
-        if isinstance(packet, list) and packet and all(raw for _, raw, _ in packet):
-            message, raw, _ = packet[0]
+def _may_be_enveloped(codec: Codec, head: bytes) -> bool:
+    """A header may start like a message, as a session's name does with a type's letter."""
+    if not codec.may_be_enveloped or not head:
+        return False
+    decoder = codec.decoder(head)
+    return not codec.starts_message(head) or any(
+        isinstance(pull(decoder), DecodeError) for _ in range(_JUDGED)
+    )
+
+
+def _fits(codec: Codec, envelope: Envelope, head: bytes) -> bool:
+    decoder = _Packets(codec, envelope).decoder(head)
+    typed = "type" in envelope.layouts[0].prefix.roles and codec.encoding != "sbe"
+    while isinstance(packet := pull(decoder), list):
+        if not all(raw for _, raw, _ in packet):
+            return False
+        for message, raw, _ in packet:
+            if codec.starts_message(raw):
+                return True
+            if isinstance(message, DecodeError):
+                return False
             # An SBE header has the schema's id, so even a message of a new type is proof.
-            if codec.starts_message(raw) or (
-                codec.encoding == "sbe" and not isinstance(message, DecodeError)
-            ):
-                return envelope
-    return None
+            if codec.encoding == "sbe":
+                return True
+            if not message.msgid.isalnum():
+                return False
+        # With no known message, it takes packets that state their types and fill the bytes.
+        if decoder.offset + len(decoder.raw) == len(head):
+            return typed
+    return False
+
+
+def recognise_stream(codec: Codec, head: bytes) -> Envelope | None:
+    """The shipped envelope of a stream that starts with these bytes, and not with messages."""
+    if not _may_be_enveloped(codec, head):
+        return None
+    shipped = map(load_envelope, ENVELOPE_NAMES)
+    return next((each for each in shipped if each.delimited and _fits(codec, each, head)), None)
+
+
+def advice(codec: Codec, head: bytes) -> str:
+    """What to add to a fault, where no envelope is named or recognised."""
+    unreadable = codec.may_be_enveloped and not codec.starts_message(head)
+    return "; if the messages come in an envelope, name it with --header" * unreadable
