@@ -93,6 +93,12 @@ def _importers() -> list[type[Importer]]:
     return [encoding.hook(Importer) for encoding in ENCODINGS.values()]
 
 
+def importable_kinds(base: type[Importer] = Importer) -> str:
+    """What the importers take, as an error message lists it."""
+    *kinds, last = (kind.READS for kind in _importers() if issubclass(kind, base) and kind.READS)
+    return f"{', '.join(kinds)} or {last}"
+
+
 def is_importable(data: bytes, file: str) -> bool:
     """Whether a file is an exchange's own, and not spec tables."""
     offer = Offer(data, file, [])
@@ -106,8 +112,7 @@ def _tables(offer: Offer) -> list[Row]:
         if importer.accepts(offer):
             return importer(offer).tables()
     if document := offer.xml:
-        *kinds, last = (kind.READS for kind in _importers() if issubclass(kind, XmlImporter))
-        cause = f"<{tag(document.root)}> is not the root of {', '.join(kinds)} or {last}"
+        cause = f"<{tag(document.root)}> is not the root of {importable_kinds(XmlImporter)}"
         raise SpecError([Problem(document.place(document.root), cause)])
     return parse(decode_text(offer.data, offer.name), offer.name, offer.problems)
 

@@ -85,7 +85,8 @@ def compare_fields(old: Field, new: Field, rules: WireRules, reach: Reach) -> It
     if retyped or other_unit or values_became_bits:
         yield Finding("field-type-changed", Level.wire, before, after, text)
     elif _python_form(old) != _python_form(new):
-        text = text if before != after else "may be None for an older sender, or no longer"
+        if before == after and old.versioned != new.versioned:
+            text = f"is {'now' if new.versioned else 'no longer'} None from an older sender"
         yield Finding("field-type-changed", Level.api, before, after, text)
     else:
         yield from _limits(old, new, rules, reach)

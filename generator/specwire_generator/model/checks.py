@@ -20,11 +20,21 @@ def _record(record: Record) -> Iterator[Problem]:
     yield from duplicates("field", ((field.name, field.place) for field in named))
 
 
+def _ids(messages: list[Record]) -> Iterator[Problem]:
+    seen: dict[Hashable, Record] = {}
+    for message in messages:
+        first = seen.setdefault((message.id_scope, message.msgid), message)
+        if first is not message:
+            cause = f"duplicate msgid {message.msgid!r}, first used at {first.place}"
+            if {first.sender, message.sender} == {"client", "server"}:
+                cause += "; a decoder cannot tell who sent it, so write a spec for each direction"
+            yield Problem(message.place, cause)
+
+
 def check(protocol: Protocol) -> Iterator[Problem]:
     if not protocol.messages:
         yield Problem(protocol.place, "the protocol has no message")
-    numbered = [message for message in protocol.messages if message.msgid is not None]
-    yield from duplicates("msgid", (((m.id_scope, m.msgid), m.place) for m in numbered))
+    yield from _ids([message for message in protocol.messages if message.msgid is not None])
     yield from duplicates("error code", ((e.first, e.place) for e in protocol.errors))
     yield from duplicates("topic", ((topic.name, topic.place) for topic in protocol.topics))
     for enum in protocol.enums:

@@ -97,3 +97,10 @@ def test_from_gives_xml_a_direction(tmp_path):
 
     assert (status(), status("server"), status("server", "client:F*")) == (1, 0, 1)
     assert (status("exchange"), status("server:Fil")) == (2, 2)
+
+
+def test_a_field_that_gains_or_loses_since_says_which():
+    old = SPEC.replace(" - LastPx Price\n", " - LastPx Price\n - Last int8\n")
+    models = [model_of(old), model_of(old.replace("Last int8", "Last int8 since=1"))]
+    assert [c.text for c in compare(*models)] == ["is now None from an older sender"]
+    assert [c.text for c in compare(*models[::-1])] == ["is no longer None from an older sender"]

@@ -88,11 +88,11 @@ def import_xml(
 ) -> None:
     """Print an exchange's XML as spec tables."""
     from specwire_generator.language.printer import print_tables
-    from specwire_generator.loading import is_importable, read_spec
+    from specwire_generator.loading import importable_kinds, is_importable, read_spec
 
     source = locate(file)
     if source.path.is_dir() or not is_importable(read_bytes(source.path), file):
-        raise UsageError(f"{file} is not an XML file")
+        raise UsageError(f"import takes a file with {importable_kinds()}; {file} is none of these")
     spec = read_spec(source)
     # Print even with faults: tables are easier to mend than XML.
     used = set(map(id, spec.used))

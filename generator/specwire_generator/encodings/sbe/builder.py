@@ -52,7 +52,11 @@ class SbeBuilder(FixedBuilder):
         else:
             self._read_array(field, row, options)
             self._read_meaning(field, options)
-            field.constant = self.value(options.cell("constant"), field)
+            constant = options.cell("constant")
+            field.constant = self.value(constant, field)
+            if constant and field.constant is None:
+                # It is reported, and takes no bytes all the same: later offsets are not at fault.
+                field.constant = constant.text
             if field.constant is not None and field.repeated:
                 self.report(field, "an array of numbers cannot be a constant")
             field.optional = field.optional and field.constant is None

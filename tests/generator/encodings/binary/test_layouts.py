@@ -131,3 +131,9 @@ def test_text_with_spaces_on_either_side_bytes_and_times():
 def test_faults(text, cause):
     with pytest.raises(SpecError, match=cause):
         model_of(text)
+
+
+def test_a_type_that_each_side_uses_in_its_own_way_is_refused_with_the_remedy():
+    text = spec(" 0 type alpha1 role=msgid", message="msgid=U from=client")
+    with pytest.raises(SpecError, match=r"duplicate msgid 'U'.* a spec for each direction"):
+        model_of(text + "message Replaced msgid=U from=server\n - b uint2\n")

@@ -4,8 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from helpers import ROOT, paths
+from helpers import ROOT, model_of, paths
 from specwire.project.packages import load_package
+from specwire_generator.language.problems import SpecError
 from specwire_protocols import moex_twime, moex_twime_2
 from specwire_runtime import DecodeError, ValidationError
 
@@ -107,3 +108,11 @@ def test_another_schemas_id_is_an_error_and_an_unknown_template_is_not():
     data = struct.pack("<4H", 3, 9999, 19781, 8) + b"abc"
     message, _ = moex_twime.Decoder().feed(data + moex_twime.encode(moex_twime.Sequence()))
     assert moex_twime.encode(message, check=False) == data
+
+
+@pytest.mark.parametrize("row", ["char[4] constant=é", "uint8 constant=300", "int8 constant=x"])
+def test_a_bad_constant_is_one_fault_and_shifts_nothing(row):
+    text = f"protocol p revision 1 encoding sbe\nmessage M msgid=1 size=1\n - c {row}\n 0 a int8\n"
+    with pytest.raises(SpecError) as error:
+        model_of(text)
+    assert [problem.place.line for problem in error.value.problems] == [3]
