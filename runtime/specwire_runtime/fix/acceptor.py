@@ -1,6 +1,7 @@
 """The side that is logged on to."""
 
 import datetime
+import inspect
 from collections.abc import Callable
 from typing import Any, Final, cast
 
@@ -35,6 +36,8 @@ class Acceptor(FixSession):
         authenticate: Callable[[Any], object] | None = None,
         greeting: Greeting | None = None,
     ) -> None:
+        if inspect.iscoroutinefunction(authenticate):
+            raise TypeError("authenticate must answer at once: it cannot be async")
         super().__init__(
             dialect,
             None,
@@ -65,7 +68,7 @@ class Acceptor(FixSession):
             return link.close("the Logon's MsgSeqNum or HeartBtInt is out of range")
         if not self.timely(logon):
             return link.close("the Logon's SendingTime is too far from our clock")
-        if self._authenticate and not self._authenticate(item.message):
+        if not self._authenticated(item.message):
             return link.close("the Logon was not authenticated")
         self.address_with(answers)
         if self.version and self.dialect.logon_field(item.message, 1137) not in (
@@ -86,6 +89,13 @@ class Acceptor(FixSession):
         # Whatever the peer lacks it will ask for, and we resend it: there is nothing to wait for.
         self.talk.move(Cue.SYNCHRONISED)
         self.logged_on()
+
+    def _authenticated(self, logon: object) -> bool:
+        verdict = True if self._authenticate is None else self._authenticate(logon)
+        # An awaitable is true whatever it would come to.
+        if inspect.isawaitable(verdict):
+            raise TypeError("authenticate must answer at once, and returned an awaitable")
+        return bool(verdict)
 
     def _sub_ids_to_answer(self, logon: object) -> dict[int, object]:
         dialect = self.dialect

@@ -120,7 +120,10 @@ class Sender(Session):
         kind = self.dialect.kinds[type(message)]
         if self.greeting.sign is not None and kind == LOGON:
             signed = self.greeting.sign(message)
-            message = signed if type(signed) is type(message) else message
+            if signed is not None and type(signed) is not type(message):
+                got = type(signed).__name__
+                raise TypeError(f"sign must change the Logon or return another, not a {got}")
+            message = message if signed is None else signed
         # A Reject quotes what was wrong.
         frame = self.codec.encode(message, check=kind != REJECT)
         self.number_from(seq + 1)

@@ -190,6 +190,25 @@ def test_each_logon_is_signed_with_its_header_filled_in(in_place):
         assert (number, sender, moment[:-3]) == (str(seq), "ME", logon[52])
 
 
+def test_a_logon_does_not_go_unsigned_when_sign_returns_the_signature():
+    with pytest.raises(TypeError, match="sign must change the Logon or return another"):
+        start(dictionary(), sign=lambda logon: b"signature")[0].hear()
+
+
+def test_an_async_authenticate_lets_nobody_in():
+    async def refuse(logon):
+        return False
+
+    with pytest.raises(TypeError, match="cannot be async"):
+        start(dictionary(), "accept", authenticate=refuse)
+    answer = refuse(None)
+    peer, session = start(dictionary(), "accept", authenticate=lambda logon: answer)
+    with pytest.raises(TypeError, match="returned an awaitable"):
+        peer.say("A", 1, LOGON)
+    answer.close()
+    assert session.state is not State.ACTIVE
+
+
 def test_a_dictionary_may_lack_standard_fields_and_require_its_own():
     package = package_from(SPARSE, ".xml")
     with pytest.raises(TypeError, match="logon"):
