@@ -9,6 +9,8 @@ DATA_TAGS = {
     358: 359, 360: 361, 362: 363, 364: 365, 445: 446, 618: 619, 621: 622,
 }  # fmt: skip
 """FIX 4.4's length tags, each with the data tag that follows it and may hold a SOH."""
+PASSWORD_TAGS = (554, 925, 1402, 1404)
+"""Secret even where the dictionary lacks them, as FIX 4.2's does."""
 
 
 class CountedGroup(list[Any]):

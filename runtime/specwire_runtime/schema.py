@@ -29,6 +29,10 @@ class FieldInfo(NamedTuple):
     """Of a decimal, where it is fixed."""
     unsigned: bool = False
     """Of an integer or a time: it needs an unsigned 64-bit number."""
+    micros: bool = False
+    """Of a FIX time: six decimals are sent where they are enough."""
+    open: bool = False
+    """Of a FIX enum: other values are allowed."""
 
 
 class RecordInfo(NamedTuple):

@@ -128,7 +128,7 @@ message Logon  msgid=A  session
        -  StandardHeader           include
       98  EncryptMethod            EncryptMethod
      108  HeartBtInt               Int
-      96  RawData                  data           optional  length=95
+      96  RawData                  data           optional  length=95  secret
      141  ResetSeqNumFlag          Boolean        optional
      789  NextExpectedMsgSeqNum    SeqNum         optional
      383  MaxMessageSize           Length         optional

@@ -38,7 +38,7 @@ def _write_digits(out: BytesWriter, value: i64, width: i64) -> None:
         value //= 10
 
 
-def write_time(out: BytesWriter, value: int, least_digits: i64) -> None:
+def write_time(out: BytesWriter, value: int, least_digits: i64, micros: bool) -> None:
     """YYYYMMDD-HH:MM:SS, with more decimals than `least_digits` only where they are needed."""
     seconds: i64 = value // 1_000_000_000
     fraction: i64 = value % 1_000_000_000
@@ -63,7 +63,7 @@ def write_time(out: BytesWriter, value: int, least_digits: i64) -> None:
     out.append(46)
     if least_digits <= 3 and fraction % 1_000_000 == 0:
         _write_digits(out, fraction // 1_000_000, 3)
-    elif least_digits == 6 and fraction % 1000 == 0:
+    elif (least_digits == 6 or (micros and least_digits < 6)) and fraction % 1000 == 0:
         _write_digits(out, fraction // 1000, 6)
     else:
         _write_digits(out, fraction, 9)
@@ -115,10 +115,10 @@ class Writer:
             text = text[:-1]
         self._field(tag, text.encode())
 
-    def time(self, tag: bytes, value: int | None, least_digits: i64) -> None:
+    def time(self, tag: bytes, value: int | None, least_digits: i64, micros: bool = False) -> None:
         if value is not None:
             self._out.write(tag)
-            write_time(self._out, value, least_digits)
+            write_time(self._out, value, least_digits, micros)
             self._out.append(1)
 
     def boolean(self, tag: bytes, value: bool | None) -> None:

@@ -209,6 +209,11 @@ def test_an_async_authenticate_lets_nobody_in():
     assert session.state is not State.ACTIVE
 
 
+def test_a_message_named_gateway_is_not_hidden_by_the_sessions_class():
+    package = package_from(dictionary(changes={"Gateway U": "Text?"}), ".xml")
+    assert package.Gateway(text="x").text == "x" and package.connect
+
+
 def test_a_dictionary_may_lack_standard_fields_and_require_its_own():
     package = package_from(SPARSE, ".xml")
     with pytest.raises(TypeError, match="logon"):

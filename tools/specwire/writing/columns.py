@@ -6,9 +6,10 @@ from itertools import chain, islice
 from operator import attrgetter, itemgetter
 from typing import Any, Protocol, TypeVar
 
-from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
+from specwire_runtime.schema import MASK, FieldInfo, RecordInfo, Schema
 
 from ..reading.placed_messages import Enclosed, Row
+from .json_values import is_stray_password
 
 BATCH_MESSAGES = 4096
 BATCH_BYTES = 2 << 20
@@ -92,6 +93,9 @@ def _expand(
         # Every record has the same constant, unless a component around it is absent.
         same = info.constant and len(path) == 1
         values = _values(records[:1], path) * len(records) if same else _values(records, path)
+        if info.kind == "bytes" and path == ("value",):
+            pairs = zip(records, values, strict=True)
+            values = [MASK.encode() if is_stray_password(r) else value for r, value in pairs]
         own.append(cells.column(name, info, values))
     parts: list[tuple[list[C], Sequence[int]]] = []
     for name, path, inner in level.groups:

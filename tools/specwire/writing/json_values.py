@@ -6,6 +6,7 @@ from enum import Enum, Flag
 from typing import Any
 
 from specwire_runtime import to_datetime
+from specwire_runtime.fix_values import PASSWORD_TAGS
 from specwire_runtime.schema import MASK, FieldInfo, Schema
 from specwire_runtime.times import NANOSECONDS
 
@@ -20,6 +21,11 @@ def _split_time(value: int, unit: str) -> tuple[str, str] | None:
         return to_datetime(seconds, "s").isoformat()[:19], f"{fraction:09}"
     except OverflowError:
         return None
+
+
+def is_stray_password(record: Any) -> bool:
+    """Whether it is a FIX password that has no place in its message."""
+    return type(record).__name__ == "UnknownTag" and record.tag in PASSWORD_TAGS
 
 
 class Printer:
@@ -45,7 +51,7 @@ class Printer:
                 fields[field.name] = self.value(field, value)
             elif value or not (self._tag_value and field.optional):
                 fields[field.name] = [self.value(field, item) for item in value]
-        return fields
+        return fields | {"value": MASK} if self.mask and is_stray_password(record) else fields
 
     def value(self, field: FieldInfo, value: Any) -> Any:
         if self.mask and field.secret:
@@ -96,7 +102,8 @@ class Printer:
         if not self.raw:
             return f"{clock}.{fraction[: _DIGITS[field.unit]]}".rstrip(".") + "Z"
         needed = len(fraction.rstrip("0"))
-        digits = next(n for n in (field.digits, 3, 9) if n >= max(needed, field.digits))
+        steps = (field.digits, 3, 6 if field.micros else 9, 9)
+        digits = next(n for n in steps if n >= max(needed, field.digits))
         return f"{clock.replace('-', '').replace('T', '-')}.{fraction[:digits]}".rstrip(".")
 
     def _date(self, value: date) -> str:

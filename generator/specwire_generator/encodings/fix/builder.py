@@ -53,6 +53,7 @@ class FixBuilder(Builder):
         self.protocol.charset = options.charset(DEFAULT_CHARSET)
         FixProtocol.of(self.protocol).application = options.text("application")
         self._repeats = options.flag("repeats")
+        self._micros = options.flag("micros")
 
     def fill(self, record: Record, rows: list[Row]) -> None:
         super().fill(record, rows)
@@ -88,11 +89,14 @@ class FixBuilder(Builder):
         elif field.record and not field.record.fields:
             self.report(field, "a group needs a first field to start its entries")
         kind = field.type.kind
+        if field.enum:
+            field.open = options.flag("open")
         if kind is Kind.TEXT:
             field.may_be_empty = options.flag("empty")
             field.multiple = options.flag("multiple")
         elif kind is Kind.TIME:
             field.digits = int(options.choice("digits", ("0", "3", "6", "9"), "3"))
+            field.micros = self._micros
         elif kind is Kind.BYTES:
             tag = options.integer("length")
             if tag is None:

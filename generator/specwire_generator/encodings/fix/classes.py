@@ -30,4 +30,5 @@ class FixPackage(Package):
         return field.optional and not field.repeated
 
     def field_facts(self, field: Field) -> dict[str, object]:
-        return {"digits": FixField.of(field).digits}
+        field = FixField.of(field)
+        return {"digits": field.digits, "micros": field.micros, "open": field.open}

@@ -86,6 +86,7 @@ class FixCodec(Codec):
         elif kind is Kind.DECIMAL:
             yield f"out.decimal({start}, {-field.type.exponents[0]})"
         elif kind is Kind.TIME:
-            yield f"out.time({start}, {FixField.of(field).digits})"
+            field = FixField.of(field)
+            yield f"out.time({start}, {field.digits}{', True' * field.micros})"
         else:
             yield f"out.{kind}({start})"

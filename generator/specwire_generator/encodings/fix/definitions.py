@@ -45,6 +45,11 @@ class Definition:
     enum: Row | None = None
 
     @property
+    def allows_others(self) -> bool:
+        """QuickFIX/J's word that its values are not all."""
+        return self.element.get("allowOtherValues", "").strip().lower() == "true"
+
+    @property
     def frames(self) -> bool:
         """Whether the codec writes it."""
         return self.tag in FRAMING_TAGS or self.name in FRAMING_TAGS.values()

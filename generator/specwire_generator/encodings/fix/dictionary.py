@@ -8,23 +8,30 @@ from ...language.xml_document import Document, Element, children, tag
 from .builder import FixBuilder
 from .definitions import Definition, Definitions, name_of
 from .tables import BUILT_IN, Tables, free_name
+from .versions import read_version
 
 _MEMBERS = ("field", "group", "component")
 _SECRETS = ("Password", "NewPassword", "EncryptedPassword", "EncryptedNewPassword")
 
 
+def _is_credential(use: Element, field: Definition) -> bool:
+    """A Logon's RawData holds a signature, or the password where there is no field for one."""
+    return field.tag == 96 and any(e.get("msgtype") == "A" for e in use.iterancestors())
+
+
 class Dictionary:
-    def __init__(self, document: Document) -> None:
-        self.document, root = document, document.root
-        self.version = f"{root.get('major', '4').strip()}.{root.get('minor', '4').strip()}"
-        self.kind = root.get("type", "FIX")
-        self.service_pack = root.get("servicepack", "0").strip()
+    def __init__(self, document: Document, name: str) -> None:
+        self.document = document
+        self.kind, self.version, self.service_pack, self._slips = read_version(document.root, name)
 
     @property
     def is_transport(self) -> bool:
         return self.kind == "FIXT" and not self.version.startswith("5")
 
     def read(self) -> Tables:
+        for slip in self._slips:
+            self.document.warn(self.document.root, slip)
+        self._warn_of_strays()
         # Until FIX 4.2, char was the only type of text, and times had no decimals.
         self._early = self.kind == "FIX" and self.version in ("4.0", "4.1")
         self._fields = Definitions(self.document, self._early).by_name
@@ -44,6 +51,18 @@ class Dictionary:
         tables.enums = list(self._enums.values())
         self._part_names(tables)
         return tables
+
+    def _warn_of_strays(self) -> None:
+        def only(parent: Element, *names: str) -> None:
+            for element in children(parent):
+                if tag(element) not in names and (element.attrib or len(element)):
+                    self.document.warn(element, f"<{tag(element)}> is not read here")
+
+        only(self.document.root, "header", "trailer", "messages", "components", "fields")
+        for section in children(self.document.root, "messages", "components", "fields"):
+            only(section, tag(section).removesuffix("s"))
+        for field in self._section("fields", "field"):
+            only(field, "value", "description")
 
     def _section(self, section: str, name: str) -> list[Element]:
         holders = children(self.document.root, section)
@@ -180,7 +199,8 @@ class Dictionary:
             multiple=field.enum is not None and "MULTIPLE" in field.declared,
             length=field.length.tag if field.length else None,
             digits=0 if self._early and field.type == "UTCTimestamp" else None,
-            secret=field.name in _SECRETS,
+            open=field.enum is not None and field.allows_others,
+            secret=field.name in _SECRETS or _is_credential(element, field),
         )
 
     def _enum(self, field: Definition) -> str | None:

@@ -21,7 +21,9 @@ class FixRules(TextRules):
     TAG_CHANGE = Level.wire
 
     def refuses_more(self, old: Field, new: Field) -> bool:
-        return FixField.of(old).may_be_empty and not FixField.of(new).may_be_empty
+        old, new = FixField.of(old), FixField.of(new)
+        closed = old.open and not new.open and new.enum is not None
+        return closed or (old.may_be_empty and not new.may_be_empty)
 
     def removal_breaks(self, pair: Pair, field: Field) -> bool:
         first = field is pair.before[0] and pair.old.msgid is None

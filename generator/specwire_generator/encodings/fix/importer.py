@@ -5,7 +5,8 @@ from pathlib import PurePath
 from ...language.importing import Offer, XmlImporter
 from ...language.syntax import Row
 from .dictionary import Dictionary
-from .transport import APPLICATION_VERSIONS, fill_in, join, standard_transport
+from .transport import fill_in, join, standard_transport
+from .versions import APPLICATION_VERSIONS
 from .xml_slips import mend
 
 
@@ -18,8 +19,8 @@ class QuickFixImporter(XmlImporter):
         mend(offer)
 
     def tables(self) -> list[Row]:
-        own = Dictionary(self.document)
-        others = [Dictionary(o.xml) for o in self.offer.beside if self.accepts(o) and o.xml]
+        own = Dictionary(self.document, self.offer.name)
+        others = [Dictionary(o.xml, o.name) for o in self.offer.beside if self.accepts(o) and o.xml]
         partners = [other for other in others if other.is_transport != own.is_transport]
         if own.is_transport and partners:
             return []
@@ -42,6 +43,12 @@ class QuickFixImporter(XmlImporter):
         release = own.version + f" SP{own.service_pack}" * (own.service_pack not in ("0", ""))
         application = APPLICATION_VERSIONS.get(release) if begin.startswith("FIXT") else None
         heading = self.document.heading(
-            None, own.version, "fix", begin=begin, application=application, repeats=True
+            None,
+            own.version,
+            "fix",
+            begin=begin,
+            application=application,
+            repeats=True,
+            micros=True,
         )
         return tables.spec(heading)

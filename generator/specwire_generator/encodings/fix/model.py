@@ -10,9 +10,13 @@ class FixField(Field):
     may_be_empty: bool = False
     digits: int = 0
     """The fewest decimals that a time is sent with."""
+    micros: bool = False
+    """A time that needs four to six decimals is sent with six, not nine."""
+    open: bool = False
+    """Values that its enum lacks are sent too."""
 
     def own_limits(self) -> list[str]:
-        return ["may be empty"] * self.may_be_empty
+        return ["may be empty"] * self.may_be_empty + ["or any other value"] * self.open
 
 
 @dataclass(eq=False)

@@ -183,7 +183,10 @@ def _bind(package: Package) -> Binding:
         except Unfit as reason:
             reasons[begin_string] = reason
         else:
-            return Binding("session", "session.py.j2", ("Gateway", "accept", "connect"), context)
+            # A message or a field of the dictionary's own keeps its name.
+            taken = {cls.name for cls in package.known} | {e.name for e in package.enums.values()}
+            exports = tuple(name for name in ("Gateway", "accept", "connect") if name not in taken)
+            return Binding("session", "session.py.j2", exports, context)
     raise reasons[max(versions, key=lambda begin_string: len(versions[begin_string]))]
 
 

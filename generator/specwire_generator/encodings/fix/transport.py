@@ -7,12 +7,6 @@ from ...language.sources import DICTIONARIES
 from ...language.syntax import Row
 from .tables import Tables, free_name, is_include, set_cell
 
-APPLICATION_VERSIONS = {
-    "4.0": "2", "4.1": "3", "4.2": "4", "4.3": "5", "4.4": "6",
-    "5.0": "7", "5.0 SP1": "8", "5.0 SP2": "9",
-}  # fmt: skip
-"""The values of ApplVerID."""
-
 
 def standard_transport(problems: list[Problem]) -> Tables:
     path = DICTIONARIES / "fixt11.spec"

@@ -1,6 +1,7 @@
 """What the wire of FIX can hold."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...model import Field
 from ...targets.python.validators import Validator
@@ -15,6 +16,10 @@ class FixValidator(Validator):
             if first.field.optional:
                 yield f"if not present(value.{first.name}):"
                 yield f'    check.add({first.name!r}, "is required, since it starts each entry")'
+
+    def _value(self, field: Field, name: str, value: str, optional: str) -> Iterator[str]:
+        checked = replace(field, enum=None) if FixField.of(field).open else field
+        return super()._value(checked, name, value, optional)
 
     def text_style(self, field: Field) -> str:
         return "TAG_VALUE_OR_EMPTY" if FixField.of(field).may_be_empty else "TAG_VALUE"

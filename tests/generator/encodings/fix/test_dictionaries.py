@@ -86,6 +86,10 @@ SLIPS = {
     "is left out": ('number="58"', 'number="x"', "49=A|1=B|"),
     "N is assumed": (TEXT, '<field name="Text" required="yes"/>', "49=A|"),
     "<feild> is not read": (KIND, KIND + '<feild name="Text"/>', ALL),
+    "<mesage> is not read": ("</messages>", '<mesage name="X" msgtype="X"/></messages>', ALL),
+    "<valeu> is not read": (BUY, BUY + '<valeu enum="2"/>', ALL),
+    "<footer> is not read": ("<messages>", f"<footer>{TEXT}</footer><messages>", ALL),
+    "which is read as 4.4": ('major="4" minor="4"', 'major="4.4" minor=""', ALL),
     "'Gone' is not defined": (
         "</components>",
         '<component name="Old"><field name="Gone"/></component></components>',
@@ -219,6 +223,26 @@ def test_fix_5_gets_the_standard_header_and_session_messages():
     assert len(package.validate(package.Order())) == 4
 
 
+@pytest.mark.parametrize(
+    ("file", "root", "version", "warned"),
+    [
+        ("FIX50.xml", 'major="5" minor="0"', "7", False),
+        ("FIX50SP2.xml", 'major="5" minor="0"', "9", True),
+        ("FIX50SP2.xml", 'major="5" minor="0" servicepack="1"', "8", False),
+        ("venue.xml", 'major="5" minor="0" servicepack="SP2"', "9", False),
+        ("venue.xml", 'major="5" minor="0SP2"', "9", True),
+        ("venue.xml", 'major="5" minor="0" servicepack="2" type="fix"', "9", True),
+        ("venue.xml", 'major="Latest" minor="0" servicepack="0"', "10", False),
+    ],
+)
+def test_the_application_version_however_it_is_spelt(file, root, version, warned):
+    text = APPLICATION.replace('type="FIX" major="5" minor="0" servicepack="2"', root)
+    spec = parse_spec([(file, text.encode())])
+    protocol = spec.protocol()
+    assert (protocol.application, protocol.messages[0].begin_string) == (version, "FIXT.1.1")
+    assert len(spec.warnings()) == 1 + warned
+
+
 def test_the_standard_transport_has_the_tags_of_quickfixs(tmp_path):
     (tmp_path / "venue.xml").write_text(APPLICATION)
 
@@ -255,6 +279,43 @@ def test_an_entry_may_start_with_the_length_of_a_data_field():
     package = package_from(SOUND.replace(data, "").replace(SIDE, data + SIDE), ".xml")
     message = package.decode(frame("35=D|49=A|555=2|95=1|96=||54=1|95=2|96=ab|"))
     assert [entry.raw_data for entry in message.no_legs] == [b"\x01", b"ab"]
+
+
+def test_the_last_entry_keeps_an_unknown_tag_that_earlier_entries_have():
+    package = package_from(SOUND, ".xml")
+    data = frame("35=D|49=A|555=2|54=1|9001=a|54=1|9001=b|700=1|9002=c|")
+    message = package.decode(data)
+    holders = (*message.no_legs, message)
+    assert [[tag.value for tag in h.unknown] for h in holders] == [[b"a"], [b"b"], [b"c"]]
+    assert package.encode(message, check=False) == data
+
+
+@pytest.mark.parametrize("decimals", ["120", "123450", "123456700"])
+def test_a_time_is_sent_with_the_three_six_or_nine_decimals_that_it_needs(decimals, tmp_path):
+    text = SOUND.replace('"Text" type="STRING"', '"Text" type="UTCTIMESTAMP"')
+    time = f"20261220-04:00:00.{decimals}"
+    package, data = package_from(text, ".xml"), frame(f"35=D|49=A|58={time}|")
+    assert package.encode(package.decode(data)) == data
+    (tmp_path / "venue.xml").write_text(text)
+    shown = run("decode", "venue.xml", "-", "--raw", stdin=data, cwd=tmp_path)
+    assert f" {time}\n" in shown.out
+
+
+def test_a_field_that_allows_other_values_sends_them_if_its_type_holds_them():
+    package = package_from(
+        SOUND.replace(' type="CHAR"', ' type="CHAR" allowOtherValues="true"'), ".xml"
+    )
+    data = frame("35=D|49=A|555=2|54=1|54=Z|")
+    message = package.decode(data)
+    assert message.no_legs[0].side is package.Side.BUY and package.encode(message) == data
+    wrong = package.decode(frame("35=D|49=A|555=1|54=ZZ|700=2|"))
+    assert [violation.path for violation in package.validate(wrong)] == ["no_legs[0].side", "kind"]
+
+
+def test_raw_data_is_secret_in_a_logon_only():
+    for msgid, shown in (("A", False), ("D", True)):
+        package = package_from(SOUND.replace('msgtype="D"', f'msgtype="{msgid}"'), ".xml")
+        assert ("hunter2" in repr(package.Order(raw_data=b"hunter2"))) is shown
 
 
 def test_a_count_of_zero_is_written_back_only_where_it_came():

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from specwire_generator.encodings.fix.builder import FRAMING_TAGS
 from specwire_generator.encodings.fix.model import FixRecord
 from specwire_generator.model import Field, Protocol, Record
-from specwire_runtime.fix_values import DATA_TAGS
+from specwire_runtime.fix_values import DATA_TAGS, PASSWORD_TAGS
 from specwire_runtime.text import guess_charset
 
 from .spans import Path, Span, named
 
 _TAG = re.compile(rb"(\d{1,9})=")
-_PASSWORD_TAGS = (554, 925)
 
 
 def _tags(record: Record) -> dict[int | None, Field]:
@@ -69,7 +68,7 @@ class FixWalker:
                 (at for at, scope in enumerate(scopes) if tag in scope.fields), default=None
             )
             field = anywhere.get(tag) if depth is None else scopes[depth].fields[tag]
-            secret = tag in _PASSWORD_TAGS or bool(field and field.secret)
+            secret = tag in PASSWORD_TAGS or bool(field and field.secret)
             if field is None or depth is None:
                 name = field.name if field else FRAMING_TAGS.get(tag or 0, "(unknown)")
                 note = "not in this message" if typed and tag not in FRAMING_TAGS else ""

@@ -174,6 +174,8 @@ class Reader:
         self._field: i64 = at
         self._length_tag: i64 = 0
         self._length: i64 = 0
+        # The unknown tags that entries have held so far.
+        self._strays: set[tuple[Layout, int]] | None = None
 
     def message_type(self) -> str:
         data, start = self._data, self._at
@@ -330,7 +332,7 @@ class Reader:
     def _entry(self, layout: Layout, outer: list[Layout], inner: list[Layout]) -> Any:
         values: list[object] = [None] * len(layout.slots)
         unknown: list[object] = []
-        # Unknown tags belong to the entry only if a tag of the group comes after them.
+        # An unknown tag is the entry's if a tag of the group follows, or an earlier entry had it.
         end, kept = self._at, 0
         while self._at < self._end:
             tag = self._tag()
@@ -339,6 +341,8 @@ class Reader:
                 if _holds(outer, tag):
                     break
                 unknown.append(self._unknown(tag))
+                if self._strays is not None and (layout, tag) in self._strays:
+                    end, kept = self._at, len(unknown)
                 continue
             end, kept = self._field, len(unknown)
             if values[slot.index] is not None and (tag == layout.opener or _holds(outer, tag)):
@@ -346,7 +350,15 @@ class Reader:
             self._store(slot, values, inner)
             end = self._at
         self._at = end
+        if kept:
+            self._note_strays(layout, unknown[:kept])
         return self._build(layout, values, unknown[:kept])
+
+    def _note_strays(self, layout: Layout, fields: list[Any]) -> None:
+        if self._strays is None:
+            self._strays = set()
+        for field in fields:
+            self._strays.add((layout, field.tag))
 
 
 def _holds(layouts: list[Layout], tag: i64) -> bool:
