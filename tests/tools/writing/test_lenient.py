@@ -13,8 +13,8 @@ ORDER = (
 )
 
 
-def frame(body, length=0):
-    data = f"8=FIX.4.4|9={len(body) + length}|{body}".replace("|", "\x01").encode("latin-1")
+def frame(body, length=0, begin="FIX.4.4"):
+    data = f"8={begin}|9={len(body) + length}|{body}".replace("|", "\x01").encode("latin-1")
     return data + b"10=%03d\x01" % (sum(data) % 256)
 
 
@@ -60,6 +60,41 @@ def test_a_table_hides_a_password_wherever_it_lies():
     assert "hunter2" not in decode(frame(f"35=A|{HEAD}98=0|108=3554=hunter2|554=hunter2|")).out
 
 
+@pytest.mark.parametrize("more", [["--lenient"], [], ["--format", "csv"], ["--annotate"]])
+@pytest.mark.parametrize("body", [f"35=0|{HEAD}", f"35=U1|{HEAD}"])
+def test_a_password_is_hidden_where_the_dictionary_has_no_place_for_it(body, more):
+    out = run("decode", "moex_fix", "-", *more, stdin=frame(f"{body}553=user7|554=hunter2|")).out
+    assert "user7" in out and "hunter2" not in out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("11=a|", f"11={'a' * 99}|", "ClOrdID: "),
+        ("448=p", f"448={'p' * 99}", "NoPartyIDs[0].PartyID: "),
+        ("44=9|", "44=9|59=6|", "ExpireDate: ExpireDate required if TimeInForce = GTD"),
+        ("44=9|", "44=9|43=N|", "PossDupFlag: it is of the header, but follows the body"),
+    ],
+)
+def test_a_message_that_decodes_is_still_held_to_its_rules(old, new, fault):
+    (line,) = decode(frame(ORDER.replace(old, new)), "--format", "jsonl").lines
+    (found,) = line["faults"]
+    assert found.startswith(fault)
+
+
+def test_a_message_of_another_version_is_read_by_its_type():
+    other, own = decode(frame(ORDER, begin="FIX.4.2") + frame(ORDER), "--format", "jsonl").lines
+    assert (other["message"], other["fields"]) == ("NewOrderSingle", own["fields"])
+    assert other["faults"] == ["BeginString: 'FIX.4.2' is stated, not FIX.4.4"]
+
+
+def test_the_last_entry_keeps_a_stray_tag_that_earlier_entries_have():
+    party = "448=p|447=C|452=7|"
+    body = ORDER.replace(f"453=1|{party}", f"453=2|{party}9001=a|{party}9001=b|")
+    (line,) = decode(frame(body, 1), "--format", "jsonl").lines
+    assert [entry["_unknown"][0]["value"] for entry in line["fields"]["NoPartyIDs"]] == ["a", "b"]
+
+
 def test_it_is_for_fix_as_text():
     assert run("decode", "kase_fast", "-", "--lenient").status == 2
     assert decode(b"", "--format", "csv").status == 2
@@ -77,7 +112,8 @@ def test_whatever_the_decoder_refuses_has_a_fault():
         data = frame("|".join(fields) + "|")
         faults = reader.read(data).faults
         try:
-            moex_fix.decode(data)
+            message = moex_fix.decode(data)
+            assert reader.read(data, message).faults or not moex_fix.validate(message), data
         except DecodeError:
             refused += 1
             assert faults, data

@@ -4,6 +4,7 @@ import datetime
 import importlib
 import re
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from types import ModuleType
@@ -53,6 +54,10 @@ class LenientReader:
     def __init__(self, package: ModuleType) -> None:
         self.schema = schema_of(package)
         self._parse_time = importlib.import_module(f"{package.__name__}._fix_reader").parse_time
+        self._validate = package.validate
+        layouts = importlib.import_module(f"{package.__name__}.decoding")._LAYOUTS
+        self._names: dict[tuple[str, str], str] = {key: it.name for key, it in layouts.items()}
+        """By BeginString and MsgType."""
         self._by_tag = {
             info.type: {field.tag: field for field in info.fields if field.tag}
             for info in self.schema.records.values()
@@ -62,27 +67,51 @@ class LenientReader:
         self._data_tags = {tag for tag, f in self.fields.items() if f.kind == "bytes"}
         self._faults: list[str] = []
         self._pairs: deque[tuple[int, bytes]] = deque()
+        self._strays: set[tuple[type, int]] = set()
+        """The tags that entries have held so far, and have no place for."""
+        self._violations: dict[str, str] | None = None
+        """Of a message that decoded, by the field's path."""
 
-    def message_info(self, raw: bytes, name: str = "") -> RecordInfo | None:
-        """`name` is the decoder's word, which tells apart two versions' uses of one MsgType."""
+    def message_info(self, raw: bytes) -> RecordInfo | None:
+        """That of its MsgType in its own version, or failing that in another."""
         found = re.search(rb"\x0135=([^\x01]+)", raw)
         msgid = found[1].decode("latin-1") if found else ""
-        infos = (info for info in self.schema.messages.values() if info.msgid == msgid)
-        return self.schema.messages.get(name) or next(infos, None)
+        begin = raw[2:].partition(b"\x01")[0].decode("latin-1")
+        others = (name for key, name in self._names.items() if key[1] == msgid)
+        return self.schema.messages.get(self._names.get((begin, msgid)) or next(others, ""))
 
-    def read(self, raw: bytes, name: str = "") -> Reading:
-        self._faults = []
+    def read(self, raw: bytes, decoded: object = None) -> Reading:
+        """`decoded` is what the decoder made of it: a typed message is held to all its rules."""
+        self._faults, self._strays, self._violations = [], set(), None
         pairs = self._split(raw)
         self._check_frame(raw, pairs)
-        begin, msgid = (next((v for t, v in pairs if t == tag), b"") for tag in (8, 35))
+        first = dict(reversed(pairs))
+        begin, msgid = (first.get(tag, b"").decode("latin-1") for tag in (8, 35))
         self._pairs = deque(pair for pair in pairs if pair[0] not in _FRAMING)
-        info = self.message_info(raw, name)
-        if info:
-            record = self._record(info, "", [])
-        else:
-            self._faults.append(f"MsgType: {msgid.decode('latin-1')!r} is not in the dictionary")
-            record = Loose(strays=list(self._pairs))
-        return Reading(info, begin.decode("latin-1"), msgid.decode("latin-1"), record, self._faults)
+        info = self.message_info(raw)
+        if info is None:
+            self._faults.append(f"MsgType: {msgid!r} is not in the dictionary")
+            return Reading(info, begin, msgid, Loose(strays=list(self._pairs)), self._faults)
+        if (begin, msgid) not in self._names:
+            own = next(key[0] for key, name in self._names.items() if name == info.name)
+            self._faults.append(f"BeginString: {begin[:20]!r} is stated, not {own}")
+        if type(decoded) is info.type:
+            self._violations = dict(self._violated(info, decoded))
+        record = self._record(info, "", [])
+        self._faults += [f"{path}: {text}" for path, text in (self._violations or {}).items()]
+        return Reading(info, begin, msgid, record, self._faults)
+
+    def _violated(self, info: RecordInfo, message: object) -> Iterator[tuple[str, str]]:
+        """Each violation under the dictionary's names, but for unknown tags."""
+        for violation in self._validate(message):
+            holder, steps = info, []
+            for step in violation.path.split("."):
+                attribute, bracket, index = step.partition("[")
+                known = next(f for f in holder.fields if f.attribute == attribute)
+                steps.append(known.name + bracket + index)
+                holder = self.schema.records.get(known.type, holder)
+            if known.tag:
+                yield ".".join(steps), violation.text
 
     def _split(self, raw: bytes) -> list[tuple[int, bytes]]:
         """A data field's length is checked and dropped, as the decoder does."""
@@ -131,16 +160,22 @@ class LenientReader:
 
     def _record(self, info: RecordInfo, path: str, outer: list[dict[int, FieldInfo]]) -> Loose:
         own, record = self._by_tag[info.type], Loose()
+        in_body = False
         while self._pairs:
             tag, data = self._pairs[0]
             known = own.get(tag)
-            if outer and self._ends_entry(own, outer, record):
+            if outer and self._ends_entry(info, outer, record):
                 break
             self._pairs.popleft()
+            if known and not outer:
+                if in_body and known.role == "header":
+                    self._faults.append(f"{known.name}: it is of the header, but follows the body")
+                in_body = in_body or known.role != "header"
             if known is None or known in record.values:
                 cause = "it appears twice" if known else f"it has no place in {info.name}"
                 self._faults.append(f"{path}{self._name(tag)}: {cause}")
                 record.strays.append((tag, data))
+                self._strays.add((info.type, tag))
             elif known.repeated and len(outer) < _DEEPEST:
                 record.values[known] = self._group(known, data, path, [*outer, own])
             else:
@@ -151,15 +186,18 @@ class LenientReader:
         return record
 
     def _ends_entry(
-        self, own: dict[int, FieldInfo], outer: list[dict[int, FieldInfo]], record: Loose
+        self, info: RecordInfo, outer: list[dict[int, FieldInfo]], record: Loose
     ) -> bool:
-        """A stray tag belongs to an entry only if a tag of the group comes after it."""
+        """A stray tag is the entry's if a tag of the group follows, or an earlier entry had it."""
+        own = self._by_tag[info.type]
         for tag, _ in self._pairs:
             if tag in own:
                 opens = tag == next(iter(own)) and bool(record.values)
                 return tag == self._pairs[0][0] and (opens or own[tag] in record.values)
             if any(tag in tags for tags in outer):
                 break
+            if (info.type, tag) in self._strays:
+                return False
         return True
 
     def _group(
@@ -183,15 +221,15 @@ class LenientReader:
 
     def _value(self, known: FieldInfo, data: bytes, path: str) -> Any:
         value = self._parsed(known.kind, data) if data else None
+        label, cause = path + known.name, ""
         if value is None:
             cause = f"it is no {known.kind} value" if data else "it has no value"
-            self._faults.append(f"{path}{known.name}: {cause}")
-            return AsSent(data)
-        if known.type and not known.type(value).known:
-            self._faults.append(
-                f"{path}{known.name}: its value is not a known {known.type.__name__}"
-            )
-        return value
+        elif known.type and not known.open and not known.type(value).known:
+            cause = f"its value is not a known {known.type.__name__}"
+        # The validator, where it has run, knows which values the spec lets pass.
+        if cause and (self._violations is None or self._violations.pop(label, "")):
+            self._faults.append(f"{label}: {cause}")
+        return AsSent(data) if value is None else value
 
     def _parsed(self, kind: str, data: bytes) -> Any:
         if kind in _NUMBERS:

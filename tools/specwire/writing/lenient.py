@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from specwire_runtime import DecodeError
+from specwire_runtime.fix_values import PASSWORD_TAGS
 from specwire_runtime.schema import MASK, FieldInfo
 from specwire_runtime.text import printable
 
@@ -18,7 +19,6 @@ from ..reading.placed_messages import Options, Row
 from .json_values import Printer
 from .message_text import field_lines, heading, origin_of
 
-_PASSWORDS = (554, 925, 1402, 1404)
 _BYTES = FieldInfo("value", "value", "bytes")
 
 
@@ -36,25 +36,16 @@ class Lenient:
             if isinstance(row[0], DecodeError) and not row[-1].startswith(b"8=FIX"):
                 report(decode_fault(row))
                 continue
-            info = self._reader.message_info(row[-1], self._name(row[0]))
+            info = self._reader.message_info(row[-1])
             if not wanted or (info and info.type in wanted) or type(row[0]) in wanted:
                 yield row
 
-    def _name(self, message: Any) -> str:
-        if isinstance(message, DecodeError):
-            return message.message
-        return self._reader.schema.records[type(message)].name
-
     def __call__(self, file: str, row: Row) -> str:
         message = row[0]
-        reading = self._reader.read(row[-1], self._name(message))
+        reading = self._reader.read(row[-1], message)
         faults = reading.faults
-        if not isinstance(message, DecodeError):
+        if reading.info and reading.info.type is type(message):
             line = self._printer.message(message)
-            if line["message"] == "UnknownMessage":
-                faults = [
-                    f"the dictionary has no MsgType {reading.msgid!r} in {reading.begin_string}"
-                ]
         else:
             faults = faults or [str(message)]
             fields = self._fields(reading.record)
@@ -90,5 +81,5 @@ class Lenient:
         )
 
     def _stray(self, tag: int, data: bytes) -> Any:
-        secret = tag in _PASSWORDS or self._reader.fields.get(tag, _BYTES).secret
+        secret = tag in PASSWORD_TAGS or self._reader.fields.get(tag, _BYTES).secret
         return MASK if secret and self._printer.mask else self._printer.value(_BYTES, data)
