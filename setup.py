@@ -44,7 +44,8 @@ def extensions():
     packages["specwire_runtime.feed"] = Path(ROOTS["specwire_runtime"], "feed")
     sessions = {"specwire_runtime.session": session_files()}
     decimals = Extension("specwire_runtime._decimals", ["runtime/specwire_runtime/_decimals.c"])
-    return [*compiling["extensions"](packages, sessions), decimals]
+    untrack = Extension("specwire_runtime._untrack", ["runtime/specwire_runtime/_untrack.c"])
+    return [*compiling["extensions"](packages, sessions), untrack, decimals]
 
 
 modules = extensions()

@@ -143,6 +143,4 @@ def run() -> Iterator[Result]:
     for (name, unit, symbol), few, many in zip(measures, small, large, strict=True):
         name = f"late join, {name}: {_SIZES[1]:,} instruments against {_SIZES[0]:,}"
         detail = f"{many / unit:.3g} against {few / unit:.3g} {symbol}"
-        # The small run is too short to meet a full collection, so that ratio is only reported.
-        floor, goal = (None, 12) if "pause" in name else (12, None)
-        yield Result(name, many / few, detail, floor, goal, lower_is_better=True)
+        yield Result(name, many / few, detail, floor=12, lower_is_better=True)

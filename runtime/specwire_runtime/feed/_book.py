@@ -10,6 +10,7 @@ from mypy_extensions import mypyc_attr
 
 from ..decimals import EXACT, units
 from ._packets import CHANGE, DELETE, NEW, Entry, time_of_day
+from ._unseen import unseen
 
 Side: TypeAlias = Literal["buy", "sell"]
 
@@ -185,8 +186,8 @@ class _Ladder:
     def __init__(self, buy: bool) -> None:
         self.buy = buy
         self.by_key: dict[Any, _Queue] = {}
-        self.ranks: list[Any] = []
-        self.queues: list[_Queue] = []
+        self.ranks: list[Any] = unseen([])
+        self.queues: list[_Queue] = unseen([])
 
     def add(self, order: Order, price: Decimal) -> None:
         key = _key(price)

@@ -155,6 +155,10 @@ class Snapshots(Cycles):
         self._emptied = False
         track = self.ledger.find(packet.symbol, packet.board)
         track.listed = packet.sent
+        if self.feed == "OLS":
+            # A book keeps no decoded row, and rows that wait bring on the garbage collector.
+            for entry in packet.entries:
+                entry.source = None
         if packet.number > self._named_at:
             if self._named is not None and self._named is not track:
                 self._named.successor = track.index

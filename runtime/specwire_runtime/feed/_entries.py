@@ -7,6 +7,7 @@ from ._instrument import Instrument
 from ._ledger import Ledger
 from ._packets import EMPTY_BOOK, LINK_DOWN, Entry, Packet, Update
 from ._track import CHAINED, NO_ENTRIES, PROVEN, STALE, Track
+from ._unseen import unseen
 from .events import BookChanged, Event, StatisticsChanged, Traded
 
 MARKET_EMPTIED: Final = "the exchange emptied the market"
@@ -140,7 +141,7 @@ class EntryLedger(Ledger):
         if track.queue:
             track.queue.append(entry)
         else:
-            track.queue, track.before_queue = [entry], track.number
+            track.queue, track.before_queue = unseen([entry]), track.number
         self._queued += 1
         if self._queued > self._queue_limit:
             for other in self.tracks:

@@ -5,6 +5,7 @@ from ._instrument import Instrument
 from ._packets import LINK_DOWN, RESTARTED, Link, Packet
 from ._proof import Loss
 from ._track import NO_SNAPSHOTS, PROVEN, STALE, Track
+from ._unseen import unseen
 from .events import Event, LinkChanged, Recovered, Reset, Stale
 
 
@@ -14,7 +15,7 @@ class Ledger(Listener):
     def __init__(self, context: Context, feed: str) -> None:
         self.context = context
         self.feed = feed
-        self.tracks: list[Track] = []
+        self.tracks: list[Track] = unseen([])
         self._by_symbol: dict[str, Track] = {}
         self.started = False
         self.position = 0
@@ -181,7 +182,7 @@ class Ledger(Listener):
             track.announced = self.context.batch
             event = track.changed
             if event is None:
-                event = track.changed = self._change_of(track.instrument)
+                event = track.changed = unseen(self._change_of(track.instrument))
             if event is not None:
                 self.context.events.append(event)
 
@@ -211,7 +212,7 @@ class Ledger(Listener):
             return
         track.part.stale = stale
         if stale:
-            self.context.events.append(Stale(track.instrument, self.feed))
+            self.context.events.append(unseen(Stale(track.instrument, self.feed)))
         else:
             self.context.counters.recoveries += 1
-            self.context.events.append(Recovered(track.instrument, self.feed))
+            self.context.events.append(unseen(Recovered(track.instrument, self.feed)))
