@@ -81,6 +81,8 @@ class Arbiter(Source):
             # It may have changed any instrument.
             self.next += 1
             self.ledger.lose(number, UNKNOWN_TIME)
+            # A restart or an emptying would have come in a template that we know.
+            self.ledger.explain_loss()
         elif packet.sent < self._renumbered:
             self.context.counters.duplicates += 1
             return

@@ -8,11 +8,13 @@ from .events import (
     BookChanged,
     DefinitionChanged,
     Event,
+    Gap,
     Overrun,
     Recovered,
     Stale,
     StatisticsChanged,
     StatusChanged,
+    Traded,
 )
 
 _CHANGES: Final = frozenset([BookChanged, StatisticsChanged, StatusChanged, DefinitionChanged])
@@ -45,8 +47,9 @@ class Backlog:
     def __init__(self, limit: int, instruments: Sized) -> None:
         self._limit = limit
         self._instruments = instruments
-        self._facts, self._changes, self._notices = _Lane(), _Lane(), _Lane()
-        self._lanes = [self._facts, self._changes, self._notices]
+        self._changes, self._notices, self._others = _Lane(), _Lane(), _Lane()
+        self._own: dict[object, _Lane] = {Traded: _Lane(), Gap: _Lane()}
+        self._lanes = [self._changes, self._notices, self._others, *self._own.values()]
         self._notice_limit = limit
         self._place = 0
         self._dropped = 0
@@ -56,12 +59,14 @@ class Backlog:
             kind: object = type(event)
             if kind in _CHANGES:
                 lane = self._changes
+            elif kind is Stale or kind is Recovered:
+                lane = self._notices
             else:
-                lane = self._notices if kind is Stale or kind is Recovered else self._facts
+                lane = self._own.get(kind, self._others)
+                self._dropped += lane.trim(self._limit - 1)
             self._place += 1
             lane.places.append(self._place)
             lane.events.append(event)
-        self._dropped += self._facts.trim(self._limit)
         room = max(self._limit, _CHANGES_IN_A_RESET * len(self._instruments))
         self._dropped += self._changes.trim(room)
         if len(self._notices.events) > max(self._notice_limit, 8 * len(self._instruments)):

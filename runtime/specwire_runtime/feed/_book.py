@@ -59,6 +59,10 @@ class Part:
         """False if the entry shows that this part was not the exchange's."""
         return True
 
+    def _had(self, entry: Entry, number: int) -> bool:
+        """Whether the entry is about something that has been here since that message."""
+        return False
+
     def _holds(self, entry: Entry) -> bool:
         """Whether what the entry brought is still here."""
         return self._takes(entry)
@@ -89,10 +93,12 @@ class Order:
         self.price = price
         """None for a market order in an auction."""
         self.size = size
-        self.active = active
         self.amount = entry.amount
         """The money that a market order offers in place of a size."""
+        self.active = active
         self._buy = buy
+        self._since = entry.number
+        """The message that brought it, if the book was not proven then; else 0."""
         self._time = entry.time
         self._microseconds = entry.microseconds
         self._queue: _Queue | None = None
@@ -295,6 +301,13 @@ class OrderBook(Part):
     def _expects(self, entry: Entry) -> bool:
         return not self._takes(entry) or (entry.id in self._orders) == (entry.action != NEW)
 
+    def _had(self, entry: Entry, number: int) -> bool:
+        order = self._orders.get(entry.id)
+        if order is None or order._since > number or not self._takes(entry):
+            return False
+        # After a restart, another order may have its id.
+        return entry.price is None or entry.price == order.price
+
     def _holds(self, entry: Entry) -> bool:
         return entry.id in self._orders
 
@@ -377,6 +390,7 @@ def _changed(old: Order, entry: Entry) -> Order:
         old.size if entry.size is None else entry.size,
         entry.order_status != "T" if entry.order_status else old.active,
     )
+    new._since = old._since
     if new.amount is None:
         new.amount = old.amount
     if not entry.time:

@@ -46,7 +46,7 @@ class Cycles(Source):
     def _take(self, packet: Packet) -> None:
         raise NotImplementedError
 
-    def _ended(self, unbroken: bool) -> None:
+    def _ended(self, unbroken: bool, opening: Packet) -> None:
         pass
 
     def receive(self, data: bytes, number: int, now: float) -> None:
@@ -61,7 +61,7 @@ class Cycles(Source):
         if (number <= self._highest and sent > self._highest_sent) or (
             repeated and number == 1 and sent >= self.began
         ):
-            self._ended(len(self._numbers) == self._highest)
+            self._ended(len(self._numbers) == self._highest, packet)
             self.forget()
         elif (
             repeated or sent < self.began or (number > self._highest and sent < self._highest_sent)
@@ -141,11 +141,13 @@ class Snapshots(Cycles):
         self._emptied = False
         self._named: Track | None = None
         self._named_at = 0
+        self._link = 0
         self._partial: dict[tuple[str, str], _Fragments] = {}
 
     def _take(self, packet: Packet) -> None:
         if not isinstance(packet, Snapshot):
             return
+        self._link = packet.link
         if not packet.symbol:
             # Every cycle repeats it for as long as the market is empty.
             if not self._emptied and any([entry.type == EMPTY_BOOK for entry in packet.entries]):
@@ -178,8 +180,10 @@ class Snapshots(Cycles):
             del self._partial[key]
         return whole
 
-    def _ended(self, unbroken: bool) -> None:
-        self.recovery.lap(self.began, unbroken, self.closed)
+    def _ended(self, unbroken: bool, opening: Packet) -> None:
+        # A change in the link to the trading system may have cut the cycle short.
+        cut = isinstance(opening, Snapshot) and 0 < self._link != opening.link > 0
+        self.recovery.lap(self.began, unbroken and not cut, self.closed)
 
     def forget(self) -> None:
         super().forget()

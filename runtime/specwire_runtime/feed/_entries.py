@@ -6,6 +6,7 @@ from ._context import Context
 from ._instrument import Instrument
 from ._ledger import Ledger
 from ._packets import EMPTY_BOOK, LINK_DOWN, Entry, Packet, Update
+from ._proof import follows_on
 from ._track import CHAINED, NO_ENTRIES, PROVEN, STALE, Track
 from ._unseen import unseen
 from .events import BookChanged, Event, StatisticsChanged, Traded
@@ -93,18 +94,23 @@ class EntryLedger(Ledger):
                 if 0 < rpt_seq <= track.rpt_seq:
                     self.forget_queue(track)
         elif rpt_seq == track.rpt_seq + 1:
-            if track.chained and track.state == STALE and track.part._expects(entry):
-                self.set_state(track, CHAINED)
-            elif track.chained and not track.part._expects(entry):
+            if track.chained and not track.part._expects(entry):
                 self._break(track)
                 self.suspect_restart()
+            elif track.chained and track.state == STALE and follows_on(entry, track, self.loss):
+                self.set_state(track, CHAINED)
         else:
             # After a step back, no snapshot from before this message is in the same numbering.
             usable = rpt_seq > track.rpt_seq
             after_loss = track.state != PROVEN and track.number <= self.loss.last
+            # An empty part's RptSeq may be a guess, so a skip in it shows nothing.
+            was_live = track.chained and track.known == self.loss.last - 1
+            was_live = was_live and not track.part._matches([])
             self._break(track)
-            if not usable and after_loss:
+            if after_loss and not usable:
                 self.suspect_restart()
+            elif after_loss and was_live:
+                self.explain_loss()
         track.rpt_seq, track.loose = rpt_seq or track.rpt_seq, rpt_seq == 0
         track.disputed = False
         if usable and track.state != PROVEN:

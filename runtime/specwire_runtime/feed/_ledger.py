@@ -4,7 +4,7 @@ from ._context import Context, Listener
 from ._instrument import Instrument
 from ._packets import LINK_DOWN, RESTARTED, Link, Packet
 from ._proof import Loss
-from ._track import NO_SNAPSHOTS, PROVEN, STALE, Track
+from ._track import CHAINED, NO_SNAPSHOTS, PROVEN, STALE, Track
 from ._unseen import unseen
 from .events import Event, LinkChanged, Recovered, Reset, Stale
 
@@ -90,6 +90,7 @@ class Ledger(Listener):
                 self.set_state(track, PROVEN)
         else:
             self.lose(packet.number - 1, packet.sent)
+            self.loss.join = 0 if self.started else self.loss.last
         self.started, self._first = True, packet.number
 
     def deliver(self, packet: Packet) -> None:
@@ -104,15 +105,29 @@ class Ledger(Listener):
 
     def lose(self, last: int, sent: int) -> None:
         """Messages up to `last` will never come, and any instrument may have been in them."""
-        self.position = self.loss.last = last
-        self.loss.sent = sent
+        loss, before = self.loss, self.position
+        loss.earlier = loss.unexplained if last == before + 1 else last
+        self.position = loss.last = loss.unexplained = last
+        loss.sent, loss.join = sent, 0
         self.losses += 1
         self.complete = False
         for track in self.tracks:
-            self.set_state(track, STALE)
+            if track.state != STALE:
+                track.known = before
+                self.set_state(track, STALE)
         if not self.chains_count:
             self._unchain()
         self._lost()
+
+    def explain_loss(self) -> None:
+        """The last loss held a plain update. If it was one message, it hid nothing else."""
+        loss = self.loss
+        if loss.earlier < loss.unexplained:
+            loss.unexplained = loss.earlier
+            for track in self.tracks:
+                waiting = track.state == STALE and track.chained and track.number > loss.last
+                if waiting and track.known >= loss.unexplained and not track.early:
+                    self.set_state(track, CHAINED)
 
     def suspect_restart(self) -> None:
         """What was lost may have emptied the market, or numbered its updates anew."""
@@ -140,7 +155,11 @@ class Ledger(Listener):
             if status == RESTARTED and not self.link and self.loss.last < self._first:
                 self.link = status  # It was before we joined.
             elif self.link or status == LINK_DOWN or status == RESTARTED:
+                # A restart was in what we lost, so no snapshot may lack an update from after that.
+                since = [(t, t.number) for t in self.tracks if t.number > self.loss.last]
                 self.set_link(status, "", sent)
+                for track, number in since:
+                    track.number = number
 
     def reset_market(self, reason: str, sent: int) -> None:
         """Each feed carries the news. Only the first to bring it resets the others."""

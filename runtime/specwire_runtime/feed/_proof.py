@@ -1,9 +1,12 @@
-"""When a snapshot makes a book current.
+"""When a book is current.
 
 This is the document's "Recovery from the Recovery feeds". A snapshot holds its instrument's
 updates up to RptSeq (83), which are those in messages up to LastMsgSeqNumProcessed (369). It is
 current if `updates_after` joins it to the latest update that we hold, and `proof` shows that no
 lost message can have changed the instrument since.
+
+The document also trusts an unbroken RptSeq. But a restart or an emptying need not break it, so
+`follows_on` asks for a sign that the loss hid neither.
 """
 
 from typing import Final, final
@@ -29,6 +32,12 @@ class Loss:
         """Even so, RptSeq 1 follows an empty book."""
         self.suspect = 0
         """The exchange may have restarted unseen, up to this message."""
+        self.unexplained = 0
+        """The last missed message that may have been a restart or an emptying."""
+        self.earlier = 0
+        """The same, should the last loss prove to be one plain update."""
+        self.join = 0
+        """The last message before we joined."""
 
 
 def has_369(snapshot: Snapshot) -> bool:
@@ -67,8 +76,18 @@ def proof(snapshot: Snapshot, later: list[Entry], track: Track, loss: Loss, rece
         return STALE
     # Some are, but the instrument's RptSeq runs on unbroken past them.
     numbered = not track.loose and all([entry.rpt_seq > 0 for entry in later])
-    trusted = snapshot.processed >= loss.unchained or (snapshot.rpt_seq == 0 and loss.fresh)
+    joining = loss.last == loss.join and snapshot.sent >= loss.sent
+    trusted = snapshot.processed >= max(loss.unchained, 0 if joining else loss.unexplained)
+    trusted = trusted or (snapshot.rpt_seq == 0 and loss.fresh)
     return CHAINED if track.number > loss.last and numbered and trusted else STALE
+
+
+def follows_on(entry: Entry, track: Track, loss: Loss) -> bool:
+    """Whether this update, which has the next RptSeq, makes a stale part current."""
+    if track.rpt_seq == 0 or track.known >= loss.unexplained:
+        return True
+    # An order from before the loss is still there, so the loss did not empty the book.
+    return track.part._had(entry, track.known)
 
 
 @final

@@ -10,6 +10,7 @@ from ._track import NO_SNAPSHOTS, PROVEN, STALE, Overlap, Track
 
 _MAX_LAPS: Final = 4
 _LAPS_IN_DOUBT: Final = 5
+_NEIGHBOURS: Final = 64
 
 
 @final
@@ -46,7 +47,9 @@ class Recovery(Waiter):
             return
         if snapshot.rpt_seq and len(snapshot.entries) == 1:
             self._lists_emptied = self._lists_emptied or snapshot.entries[0].type == EMPTY_BOOK
-        arrived = ledger.started and snapshot.processed <= ledger.position
+        # With no tag 369, it may be as late as any message that we know of.
+        reach = snapshot.processed if has_369(snapshot) else ledger.horizon
+        arrived = ledger.started and reach <= ledger.position
         if not arrived and snapshot.rpt_seq > track.rpt_seq:
             ledger.set_state(track, STALE)
         # It will be needed if a gap that is still open cannot be closed.
@@ -201,9 +204,16 @@ class Recovery(Waiter):
                     self._left_out(track)
 
     def _may_be_cut_off(self, track: Track, since: int) -> bool:
-        """Whether this feed would name it even if empty, and perhaps last in the cycle."""
-        followed = track.successor >= 0 and self.ledger.tracks[track.successor].listed >= since
-        return self._lists_emptied and track.rpt_seq > 0 and not followed
+        """Whether we hold data of one that this feed would name even if empty, perhaps last."""
+        if not self._lists_emptied or track.part._matches([]):
+            return False
+        for _ in range(_NEIGHBOURS):
+            if track.successor < 0:
+                break
+            track = self.ledger.tracks[track.successor]
+            if track.listed >= since:
+                return False
+        return True
 
     def _left_out(self, track: Track) -> None:
         """It has no data, unless updates that cannot have been undone say that it has."""

@@ -40,6 +40,8 @@ class Track:
         """An update with no RptSeq came after that one, so the next may be any."""
         self.chained = False
         """The part is the exchange's as of `rpt_seq`, so the next update can prove it right."""
+        self.known = 0
+        """The message as of which it was live, before a loss."""
         self.number = 0
         """MsgSeqNum of its latest update."""
         self.sent = 0
@@ -61,7 +63,7 @@ class Track:
         """Snapshots that are ahead of the incremental feed."""
 
     def forget_updates(self) -> None:
-        self.rpt_seq = self.number = self.sent = self.processed = 0
+        self.rpt_seq = self.number = self.sent = self.processed = self.known = 0
         self.loose = self.disputed = False
         self.overlap = None
 

@@ -30,7 +30,7 @@ class FeedOptions:
     snapshot_age: float = 1.0
     """How long before it is sent a snapshot may have been taken, until one proves older."""
     trust_rpt_seq: bool = True
-    """After a loss, a book whose next RptSeq follows on is live before its snapshot comes."""
+    """After a loss, a book whose RptSeq follows on may be live before its snapshot comes."""
 
     def __post_init__(self) -> None:
         _require_positive(self, *(n for n in self.__dataclass_fields__ if n != "trust_rpt_seq"))

@@ -1,7 +1,7 @@
 import random
 
 from feed_helpers import Rig, bid, heartbeat, link, row, update
-from specwire_runtime.feed import Gap, Overrun, Recovered, Stale, Traded
+from specwire_runtime.feed import BadPacket, Gap, Overrun, Recovered, Stale, Traded
 from specwire_runtime.feed._backlog import Backlog
 
 
@@ -40,6 +40,14 @@ def test_a_reader_that_sleeps_through_many_pauses_gets_every_trade_gap_and_last_
         assert isinstance(event, Recovered if seen.get(event.instrument) else Stale)
         seen[event.instrument] = isinstance(event, Stale)
     assert seen == stale
+
+
+def test_bad_packets_push_out_no_trade_and_trades_no_gap():
+    rig, gap = market(1), Gap("OLR", 2, 2)
+    trades, bad = rig.of(Traded) * 12, [BadPacket("MSR", "unknown", b"")] * 15
+    backlog = Backlog(10, rig.handler.instruments)
+    backlog.add([gap, *trades, *bad])
+    assert drained(backlog) == [Overrun(7), gap, *trades[2:], *bad[5:]]
 
 
 def test_changes_do_not_push_out_a_trade():

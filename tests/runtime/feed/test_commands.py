@@ -45,7 +45,8 @@ def test_the_books_of_a_lossy_capture_are_the_models_of_the_clean_one(folder):
     model = Model(moex_fast, packets)
     model.advance(len(packets))
     result = run("book", "moex_fast", "lossy.pcap", "--format", "jsonl", cwd=folder)
-    assert (result.status, result.err, len(result.lines)) == (0, "", 3)
+    assert (result.status, len(result.lines)) == (0, 3)
+    assert result.err == "lossy.pcap: read as moex_fast@2020-11\n"
     for line in result.lines:
         sides = [
             [(Decimal(each["price"]), Decimal(each["size"]), each["orders"]) for each in line[side]]

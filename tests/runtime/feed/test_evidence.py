@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from feed_helpers import GAZP, Rig, bid, heartbeat, link, row, snapshot, update
+from feed_helpers import GAZP, SBER, Rig, bid, heartbeat, link, row, snapshot, update
+from specwire_protocols import moex_fast
 from specwire_runtime.feed import FeedOptions, Reset
 from specwire_runtime.feed._packets import microseconds_between
 
@@ -100,17 +101,63 @@ def test_a_lost_restart_is_mended_by_the_second_snapshot(ids, rpt_seq, processed
 
 
 @pytest.mark.parametrize("trust", [True, False])
-def test_a_lost_emptying_that_rpt_seq_hides_is_corrected_or_never_believed(trust):
+def test_a_lost_emptying_that_rpt_seq_hides_is_never_believed(trust):
     rig = lose(three_orders(trust_rpt_seq=trust), 4)
     rig.send(update(6, bid(4), sent=at(0.2)), update(7, bid(5), sent=at(0.3)))
-    assert rig.book().stale != trust and "OLS" in rig.handler.wanted
+    assert rig.book().stale and "OLS" in rig.handler.wanted
     rig.snapshots(snapshot(1, [4], 4, 6, sent=at(0.4)))
     assert rig.state() == ([4, 5], False)
 
 
+def delete(rpt_seq, id, price=100, on=SBER):
+    return row(rpt_seq, "0", id, price, action=2, on=on)
+
+
+@pytest.mark.parametrize(
+    ("entry", "stale"),
+    [
+        (delete(5, 2), False),
+        (row(5, "0", 2, 100, 7, action=1), False),
+        (bid(5), True),
+        (delete(5, 4), True),  # It came after the loss.
+        (delete(5, 2, price=99), True),  # Another order, which has the same id.
+    ],
+)
+def test_an_order_that_outlived_the_loss_shows_that_no_restart_was_in_it(entry, stale):
+    rig = lose(three_orders(), 9)
+    rig.send(update(11, bid(4), sent=at(0.2)), update(12, entry, sent=at(0.3)))
+    assert rig.book().stale == stale
+
+
+def test_an_order_from_between_two_losses_says_nothing_of_the_first():
+    rig = lose(three_orders(), 9)
+    rig.send(update(11, bid(4), sent=at(0.2)))
+    lose(rig, 20, 0.3).send(update(22, delete(5, 4), sent=at(0.4)))
+    assert rig.book().stale
+    rig.send(update(23, delete(6, 1), sent=at(0.5)))
+    assert rig.state() == ([2, 3], False)
+
+
+@pytest.mark.parametrize(("number", "stale"), [(3, False), (4, True)])
+def test_one_lost_message_that_proves_to_be_an_update_hid_no_restart(number, stale):
+    rig = Rig()
+    rig.send(update(1, bid(1), bid(1, on=GAZP)), update(number, bid(2)))
+    rig.wait()
+    assert rig.book().stale
+    rig.send(update(number + 1, bid(3, on=GAZP)))
+    assert rig.state() == ([1, 2], stale) and rig.book(GAZP).stale
+
+
+def test_a_snapshot_from_before_a_lost_emptying_is_not_joined_to_what_follows():
+    rig = lose(three_orders(), 4)
+    rig.send(update(6, bid(4), sent=at(0.2)))
+    rig.snapshots(snapshot(1, [1, 2, 3], 3, 3, sent=at(0.3)))
+    assert rig.book().stale
+
+
 def test_a_step_back_after_a_loss_casts_doubt_on_every_book_that_only_rpt_seq_has_proven():
     rig = Rig()
-    rig.send(update(1, bid(1), bid(2), bid(1, on=GAZP)), update(4, bid(2, on=GAZP)))
+    rig.send(update(1, bid(1), bid(2), bid(1, on=GAZP)), update(4, delete(2, 1, on=GAZP)))
     rig.wait()
     assert not rig.book(GAZP).stale
     rig.send(update(5, bid(1)))
@@ -119,7 +166,7 @@ def test_a_step_back_after_a_loss_casts_doubt_on_every_book_that_only_rpt_seq_ha
 
 def test_a_feed_whose_empty_books_have_no_rpt_seq_does_not_recover_by_it():
     rig = Rig()
-    rig.send(update(1, row(None, "J", on=GAZP), bid(1)), update(3, bid(2)))
+    rig.send(update(1, row(None, "J", on=GAZP), bid(1)), update(3, delete(2, 1)))
     rig.wait()
     assert rig.book().stale
 
@@ -135,6 +182,23 @@ def test_a_snapshot_that_mends_one_gap_is_kept_for_the_next_which_is_still_open(
     rig.snapshots(snapshot(1, [1, 2, 3], 3, 3, sent=at(2)))
     rig.wait()
     assert rig.counters.gaps == 2 and rig.state() == ([1, 2, 3], False)
+
+
+def test_a_restart_that_only_snapshots_tell_of_does_not_let_an_old_snapshot_in():
+    rig = lose(three_orders(), 4)
+    rig.send(update(6, bid(2), sent=at(0.2)))
+    rig.snapshots(snapshot(1, [1], 1, 5, status=103, sent=at(2)))
+    assert rig.of(Reset) and rig.book().stale
+    rig.snapshots(snapshot(1, [1, 2], 2, 6, status=103, sent=at(3)))
+    assert rig.state() == ([1, 2], False)
+
+
+def test_a_snapshot_with_no_tag_369_waits_for_the_messages_that_are_held():
+    rig = Rig()
+    rig.send(update(50, bid(1), bid(2), sent=at(0)))
+    rig.send(update(52, row(None, "J", on=("", None)), sent=at(2)))
+    rig.snapshots(snapshot(1, [9], 1, None, sent=at(2.01)))
+    assert rig.book().stale
 
 
 def test_a_restart_from_before_a_late_join_drops_nothing():
@@ -171,6 +235,36 @@ def test_the_end_of_a_cycle_may_be_lost_twice_on_a_feed_that_lists_empty_books()
     assert rig.state() == ([1], True)
 
 
+def test_a_left_out_book_that_we_too_hold_empty_takes_two_cycles():
+    rig = Rig()
+    rig.send(update(50, delete(5, 1)))
+    for _ in range(3):
+        assert rig.book().stale
+        rig.snapshots(snapshot(1, [], 2, 50, on=GAZP))
+    assert rig.state() == ([], False)
+
+
+def test_neighbours_that_are_left_out_together_take_two_cycles_if_another_came_after_them():
+    rig = Rig()
+    rig.send(update(50, bid(1), bid(1, on=LKOH)))
+    rig.snapshots(snapshot(1, [1], 1, 50), snapshot(2, [1], 1, 50, on=LKOH))
+    rig.snapshots(snapshot(3, [], 2, 50, on=GAZP))
+    rig.send(heartbeat(60))
+    rig.wait()
+    for _ in range(3):
+        rig.snapshots(snapshot(1, [], 2, 60, on=GAZP))
+    assert rig.state() == rig.state(LKOH) == ([], False)
+
+
+def test_a_cycle_that_ends_as_the_link_changes_may_have_been_cut_short():
+    rig = Rig()
+    rig.send(update(1, bid(1)), heartbeat(3))
+    rig.wait()
+    for status in (100, 100, 102):
+        rig.snapshots(snapshot(1, [], 0, 0, on=GAZP, status=status))
+    assert rig.state() == ([1], True)
+
+
 def test_one_snapshot_with_a_wrong_time_does_not_shut_out_the_rest():
     rig = Rig()
     rig.send(heartbeat(100, at(0)))
@@ -199,6 +293,17 @@ def test_a_dropped_handler_frees_its_orders():
 
     first = play()
     assert max(play(), play()) - first < 500
+
+
+@pytest.mark.skipif(not moex_fast.COMPILED, reason="only compiled books are hidden")
+def test_the_garbage_collector_sees_nothing_of_the_books_or_of_a_pause():
+    rig, books = Rig(), [(f"S{n}", "TQBR") for n in range(1000)]
+    gc.collect()
+    before = len(gc.get_objects())
+    rig.send(update(50, *(bid(1, on=key) for key in books)))
+    assert len(rig.wait(9)) > 1000
+    gc.collect()
+    assert len(gc.get_objects()) - before < 200
 
 
 @pytest.mark.parametrize(

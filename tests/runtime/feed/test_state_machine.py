@@ -45,9 +45,10 @@ class Feed(RuleBasedStateMachine):
         self.handler = handler or fast.feed_handler(["OLR"], options=options)
         self.late, self.notices, self.lied = [], {}, False
         self.last_loss = self.exchange.number
-        self.hidden, self.blind, self.ahead = set(), set(), set()
-        if self.photo:
-            self.hidden = set(SYMBOLS) if self.photo.number < self.emptied else set()
+        self.ahead = set()
+        # The document's way to join fails on a snapshot from before an emptying with no RptSeq.
+        if self.trust and self.photo and self.photo.number < self.emptied:
+            self.photo = None
 
     # The network.
 
@@ -59,12 +60,9 @@ class Feed(RuleBasedStateMachine):
         if feed in self.handler.wanted or not self.obeys:
             self.check(self.handler.receive(feed, packet, self.now))
 
-    def send(self, packet, fate="heard", hides=(), touches=()):
+    def send(self, packet, fate="heard"):
         if fate in ("lost", "late"):
             self.last_loss = self.exchange.number
-            self.hidden |= set(hides)
-        if fate != "lost":
-            self.blind |= self.hidden & set(touches)
         if fate == "late":
             self.late.append(packet)
         elif fate != "lost":
@@ -81,8 +79,7 @@ class Feed(RuleBasedStateMachine):
         for (symbol, _), instrument in self.handler.instruments.items():
             book = instrument.book
             assert self.notices.get(instrument) is not (Recovered if book.stale else Stale)
-            # The document trusts an unbroken RptSeq, which a lost emptying need not break.
-            if book.stale or (self.trust and symbol in self.blind):
+            if book.stale:
                 continue
             ours = {o.id: ("01"[o.side == "sell"], o.price, o.size) for o in book.orders.values()}
             # What has no tag 369, or 0 in it, cannot wait for the updates to reach it.
@@ -103,7 +100,7 @@ class Feed(RuleBasedStateMachine):
 
     @rule(moves=moves, fate=fates)
     def trade(self, moves, fate):
-        self.send(self.exchange.trade(moves), fate, touches=[symbol for symbol, _ in moves])
+        self.send(self.exchange.trade(moves), fate)
 
     @rule(fate=fates)
     def heartbeat(self, fate):
@@ -113,19 +110,19 @@ class Feed(RuleBasedStateMachine):
     def empty_book(self, symbol, numbered, fate):
         packet = self.exchange.empty_book(symbol, numbered)
         self.emptied = self.exchange.number
-        self.send(packet, fate, hides=[] if numbered else [symbol])
+        self.send(packet, fate)
 
     @rule(keep_rpt_seq=flags, fate=fates)
     def empty_market(self, keep_rpt_seq, fate):
         packet = self.exchange.empty_market(keep_rpt_seq)
         self.emptied = self.exchange.number
-        self.send(packet, fate, hides=SYMBOLS)
+        self.send(packet, fate)
 
     @rule(keep_books=flags, fate=fates)
     def restart(self, keep_books, fate):
         self.photo, self.turns = None, []
         packet = self.exchange.restart(False, keep_books)
-        self.send(packet, fate, hides=[] if keep_books else SYMBOLS)
+        self.send(packet, fate)
 
     @rule(keep_books=flags, unheard=st.lists(moves, max_size=4), silence=flags)
     def restart_and_renumber(self, keep_books, unheard, silence):
@@ -135,7 +132,7 @@ class Feed(RuleBasedStateMachine):
         due = self.handler.position("OLR") + 1
         first_heard = len(unheard) + 2 if unheard else 1
         # A restart shows in the numbers, or else takes long enough to be a silence.
-        if silence or first_heard >= due:
+        if silence or first_heard == due:
             self.time_passes(4)
         self.photo, self.turns = None, []
         packet = self.exchange.restart(True, keep_books)
@@ -144,8 +141,10 @@ class Feed(RuleBasedStateMachine):
         while unheard and self.exchange.number < first_heard + (first_heard == due):
             packet = self.exchange.heartbeat()
         self.last_loss, self.emptied = self.exchange.number, 0
-        self.hear("OLR", packet)
-        self.time_passes(0.06)
+        # A number that is ahead is held for `gap_timeout`, while books are as of the old numbering.
+        events = self.handler.receive("OLR", packet, self.now)
+        self.exchange.clock += int(0.06 * SECOND)
+        self.check(events + self.handler.tick(self.now))
 
     @rule(reset=flags)
     def join_late(self, reset):
@@ -220,7 +219,7 @@ class Feed(RuleBasedStateMachine):
             self.next_turn()
         while not self.next_turn():  # Only the next cycle's first message ends the second.
             pass
-        self.hidden, self.blind, self.ahead, self.lied = set(), set(), set(), False
+        self.ahead, self.lied = set(), False
         self.photo, self.cut = None, set()
         self.check([])
         for symbol, book in self.exchange.books.items():

@@ -35,7 +35,8 @@ DAMAGED = {
 @pytest.fixture(scope="module")
 def books():
     result = run("book", "moex_fast", "-", stdin=RAW)
-    assert (result.status, result.err) == (0, "") and "107" in result.out
+    assert (result.status, result.err) == (0, "-: read as moex_fast@2020-11\n")
+    assert "107" in result.out
     return result
 
 

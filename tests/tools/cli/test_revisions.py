@@ -9,6 +9,8 @@ from capture_helpers import pcap, udp
 from feed_helpers import bid, heartbeat, update
 from feed_publisher import Habits, Publisher
 from helpers import run, shared
+from specwire.cli.revisions import Revisions
+from specwire.reading.placed_messages import Options
 
 pytestmark = pytest.mark.once
 exchange = Publisher(["AB"], Habits("updates", True, True, True, 9))
@@ -49,6 +51,22 @@ def test_each_input_has_its_own_revision(tmp_path):
 def test_an_id_that_no_revision_has_says_what_to_do(command, form):
     result = run(command, "moex_fast", "-", stdin=FORMS[form]([FUTURE] * 3))
     assert "template 3048" in result.err and result.err.count("specwire generate FILE.xml") == 1
+
+
+@pytest.mark.parametrize("command", ["decode", "book"])
+def test_the_usual_revision_is_named_too_unless_there_was_no_choice(command):
+    data = b"".join(OLD)
+    assert run(command, "moex_fast", "-", stdin=data).err == "-: read as moex_fast@2020-11\n"
+    assert run(command, "moex_fast@2020-11", "-", stdin=data).err == ""
+    assert "read as" not in run(command, "kase_fast", "-", stdin=data).err
+
+
+@pytest.mark.parametrize(("packets", "revision"), [(OLD[::-1], "2020-11"), (NEW[-2:], "2025-10")])
+def test_a_live_feed_is_named_once(packets, revision, capsys):
+    read = Revisions("moex_fast", Options()).dialect("feed.xml").read
+    for packet in packets * 2:
+        read(packet)
+    assert capsys.readouterr().err == f"feed.xml: read as moex_fast@{revision}\n"
 
 
 def test_a_revision_that_was_named_is_kept():

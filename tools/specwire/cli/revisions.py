@@ -4,7 +4,6 @@ import importlib
 import io
 import os
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -14,7 +13,7 @@ from typing import Any
 from specwire_generator.language.problems import UsageError
 from specwire_generator.language.sources import locate
 
-from ..project.packages import load_package, schema_of, shipped_revisions
+from ..project.packages import load_package, schema_of, shipped_names, shipped_revisions
 from ..reading.package_decoder import Codec
 from ..reading.placed_messages import Options, Row
 from ..reading.revisions import Rewound, choose, unknown_template
@@ -49,8 +48,7 @@ class Revisions(Findings):
         return f"{self._source.path.name}@{package.REVISION}"
 
     def _say(self, where: str, package: ModuleType) -> None:
-        # What a script sees on stderr stays as it was, for as long as the revision does.
-        if package is not self._usual or (sys.stderr.isatty() and self._others()):
+        if self._is_open and len(shipped_names(self._source.path.name)) > 1:
             complain(f"{where}: read as {self._name(package)}")
 
     def package(self, name: str) -> ModuleType:
@@ -138,25 +136,28 @@ class Revisions(Findings):
 
     def dialect(self, where: str) -> Any:
         """For a live feed: it changes to the revision that has a template which it lacks."""
-        from specwire_runtime.feed._packets import Dialect, Packet, Unknown
+        from specwire_runtime.feed._packets import Dialect, Packet, Security, Snapshot, Unknown, Update
 
         def of(package: ModuleType) -> Dialect:
             dialect: Dialect = importlib.import_module(f"{package.__name__}._feed")._DIALECT
             return dialect
 
-        current = of(self._usual)
+        current, said = of(self._usual), False
 
         def read(data: bytes) -> Packet:
-            nonlocal current
+            nonlocal current, said
             packet = current.read(data)
             if isinstance(packet, Unknown):
                 package = self._having(packet.template) if self._is_open else None
                 if package is None:
                     self._note(where, packet.template)
                 else:
-                    current = of(package)
-                    complain(f"{where}: read as {self._name(package)}")
+                    current, said = of(package), True
+                    self._say(where, package)
                     return current.read(data)
+            elif not said and isinstance(packet, Update | Snapshot | Security):
+                said = True
+                self._say(where, self._usual)
             return packet
 
         return Dialect(read, current.exchange, current.replays)

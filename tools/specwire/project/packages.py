@@ -48,11 +48,16 @@ def _shipped(source: Source) -> ModuleType | None:
     return None
 
 
-def shipped_revisions(name: str) -> list[ModuleType]:
-    """The packages of a shipped protocol, the newest first."""
+def shipped_names(name: str) -> list[str]:
+    """What the packages of a shipped protocol are called. None is imported."""
     folders = importlib.import_module("specwire_protocols").__path__
     found = (module.name for module in pkgutil.iter_modules(folders))
-    ours = (each for each in found if re.fullmatch(rf"{re.escape(name)}(_\d\w*)?", each))
+    return [each for each in found if re.fullmatch(rf"{re.escape(name)}(_\d\w*)?", each)]
+
+
+def shipped_revisions(name: str) -> list[ModuleType]:
+    """The packages of a shipped protocol, the newest first."""
+    ours = shipped_names(name)
     packages = [importlib.import_module(f"specwire_protocols.{each}") for each in ours]
     return sorted(packages, key=lambda package: order(package.REVISION), reverse=True)
 
