@@ -18,6 +18,8 @@ _UNITS: Final[Any] = units
 _BISECT: Final[Any] = bisect_left
 _ZERO: Final = Decimal(0)
 _PRICE_PLACES: Final = 8
+_SIZES: Final[list[Decimal | None]] = [None] * 4096
+_SAME_EXPONENT: Final[Any] = EXACT.same_quantum
 
 
 def _whole(value: Decimal, places: int) -> int | None:
@@ -31,6 +33,18 @@ def _whole(value: Decimal, places: int) -> int | None:
     scaled = EXACT.scaleb(value, places)
     whole = int(scaled)
     return whole if whole == scaled else None
+
+
+def slim(entry: Entry) -> None:
+    """Drop the decoded row, which no book keeps, and share a common size with other orders."""
+    entry.source = None
+    lots: int | None = None if entry.size is None else _UNITS(entry.size, 0)
+    if lots is not None and 0 <= lots < len(_SIZES):
+        known = _SIZES[lots]
+        if known is not None and _SAME_EXPONENT(known, entry.size):
+            entry.size = known
+        else:
+            _SIZES[lots] = entry.size
 
 
 def _key(price: Decimal) -> Any:

@@ -2,6 +2,7 @@
 
 from typing import Final, final
 
+from ._book import slim
 from ._context import Context
 from ._entries import MARKET_EMPTIED
 from ._packets import EMPTY_BOOK, Heartbeat, Packet, Security, Snapshot, Unknown
@@ -158,9 +159,8 @@ class Snapshots(Cycles):
         track = self.ledger.find(packet.symbol, packet.board)
         track.listed = packet.sent
         if self.feed == "OLS":
-            # A book keeps no decoded row, and rows that wait bring on the garbage collector.
             for entry in packet.entries:
-                entry.source = None
+                slim(entry)
         if packet.number > self._named_at:
             if self._named is not None and self._named is not track:
                 self._named.successor = track.index

@@ -1,5 +1,7 @@
 """Which instruments one feed has kept right, and which it must recover."""
 
+from typing import Any, Final, final
+
 from ._context import Context, Listener
 from ._instrument import Instrument
 from ._packets import LINK_DOWN, RESTARTED, Link, Packet
@@ -7,6 +9,27 @@ from ._proof import Loss
 from ._track import CHAINED, NO_SNAPSHOTS, PROVEN, STALE, Track
 from ._unseen import unseen
 from .events import Event, LinkChanged, Recovered, Reset, Stale
+
+_BLOCK: Final = 128
+
+
+@final
+class _Notices:
+    """Fills an event's slots directly: a frozen dataclass's own `__init__` is slow."""
+
+    def __init__(self, kind: Any) -> None:
+        self._kind, self._new = kind, kind.__new__
+        self._set_instrument, self._set_feed = kind.instrument.__set__, kind.feed.__set__
+
+    def make(self, instrument: Instrument, feed: str) -> Any:
+        event = self._new(self._kind)
+        self._set_instrument(event, instrument)
+        self._set_feed(event, feed)
+        return unseen(event)
+
+
+_STALE: Final = _Notices(Stale)
+_RECOVERED: Final = _Notices(Recovered)
 
 
 class Ledger(Listener):
@@ -113,8 +136,9 @@ class Ledger(Listener):
         self.complete = False
         for track in self.tracks:
             if track.state != STALE:
-                track.known = before
-                self.set_state(track, STALE)
+                self.unproven += int(track.state == PROVEN)
+                track.known, track.state = before, STALE
+        self._show_all(True)
         if not self.chains_count:
             self._unchain()
         self._lost()
@@ -211,8 +235,7 @@ class Ledger(Listener):
         paused = interrupted or self.link == LINK_DOWN
         if paused != self._paused:
             self._paused = paused
-            for track in self.tracks:
-                self._show(track)
+            self._show_all(paused)
 
     def set_state(self, track: Track, state: int) -> None:
         if state == track.state:
@@ -227,11 +250,22 @@ class Ledger(Listener):
 
     def _show(self, track: Track) -> None:
         stale = self._paused or track.state == STALE
-        if stale == track.part.stale:
-            return
-        track.part.stale = stale
-        if stale:
-            self.context.events.append(unseen(Stale(track.instrument, self.feed)))
-        else:
+        if stale != track.part.stale:
+            track.part.stale = stale
+            self._notify(track.instrument, stale)
+
+    def _show_all(self, stale: bool) -> None:
+        """Tracks lie far apart in memory, and a loop with no calls fetches many at once."""
+        for start in range(0, len(self.tracks), _BLOCK):
+            changed: list[Instrument] = []
+            for track in self.tracks[start : start + _BLOCK]:
+                if track.part.stale != stale and (stale or track.state != STALE):
+                    track.part.stale = stale
+                    changed.append(track.instrument)
+            for instrument in changed:
+                self._notify(instrument, stale)
+
+    def _notify(self, instrument: Instrument, stale: bool) -> None:
+        if not stale:
             self.context.counters.recoveries += 1
-            self.context.events.append(unseen(Recovered(track.instrument, self.feed)))
+        self.context.events.append((_STALE if stale else _RECOVERED).make(instrument, self.feed))

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from feed_helpers import GAZP, SBER, Rig, bid, heartbeat, link, packet, row, update
+from feed_helpers import GAZP, SBER, Rig, bid, heartbeat, link, packet, row, snapshot, update
 from specwire_protocols import moex_fast as m
 from specwire_runtime.feed import (
     BookChanged,
@@ -66,6 +66,16 @@ def test_market_orders_and_inactive_ones_are_in_no_level():
     ]
     rig.send(update(2, row(5, "0", 3, action=CHANGE, status="O"), row(6, "f", 1, action=DELETE)))
     assert book.best_bid == (105, 9, 1) and rig.state() == ([2, 3, 4], False)
+
+
+def test_a_snapshots_sizes_keep_their_own_exponents():
+    sizes, rig = ["10", "1E+1", "10.0", "10", "10"], Rig()
+    message = m.decode(snapshot(1, range(1, 6), 5, 9))
+    for entry, size in zip(message.group_md_entries, sizes, strict=True):
+        entry.md_entry_size = Decimal(size)
+    rig.send(heartbeat(9))
+    rig.snapshots(m.encode(message))
+    assert [str(order.size) for order in rig.book().orders.values()] == sizes
 
 
 def test_sizes_are_exact_in_any_decimal_context():

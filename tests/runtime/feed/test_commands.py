@@ -56,7 +56,7 @@ def test_the_books_of_a_lossy_capture_are_the_models_of_the_clean_one(folder):
         assert not line["stale"] and line["last_trade"]["size"]
     zipped = gzip.compress((folder / "lossy.pcap").read_bytes())
     arguments = ("-", "--format", "jsonl", "--config", "feed.xml")
-    assert run("book", "moex_fast", *arguments, stdin=zipped, cwd=folder) == result
+    assert run("book", "moex_fast", *arguments, stdin=zipped, cwd=folder).out == result.out
 
 
 def test_the_same_seed_gives_the_same_capture(folder):

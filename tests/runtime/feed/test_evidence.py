@@ -195,9 +195,9 @@ def test_a_restart_that_only_snapshots_tell_of_does_not_let_an_old_snapshot_in()
 
 def test_a_snapshot_with_no_tag_369_waits_for_the_messages_that_are_held():
     rig = Rig()
-    rig.send(update(50, bid(1), bid(2), sent=at(0)))
+    rig.send(update(50, bid(11), bid(12), sent=at(0)))
     rig.send(update(52, row(None, "J", on=("", None)), sent=at(2)))
-    rig.snapshots(snapshot(1, [9], 1, None, sent=at(2.01)))
+    rig.snapshots(snapshot(1, [9], 11, None, sent=at(2.01)))
     assert rig.book().stale
 
 

@@ -136,7 +136,14 @@ class Revisions(Findings):
 
     def dialect(self, where: str) -> Any:
         """For a live feed: it changes to the revision that has a template which it lacks."""
-        from specwire_runtime.feed._packets import Dialect, Packet, Security, Snapshot, Unknown, Update
+        from specwire_runtime.feed._packets import (
+            Dialect,
+            Packet,
+            Security,
+            Snapshot,
+            Unknown,
+            Update,
+        )
 
         def of(package: ModuleType) -> Dialect:
             dialect: Dialect = importlib.import_module(f"{package.__name__}._feed")._DIALECT
