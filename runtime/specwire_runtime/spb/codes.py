@@ -9,7 +9,7 @@ TOPIC_ID: Final = struct.Struct("<i")
 
 FREE_TEXT: Final = frozenset(
     {"comment", "desc", "desc_ru", "extra1", "issuer_name", "message", "name", "name_ru"}
-    | {"quotation_list", "reason", "section"}
+    | {"data", "extra_ref", "issuer_country", "quotation_list", "reason", "reg_num", "section"}
     # These name something, but nothing that a row or an answer is found by.
     | {"address", "gate_header.user_id", "login", "system_id"}
 )
@@ -17,6 +17,8 @@ FREE_TEXT: Final = frozenset(
 OLDEST: Final = 0
 TODAY: Final = -1
 TWO_DAYS: Final = -2
+NO_NUMBER: Final = 2**63 - 1
+"""No message can follow this one, so no numbering reaches it."""
 OWN_MARKETS: Final = (0, 1000, 1001)
 """The pools whose status is the instrument's own: the default, SPB, and all (3.6)."""
 MODULES_DIFFER: Final = 60 * 10**9
@@ -45,6 +47,8 @@ class ResendStatus:
     ACK: Final = 0
     MORE: Final = 1
     FINISH: Final = 2
+    DUPLICATE_REQUEST: Final = 3
+    UNAVAILABLE: Final = 4
 
 
 class TopicMode:

@@ -8,7 +8,10 @@ from ..schema import Topic
 from .codes import MODULES_DIFFER, day_of
 from .interface import Header, Instrument, Messages, Row, TopicReport
 from .notices import Notices
-from .view import Table, row_key
+from .view import Table, content, row_key
+
+_LONGEST_LAG: Final = 600 * 10**9
+"""The most by which a gateway that lacks a row is taken to be behind another."""
 
 
 class Flow(Enum):
@@ -175,6 +178,8 @@ class Feed:
         times = [header.system_time for header in headers] or [report.gate_header.system_time]
         lowest = min([header.topic_seq for header in headers], default=report.topic_lastseq + 1)
         earliest, today = min(times), day_of(max(times))
+        latest = max(times) if headers else 0
+        contents: set[Hashable] | None = None
         for key, old in self._rows.by_key.items():
             was, new = old.header, fresh.by_key.get(key)
             if new is not None:
@@ -184,11 +189,17 @@ class Feed:
                 if ahead:
                     # This gateway lags, so its other rows may be old too.
                     self.flaw()
+            elif _lags(report, latest, was):
+                merged.by_key[key] = old
+                self.flaw()
             elif self.topic.updates == "append":
                 # The gateway may hold only the end of the day's history.
                 before = was.topic_seq < lowest and was.system_time <= earliest
                 if before and day_of(was.system_time) == today:
-                    merged.by_key[key] = old
+                    if contents is None:
+                        contents = {content(row) for row in fresh.by_key.values()}
+                    if content(old) not in contents:
+                        merged.by_key[key] = old
             elif type(old) in self._notices.kinds and was.topic_seq > report.topic_lastseq:
                 found = fresh.instruments.get(self._notices.subject(old)[0])
                 if found is not None and _follows(was, found[1].header, report):
@@ -231,6 +242,13 @@ class Feed:
         if on_update is not None:
             for row in rows:
                 on_update(row)
+
+
+def _lags(report: TopicReport, latest: int, ours: Header) -> bool:
+    """Whether a slice, whose rows end at the time `latest`, stops short of a row that we hold."""
+    now, made = report.gate_header.system_time, ours.system_time
+    recent = now - made < _LONGEST_LAG and day_of(made) == day_of(now)
+    return recent and ours.topic_seq > report.topic_lastseq and made > latest
 
 
 def _follows(notice: Header, row: Header, report: TopicReport) -> bool:

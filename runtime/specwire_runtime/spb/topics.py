@@ -136,7 +136,7 @@ class Topics:
                 self.refuse(SessionError(f"{report.topic}: the gateway stopped its slice"))
             elif feed is not None:
                 self._stopped(feed)
-        elif job is None:
+        elif job is None or (job.aim is Aim.SNAPSHOT and self._ends_updates(report)):
             if feed is not None and (starts or report.marker == TopicMarker.END):
                 feed.flaw()
                 self._restore(feed, "the gateway ended it, or began it again")
@@ -159,19 +159,25 @@ class Topics:
 
     def on_reject(self, reject: TopicReject) -> None:
         job, reason = self._job, int(reject.reason)
+        stopped = self._wanted.get(reject.topic) if reject.status == TopicState.INACTIVE else None
         if job is None or reject.topic not in ("", job.feed.name):
-            feed = self._wanted.get(reject.topic)
-            if feed is not None and reject.status == TopicState.INACTIVE:
-                self._stopped(feed)
+            if stopped is not None:
+                self._stopped(stopped)
         elif reason == TopicRejectReason.NOT_SUBSCRIBED and job.aim is Aim.CANCEL:
             self._finish(job)
         else:
             text = f"{job.feed.name}: {reject.reason.name}"
             if reason in TOPIC_ERRORS:
                 text += f": {self._messages.error_text(TOPIC_ERRORS[reason])}"
-            self.refuse(Rejected(reason, text, reject))
-            if reason == TopicRejectReason.ALREADY_SUBSCRIBED and self._is_wanted(job.feed):
+            # Only a new connection is sure to end a subscription that we know nothing of.
+            stuck = reason == TopicRejectReason.ALREADY_SUBSCRIBED and self._is_wanted(job.feed)
+            if not (stuck and job.waiters and job.logons == self._session.logons):
+                self.refuse(Rejected(reason, text, reject))
+            if stuck:
                 self._reconnect(text)
+            elif stopped is not None and job.aim is Aim.SNAPSHOT:
+                stopped.flaw()
+                self._restore(stopped, "the gateway calls it inactive")
 
     def refuse(self, error: Exception) -> None:
         """The request in flight has failed."""
@@ -337,6 +343,10 @@ class Topics:
             return list(feeds or [])
         # The document does not say whose id the rows of a parent topic carry.
         return [f for f in (self._flowing() if feeds is None else feeds) if kind in f.kinds]
+
+    def _ends_updates(self, report: TopicReport) -> bool:
+        ends = report.marker == TopicMarker.END and report.status == TopicStatus.ADD_SUBSCRIBE
+        return ends and report.topic in self._wanted
 
     def _flowing(self) -> list[Feed]:
         return [feed for feeds in self._routes.values() for feed in feeds]

@@ -12,6 +12,8 @@ K = TypeVar("K")
 
 def _plain(value: object) -> object:
     names = getattr(value, "__dataclass_fields__", None)
+    if isinstance(value, list):
+        return tuple([_plain(item) for item in value])
     return value if names is None else tuple([_plain(getattr(value, name)) for name in names])
 
 
@@ -25,6 +27,12 @@ def row_key(topic: Topic, row: Row) -> Hashable:
     if names and topic.updates != "append":
         return _key(type(row), [getattr(row, name) for name in names])
     return type(row), row.header.topic_seq, row.header.system_time
+
+
+def content(row: Row) -> Hashable:
+    """What a row says, whatever its numbers and its time."""
+    names = [n for n in getattr(row, "__dataclass_fields__", ()) if n not in ("seq", "header")]
+    return _key(type(row), [getattr(row, name) for name in names])
 
 
 class Table(Generic[R]):
