@@ -1,5 +1,6 @@
 """The awaitable face of the risk session. A generated package adds the typed methods."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable
 from typing import Any, TypeVar, cast
 
@@ -31,7 +32,12 @@ class SpbClient(Client[M]):
 
     async def _request(self, message: object) -> Any:
         """Each of a generated package's methods knows the type of its own report."""
-        return await super()._request(message)
+        pending = await self._in_turn(self._session.request, message)
+        try:
+            return await self._outcome(pending)
+        except asyncio.CancelledError:
+            self._driver.run(None, lambda: self._session.walk_away(pending))
+            raise
 
     async def unsubscribe(self, topic: str) -> None:
         """Stop a topic's updates. Its table keeps its rows."""

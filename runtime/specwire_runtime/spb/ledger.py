@@ -1,5 +1,6 @@
 """Requests that have no answer yet: which answer is whose, and what a Logon proves of them."""
 
+import copy
 import logging
 from enum import Enum, auto
 from typing import Final, cast
@@ -123,6 +124,9 @@ class Ledger:
         journal.set("last_sent", ticket.seq)
         journal.set("next_out", ticket.seq + 1)
         self._tickets.setdefault(ticket.id, []).append(ticket)
+        if self.unsent:
+            # A new list, since the user may be going through the old one.
+            self.unsent = [old for old in self.unsent if not _repeats(request, old)]
         return ticket
 
     # Answers
@@ -146,6 +150,10 @@ class Ledger:
             ticket = next((t for t in fitting if t.fate is Fate.IN_FLIGHT), ticket)
         if ticket.fate is Fate.IN_FLIGHT:
             self._raise("taken", ticket.seq + 1)
+        last = fitting[-1]
+        if error is not None and error.code == Error.ID_USED and last.fate is Fate.IN_FLIGHT:
+            # It is true of the day's last repeat too, and an earlier answer may never come.
+            ticket = last if day_of(last.sent_at) == day_of(ticket.sent_at) else ticket
         return self._settle(ticket, answer, error)
 
     def is_plain(self, answer: Answer) -> bool:
@@ -183,7 +191,7 @@ class Ledger:
 
     def _settle(self, ticket: Ticket, answer: object, error: Exception | None) -> bool:
         requests = self._session.requests
-        awaited = ticket in requests.waiting
+        awaited = ticket in requests.waiting and not requests.waiting[ticket].done
         self._apply(ticket, News.ANSWER)
         requests.settle(ticket, answer, error)
         return awaited
@@ -211,10 +219,12 @@ class Ledger:
         journal.set("arrived", 0)
         journal.set("last_sent", 0)
 
-    def on_renumbered(self, last_seq: int) -> None:
+    def on_renumbered(self, last_seq: int, *, in_flight: bool) -> None:
+        """`in_flight`: whether the requests in flight were sent in the old numbering too."""
         for ticket in self._all():
-            ticket.floor = last_seq
-            self._apply(ticket, News.RENUMBERED)
+            if in_flight or ticket.fate is not Fate.IN_FLIGHT:
+                ticket.floor = last_seq
+                self._apply(ticket, News.RENUMBERED)
 
     def on_loss(self) -> None:
         for ticket in self._all():
@@ -258,6 +268,14 @@ class Ledger:
             self._session.note(cause, logging.WARNING)
             self.unsent.append(ticket.request)
             self._session.requests.settle(ticket, error=NotSent(cause))
+
+
+def _repeats(request: Request, earlier: Request) -> bool:
+    if request.user_header.clorder_id != earlier.user_header.clorder_id:
+        return False
+    earlier = copy.copy(earlier)
+    earlier.seq = request.seq
+    return earlier == request
 
 
 def _order(ticket: Ticket) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from zlib import crc32
 
 from ..session.base import Session
 from ..session.sequencer import Sequencer
-from .codes import ResendStatus
+from .codes import Error, ResendStatus
 from .interface import Code, Logon, Messages
 from .ledger import Ledger
 from .resends import Resends
@@ -21,6 +21,8 @@ _RECENT: Final = 1024
 _PATIENCE: Final = 2.0
 """Seconds to wait for the witness when nothing else has to be resent."""
 _WITNESS_AGE: Final = 86_400 * 10**9
+_PAUSE: Final = 1.0
+_BUSY: Final = (ResendStatus.DUPLICATE_REQUEST, ResendStatus.UNAVAILABLE)
 
 
 class Witness(Enum):
@@ -88,6 +90,16 @@ class Check:
         self.early: list[tuple[object, int, bytes]] = []
 
 
+class Recheck:
+    """The gateway was too busy to resend the witness. Requests may go, but the gap waits for it."""
+
+    def __init__(self, last_seq: int) -> None:
+        self.last_seq = last_seq
+        self.due = 0.0
+        """When to ask, or to give up on the answer."""
+        self.asked = False
+
+
 class Numbering:
     """`release` gets each message in order. `skipped` is called before any are passed over."""
 
@@ -112,6 +124,7 @@ class Numbering:
         self.order: Sequencer[object] = Sequencer(session.journal, session.queue_size, release)
         self._resends = Resends(session, messages, self.order, start, ask, self._skip)
         self.check: Check | None = None
+        self._recheck: Recheck | None = None
         self.lost: list[range] = []
         self._recent: dict[int, int] = {}
         """The checksums of the latest messages, by number."""
@@ -127,6 +140,7 @@ class Numbering:
         if reset or shorter or logon.last_seq < order.newest or expected < journal.number("taken"):
             signs = Signs.LOWER
         self.check = check = Check(logon, gateway, signs)
+        self._recheck = None
         witness, gap = journal.number("witness"), logon.last_seq >= order.expected
         odd = signs is Signs.LOWER or expected > journal.number("next_out")
         matters = gap or odd or self._ledger.in_flight_from(expected)
@@ -141,6 +155,11 @@ class Numbering:
         """Whether it is one of those that were missed before the Logon."""
         check, journal = self.check, self._journal
         if check is None:
+            recheck = self._recheck
+            if recheck is not None and seq == journal.number("witness"):
+                if crc32(frame) != journal.number("witness_sum"):
+                    self._restart_late(recheck.last_seq)
+                return False
             if seq < self.order.expected and self._recent.get(seq, crc32(frame)) != crc32(frame):
                 self._went_back()
                 return False
@@ -179,26 +198,39 @@ class Numbering:
         """Whether it is newer than all before it, under a number that we have passed."""
         if self.check is not None or seq >= self.order.expected or self._resends.running:
             return False
+        if self._recheck is not None:
+            return False
         return seq not in self._recent and made > self._journal.number("latest")
 
     def on_gap_fill(self, next_seq: int) -> None:
-        if self.check is None:
+        check, recheck, journal = self.check, self._recheck, self._journal
+        age = self._session.clock.time_ns() - journal.number("witness_at")
+        # Only topics' rows are skipped (5.1.8), so a row has the number that our answer had.
+        differs = age < _WITNESS_AGE and next_seq > journal.number("witness")
+        if check is not None:
+            if differs and check.witness is Witness.ABSENT:
+                check.witness = Witness.DIFFERENT
+        elif recheck is None:
             self._resends.on_gap_fill(next_seq)
+        elif differs:
+            self._restart_late(recheck.last_seq)
 
     def on_report(self, status: Code) -> None:
-        if self.check is None:
+        if self.check is None and self._recheck is None:
             self._resends.on_report(status)
         elif int(status) != ResendStatus.ACK:
-            self._conclude(self.check, logging.WARNING)
+            self._on_witness_report(busy=int(status) in _BUSY)
 
     def on_reject(self, code: int) -> None:
-        if self.check is None:
+        if self.check is None and self._recheck is None:
             self._resends.on_reject(code)
         else:
-            self._conclude(self.check, logging.WARNING)
+            self._on_witness_report(busy=code == Error.TOO_MANY)
 
     def poll(self, now: float, ready_at: float) -> float:
-        check = self.check
+        check, recheck = self.check, self._recheck
+        if recheck is not None:
+            return self._poll_recheck(recheck, now, ready_at)
         if check is None:
             return self._resends.poll(self._reconnect, now, ready_at)
         if now < check.deadline:
@@ -210,6 +242,38 @@ class Numbering:
             check.signs = Signs.OTHER_GATEWAY
             self._conclude(check, logging.WARNING)
         return now
+
+    def _on_witness_report(self, *, busy: bool) -> None:
+        check, recheck = self.check, self._recheck
+        self._recheck = None
+        if check is not None:
+            self._conclude(check, logging.WARNING)
+            gap = 1 < self.order.expected <= check.last_seq
+            if gap and check.witness is Witness.ABSENT:
+                recheck = Recheck(check.last_seq)
+        if busy and recheck is not None and self._journal.number("witness"):
+            recheck.due, recheck.asked = self._session.now() + _PAUSE, False
+            self._recheck = recheck
+
+    def _poll_recheck(self, recheck: Recheck, now: float, ready_at: float) -> float:
+        due = recheck.due if recheck.asked else max(recheck.due, ready_at)
+        if now < due:
+            return due
+        timeout, witness = self._session.timeout, self._journal.number("witness")
+        if recheck.asked:
+            self._reconnect(f"a resend stalled for {timeout:g} s")
+            return now
+        recheck.due, recheck.asked = now + timeout, True
+        self._ask(self._messages.ask_again(witness, witness))
+        return recheck.due
+
+    def _restart_late(self, last_seq: int) -> None:
+        """What has come since the Logon is of the new numbering, and is fetched in its turn."""
+        newest = self.order.newest
+        self._session.note("the numbering starts again", logging.WARNING)
+        self.order.restart(0)
+        self._restart(last_seq, in_flight=False)
+        self.order.restart(newest)
 
     def _conclude(self, check: Check, level: int) -> None:
         finding = _FINDINGS[check.signs][check.witness]
@@ -237,7 +301,7 @@ class Numbering:
         self._restart(0)
         self._reconnect("the gateway's numbering went back")
 
-    def _restart(self, last_seq: int) -> None:
+    def _restart(self, last_seq: int, *, in_flight: bool = True) -> None:
         """Hand over what we hold of the old numbering, and read the new one from 1."""
         order = self.order
         while order.expected and order.behind:
@@ -249,7 +313,7 @@ class Numbering:
         self._recent.clear()
         self._journal.set("witness", 0)
         self._journal.set("witness_at", 0)
-        self._ledger.on_renumbered(last_seq)
+        self._ledger.on_renumbered(last_seq, in_flight=in_flight)
 
     def _reread(self, last_seq: int) -> None:
         latest = self._journal.number("latest")

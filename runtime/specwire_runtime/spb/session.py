@@ -17,8 +17,9 @@ from ..session.machine import NEVER, Address, Clock, Link
 from ..session.mending import mended
 from ..session.options import Options, check_options
 from ..session.pacing import RATE_WINDOW, RateLimiter
+from ..session.requests import Pending
 from ..session.state import Phase
-from .codes import FRAME, OLDEST, TODAY, TOPIC_ID, TWO_DAYS, Error
+from .codes import FRAME, NO_NUMBER, OLDEST, TODAY, TOPIC_ID, TWO_DAYS, Error
 from .entry import Approach, Stage, Step
 from .feed import Feed
 from .interface import (
@@ -42,6 +43,7 @@ Replay = Literal["none", "today", "two_days", "all"]
 
 _REPLAYS: Final = {"none": None, "today": TODAY, "two_days": TWO_DAYS, "all": OLDEST}
 _DEFAULTS: Final[Options] = {"heartbeat": 10.0, "rate": 50}
+_HANDED: Final = 1024
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -90,6 +92,8 @@ class SpbSession(Session):
         self._known_until: dict[type, int] = {}
         self._answered_at = 0
         """When the last answer was made, by the gateway's clock."""
+        self._handed: deque[tuple[object, int, bytes]] = deque(maxlen=_HANDED)
+        """The latest answers that went to their callers alone."""
         self.ledger = Ledger(self, self.messages)
         self.topics = Topics(self, self.messages, self._ask_for_topic, self._reconnect)
         self.numbering = Numbering(
@@ -102,13 +106,16 @@ class SpbSession(Session):
             self.topics.on_skipped,
             self._reconnect,
         )
-        self.unsent = self.ledger.unsent
         self.lost = self.numbering.lost
         try:
             self.ledger.load()
         except BaseException:
             self.abandon()
             raise
+
+    @property
+    def unsent(self) -> list[Request]:
+        return self.ledger.unsent
 
     def behind(self) -> bool:
         return self._is_open() and self.numbering.behind
@@ -165,6 +172,8 @@ class SpbSession(Session):
         link.close("the entry server named no risk gateway")
 
     def _on_logon(self, link: Link, logon: Logon) -> None:
+        if not (0 <= logon.last_seq < NO_NUMBER - 1 and 0 <= logon.expected_seq < NO_NUMBER):
+            return link.close(f"the Logon's numbers are impossible: {logon!r}")
         self._approach.move(Step.LOGON)
         gateway = f"{link.address[0]}:{link.address[1]} {logon.system_id}"
         reset, self._reset_seq = self._reset_seq, False
@@ -189,6 +198,8 @@ class SpbSession(Session):
             numbering.on_report(message.status)
         elif isinstance(message, messages.gap_fill):
             numbering.on_gap_fill(message.next_seq)
+        elif seq == NO_NUMBER:
+            link.close(f"a message has the impossible number {seq}")
         elif seq > 0:
             self._on_numbered(message, seq, frame)
         elif isinstance(message, (messages.topic_report, messages.topic_reject)):
@@ -262,6 +273,8 @@ class SpbSession(Session):
             self._answered_at = made
             # An answer that nobody awaited is news, even to one who has not begun to read.
             wanted = not self._on_answer(cast("Answer", message), seq) or wanted
+            if not wanted:
+                self._handed.append((message, seq, frame))
         elif self._on_topic_answer(message):
             return
         else:
@@ -289,7 +302,10 @@ class SpbSession(Session):
             whole = len(frame) >= FRAME.size + TOPIC_ID.size
             topic_id = TOPIC_ID.unpack_from(frame, FRAME.size)[0] if whole else None
             self.topics.on_unreadable(topic_id, kind)
-        if kind not in self._rows:
+        if kind is self.messages.topic_report or kind is self.messages.topic_reject:
+            if self.topics.on_skipped():
+                self._reconnect("a report on a topic cannot be read")
+        elif kind not in self._rows:
             self.ledger.on_loss()
 
     def _rejected(self, refusal: Refusal) -> Rejected:
@@ -310,6 +326,8 @@ class SpbSession(Session):
         elif reject.ref_seq > 0:
             if not self.ledger.on_reject(reject.ref_seq, error) or self.queues_messages:
                 self.deliver(reject, 0, frame)
+            else:
+                self._handed.append((reject, 0, frame))
         elif reject.ref_msgid == named["ResendRequest"].msgid:
             self.numbering.on_reject(reject.reason)
         elif reject.ref_msgid in (named["TopicRequest"].msgid, named["TopicCancel"].msgid):
@@ -340,6 +358,15 @@ class SpbSession(Session):
         assert self.link
         self.write(self.link, request, frame)
         return ticket
+
+    def walk_away(self, pending: Pending) -> None:
+        """The caller has stopped waiting, so the answer is queued, even one that has just come."""
+        error = pending.error
+        answer = error.answer if isinstance(error, Rejected) else pending.value
+        pending.settle()
+        for message, seq, frame in self._handed:
+            if message is answer and not self.closed:
+                self.deliver(message, seq, frame)
 
     def reset_sequence(self, next_seq: int) -> None:
         """Move our numbering forward (5.1.7)."""

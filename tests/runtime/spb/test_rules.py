@@ -1,5 +1,6 @@
 """What requests and tables may claim, one case at a time, against the scripted gateway."""
 
+import asyncio
 import sqlite3
 import struct
 
@@ -180,6 +181,111 @@ def test_a_numbering_that_restarted_and_passed_ours_is_read_from_1(desk):
     assert [(d.seq, d.message.amount) for d in desk.received()] == [(1, 1), (1, 7), (2, 8), (3, 9)]
 
 
+@pytest.mark.parametrize("reset", [True, False])
+def test_a_gap_waits_for_the_comparison_that_a_busy_gateway_put_off(desk, reset):
+    desk.connect().queues_messages = True
+    desk.request(1)
+    desk.cut()
+    desk.resends = False
+    if reset:
+        desk.reset()
+    for amount in (7, 8):
+        desk.other_program(b"%d" % amount, amount)
+    desk.run(4)
+    assert desk.request(2).value.amount == 2
+    late = desk.request(3, "A", "late", mode=2)
+    desk.resends = True
+    desk.run(2)
+    desk.answer_late()
+    desk.run()
+    *reports, _ = desk.received()
+    assert [(d.message.amount, d.redelivered) for d in reports] == [(n, 0) for n in (1, 7, 8, 2)]
+    assert late.error.code == 2700 and desk.session.lost == [] and desk.session.logons == 2
+
+
+@pytest.mark.parametrize("busy", [True, False])
+def test_a_gap_fill_in_place_of_our_last_answer_shows_a_reset(desk, busy):
+    desk.connect().queues_messages = True
+    desk.post(*desk.make(TRADES, 1, script.transfer(1)))
+    desk.request(1)
+    desk.received()
+    desk.cut()
+    desk.reset()
+    desk.gap_fill, desk.resends = True, not busy
+    desk.other_program(b"7", 7)
+    desk.post(*desk.make(TRADES, 2, script.transfer(2)))
+    desk.other_program(b"8", 8)
+    desk.run(2)
+    desk.resends = True
+    desk.run(2)
+    assert [d.message.amount for d in desk.received()] == [7, 8]
+
+
+def test_a_request_leaves_unsent_when_it_is_sent_again(desk):
+    session = desk.connect()
+    desk.request(1)
+    desk.run(11)
+    for amount, key in ((2, "A"), (3, "B")):
+        desk.request(amount, key, "cut before")
+        desk.run(12)
+    desk.request(4, "A")
+    desk.ids.clear()
+    assert [request.amount for request in session.unsent] == [2, 3]
+    for request in session.unsent:
+        session.request(request)
+        desk.run(1)
+    assert session.unsent == [] and desk.done == {1, 2, 3, 4}
+
+
+def test_a_repeat_learns_of_1301_though_the_first_answer_was_unreadable(desk):
+    desk.connect()
+    desk.request(1, "A", "late")
+    msgid, body = desk.late.pop()
+    desk.post(msgid, body[:-4])
+    desk.run(11)
+    assert [desk.request(1, "A").error.code for _ in range(2)] == [1301, 1301]
+
+
+@pytest.mark.parametrize("journey", ["late", "answer"])
+@pytest.mark.parametrize(("mode", "kind"), [(1, spb_risk.LimitReport), (2, spb_risk.RejectReport)])
+def test_the_answer_to_a_caller_who_stopped_waiting_is_queued(desk, journey, mode, kind):
+    desk.connect().walk_away(desk.request(1, journey=journey, mode=mode))
+    desk.answer_late()
+    desk.run()
+    assert [type(d.message) for d in desk.received()] == [kind]
+
+
+def test_a_cancelled_call_leaves_its_answer_for_receive(spb_simulator):
+    async def main():
+        address = spb_simulator.host, spb_simulator.port
+        async with spb_risk.connect(*address, login="RISK01", password="P") as gateway:
+            request = make("LimitRequest", user_header={"clorder_id": "A"}, mode=1)
+            call = asyncio.create_task(gateway.request(request))
+            await asyncio.sleep(0)
+            call.cancel()
+            await gateway.snapshot(TRADES, first=1, last=1)
+            return await asyncio.wait_for(gateway.receive(), 5)
+
+    assert asyncio.run(main()).message.gate_header.clorder_id == "A"
+
+
+@pytest.mark.parametrize("numbers", [(-5, 1), (2**63 - 1, 1), (0, 2**63 - 1)])
+def test_a_logon_with_impossible_numbers_is_no_session(desk, numbers):
+    desk.ignored = {8001}
+    link = desk.connect().link
+    desk.wire.append((link, frame(8101, struct.pack("<qq8x", *numbers))))
+    desk.ignored = set()
+    desk.run(1)
+    assert desk.session.link.address == BACKUP and desk.request(1).value.amount == 1
+
+
+def test_a_message_with_an_impossible_number_is_not_followed(desk, tmp_path):
+    desk.connect(journal=tmp_path / "j")
+    desk.say(frame(*desk.make(TRADES, 1, script.transfer(1)), 2**63 - 1))
+    desk.run(2)
+    assert desk.request(1).value.amount == 1 and desk.session.lost == []
+
+
 def test_answers_that_come_again_after_a_stay_at_another_gateway_are_marked(desk):
     desk.connect().queues_messages = True
     desk.request(1)
@@ -316,6 +422,81 @@ def test_a_lagging_gateways_slice_does_not_undo_a_newer_row(desk):
     desk.rows[FUNDS] = new
     desk.run(5)
     assert table.live and [row.free for row in table] == [2]
+
+
+@pytest.mark.parametrize("topic", [FUNDS, TRADES])
+@pytest.mark.parametrize("kept", [0, 1])
+@pytest.mark.parametrize("catches_up", [True, False])
+def test_a_slice_that_stops_short_of_our_rows_is_doubted_for_a_time(desk, topic, kept, catches_up):
+    desk.connect()
+    table = desk.subscribe(topic)
+    for n in range(2):
+        row = script.funds(b"K%d" % n, n) if topic == FUNDS else script.transfer(n)
+        desk.publish(topic, n, row)
+    desk.cut()
+    whole = desk.rows[topic]
+    desk.rows[topic], desk.numbers[topic] = dict(list(whole.items())[:kept]), 2 * kept
+    desk.run(2)
+    assert not table.live and len(table) == 2
+    if catches_up:
+        desk.rows[topic], desk.numbers[topic] = whole, 4
+    desk.run(5 if catches_up else 900)
+    assert table.live and len(table) == (2 if catches_up else kept)
+
+
+def test_trades_that_come_again_under_higher_numbers_are_not_doubled(desk):
+    desk.connect()
+    table = desk.subscribe(TRADES)
+    for number in (1, 2):
+        desk.publish(TRADES, number, script.transfer(number))
+    desk.cut()
+    desk.make(TRADES, 2, script.transfer(2))
+    del desk.rows[TRADES][1]
+    desk.run(2)
+    assert table.live and [row.transfer.transfer_id for row in table] == [1, 2]
+
+
+def topic_reject(topic, status, reason):
+    return frame(402, struct.pack("<46x64sihh24x", topic.encode(), 0, status, reason))
+
+
+@pytest.mark.parametrize("how", ["reject", "end", "unreadable"])
+def test_the_end_of_a_subscription_is_noticed_during_a_snapshot(desk, how):
+    desk.connect()
+    table, desk.ignored = desk.subscribe(FUNDS), {301}
+    snapshot = desk.session.topics.snapshot(FUNDS)
+    desk.run()
+    desk.subscribed, desk.ignored = set(), set()
+    desk.publish(FUNDS, 1, script.funds(b"K", 1))
+    if how == "reject":
+        desk.say(topic_reject(FUNDS, 2, 4))
+    elif how == "end":
+        desk.report(FUNDS, script.START, 0)
+        desk.report(FUNDS, script.END)
+    else:
+        desk.post(401, b"short")
+    desk.run()
+    assert snapshot.value is None and (not table.live or len(table) == 1)
+    desk.run(12)
+    assert table.live and [row.free for row in table] == [1]
+
+
+def test_a_subscription_that_only_the_gateway_knows_of_does_not_block_the_topic(desk):
+    desk.ignored = {301}
+    pending = desk.connect().topics.subscribe(FUNDS)
+    desk.run()
+    desk.ignored = set()
+    desk.say(topic_reject(FUNDS, 1, 2))
+    desk.run(2)
+    assert pending.result().live and desk.session.logons == 2
+
+
+def test_a_bad_byte_in_the_users_own_reference_does_not_hide_a_trade(desk):
+    body = struct.pack("<142x12s44x8h", b"ref\xe0", 16, 0, 12, 0, 8, 0, 4, 0)
+    desk.publish(TRADES, 1, (814, body))
+    desk.connect()
+    table = desk.subscribe(TRADES)
+    assert table.live and [row.extra_ref for row in table] == ["ref?"]
 
 
 def test_a_frame_over_32767_bytes_is_a_row_like_any_other(desk):
