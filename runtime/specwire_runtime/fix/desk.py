@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import Final, cast
 
 from ..orders.events import ONE_SESSION, Event, Statement
-from ..orders.identity import alike, has_less
+from ..orders.identity import alike, forerunners, has_less
 from ..orders.ledger import Ledger, day_number
 from ..orders.life import AnyOrder, Life
 from ..orders.order import Order, OrderState
@@ -26,6 +26,7 @@ from .codes import (
     OrdStatus,
 )
 from .dialect import Dialect
+from .inquiries import subject_of
 from .interface import CancelReject, GateMessages, NewOrder, Refusal, Reject, Report, Stamped
 from .replays import Replays, mark_of, mark_of_other
 from .tickets import Fate, Ticket, Tickets
@@ -71,7 +72,9 @@ class Desk(Ledger):
     def sent(self, message: Stamped, now: float, after: int) -> Hashable:
         gate, tracker, seq = self.gate, self.tracker, message.msg_seq_num
         if isinstance(message, gate.new_order):
-            ticket = Ticket(NEW, message.cl_ord_id or "", seq, self._enter(message))
+            entered = self._enter(message)
+            ticket = Ticket(NEW, message.cl_ord_id or "", seq, entered)
+            ticket.repeats = not entered.number
         elif isinstance(message, gate.cancel) or isinstance(message, gate.replace):
             order_id = statements.order_number(message.order_id)
             buy, name = statements.side_of(message.side), message.cl_ord_id or ""
@@ -80,7 +83,7 @@ class Desk(Ledger):
             ticket = Ticket(CANCEL if cancels else REPLACE, name, seq, life)
             if life is not None:
                 pending = OrderState.PENDING_CANCEL if cancels else OrderState.PENDING_REPLACE
-                tracker.request(life, name, pending)
+                ticket.repeats = not tracker.request(life, name, pending)
         elif isinstance(message, gate.status_request):
             order_id = statements.order_number(message.order_id)
             buy = statements.side_of(message.side)
@@ -113,6 +116,9 @@ class Desk(Ledger):
     def _refuse(self, ticket: Ticket, code: int | None, text: str | None, answer: object) -> int:
         code, text = OrdRejReason.Other if code is None else int(code), text or "refused"
         life = ticket.life
+        if subject_of(ticket) and code != OrdRejReason.UnknownOrder:
+            # The cause may pass, so it is left to time out, and is then asked again.
+            return 0
         self.tickets.close(ticket)
         if life is not None and ticket.kind == NEW:
             repeats = isinstance(answer, self.gate.report) and code == OrdRejReason.DuplicateOrder
@@ -131,6 +137,9 @@ class Desk(Ledger):
         if isinstance(message, gate.report):
             flagged = bool(message.poss_resend)
             if replays.is_repeat(mark_of(message), flagged):
+                if statement := statements.of_report(message):
+                    statement.repeat = statement.resent = True
+                    self.tracker.respell(statement)
                 return 0
             return self._report(message, seq, repeated or flagged)
         if isinstance(message, gate.cancel_reject):
@@ -154,7 +163,7 @@ class Desk(Ledger):
             reject = cast("Reject", message)
             return self._by_number(reject, reject.session_reject_reason, seq, repeated)
         if kind is None:
-            self._unreadable(frame, seq)
+            self._unreadable(message, frame, seq)
         return 0
 
     def _by_number(self, refusal: Refusal, code: int | None, seq: int, repeated: bool) -> int:
@@ -218,6 +227,8 @@ class Desk(Ledger):
             if statement.order_id is None and statement.trade is None:
                 return None
             self.adopted(statement)
+            for other in forerunners(self.tracker.register, self.tracker.changing, statement):
+                self.inquire(other)
         was_doubtful = life is not None and life.doubtful
         life = self.tracker.take(statement, life)
         if life.doubtful and not was_doubtful and life.open:
@@ -245,12 +256,16 @@ class Desk(Ledger):
         ticket = self.tickets.answered_by(report.cl_ord_id, NEW + CANCEL + REPLACE, seq, repeats)
         if not repeats:
             # A multi-day order that the next session refused may share a request's ClOrdID.
+            statement.filled = None
             life = self.tracker.find(statement, sent=False)
             if life is not None and life.good_until != ONE_SESSION:
                 listed = any([x.order_id == statement.order_id for x in life.listings])
-                if ticket is None or listed or statement.good_until == life.good_until:
+                fits = listed or statement.good_until == life.good_until
+                if ticket is None or (fits and not ticket.repeats):
                     self.tracker.conclude(life, Event.REJECTED, statement.reason)
                     return 0
+                if fits:
+                    self.inquire(life)
         if ticket is None or (ticket.life and not alike(ticket.life, statement, known=True)):
             return 0
         # It may answer another day's request, or another program's try under our ClOrdID.
@@ -262,7 +277,11 @@ class Desk(Ledger):
         ticket = self.tickets.answered_by(report.ord_status_req_id, STATUS, seq, False)
         life, status = None, report.ord_status
         unknown = report.ord_rej_reason == OrdRejReason.UnknownOrder
-        if statement is not None and statement.order_id is not None and not unknown:
+        # Of an order that has been in the book, Rejected can only be said of the question.
+        refused = status == OrdStatus.Rejected and not (
+            ticket and ticket.life and not ticket.life.listings
+        )
+        if statement is not None and statement.order_id is not None and not (unknown or refused):
             statement.instrument = statement.instrument or (ticket.symbol if ticket else None)
             life = self._take(statement, self._meant(ticket, statement), seq)
         if life is not None:
@@ -289,11 +308,19 @@ class Desk(Ledger):
             return life if lasts and life.epoch == self.tracker.epoch else None
         return life if statement.order_id != life.order.order_id else None
 
-    def _unreadable(self, frame: bytes, seq: int) -> None:
+    def _unreadable(self, message: object, frame: bytes, seq: int) -> None:
         values = {tag: value.decode("latin-1") for tag, value in wire.first_values(frame).items()}
         if self.dialect.classes.get(values[35]) in (self.gate.report, self.gate.cancel_reject):
             harmless = 150 not in values or values[150] in _NO_TRADES
             name = values.get(41) or values.get(11)
+            ticket = self.tickets.answered_by(values.get(11), NEW + CANCEL + REPLACE, seq, False)
+            if ticket is not None:
+                # It has been answered, so nothing can prove any more that it was not sent.
+                ticket.fate = Fate.FORGOTTEN
+                if values.get(150) == ExecType.Rejected and name == ticket.name:
+                    if len(self.tracker.register.named(name)) == 1:
+                        self._refuse(ticket, None, "its refusal cannot be read", message)
+                        return
             self._touched(values.get(37), name, f"message {seq} cannot be read", harmless)
 
     def _touched(
@@ -304,6 +331,6 @@ class Desk(Ledger):
         lives = [x for x in register.numbered(number) + register.named(name) if x.may_change]
         # What cannot be asked about may as well have been another order under the same id.
         if not harmless or not lives or any([life.copied for life in lives]):
-            self.tracker.positions.lose(cause)
+            self.tracker.lose(cause)
         for life in lives or (list(self.tracker.changing) if number is None else []):
             self.inquire(life)

@@ -88,6 +88,7 @@ class Initiator(FixSession):
             greeting=greeting or Greeting(logon),
         )
         self.logon_interval = logon_interval * _MARGIN
+        self.rests = True
         self._status_limiter = RateLimiter(STATUS_RATE, RATE_WINDOW)
         if reset:
             self.journal.set("reset", 1)

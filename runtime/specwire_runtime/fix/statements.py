@@ -66,6 +66,9 @@ def of_report(report: Report) -> Statement | None:
         cause, event = Cause.ACCEPTED, event or Event.WORKING
     elif change == ExecType.Replaced:
         cause, event = Cause.REPLACED, Event.WORKING if leaves else Event.FILLED
+    elif event is Event.FILLED and leaves:
+        # An iceberg is called Filled each time that its visible part is (section 4.2.9.1).
+        event = Event.WORKING
     elif change == ExecType.Trade:
         event = event or Event.WORKING
     if event is None:
@@ -81,6 +84,8 @@ def of_report(report: Report) -> Statement | None:
     statement.instrument = None if symbol == _NO_SYMBOL else symbol or None
     statement.buy, statement.account = side_of(report.side), report.account or ""
     statement.copy = order_id.startswith("DC:") or bool(report.copy_msg_indicator)
+    if change == ExecType.Trade and not filled and statement.name is None:
+        statement.copy = True
     statement.quantity, statement.pending = int(report.order_qty or 0), _PENDING.get(status)
     if (expiry := report.expire_date) is not None:
         statement.good_until = day_number(expiry)

@@ -12,11 +12,13 @@ class Fate(Enum):
     IN_FLIGHT = auto()
     RECEIVED = auto()
     """The gate has said that it is pending."""
+    OVERDUE = auto()
+    """Its time is up, but its connection is not, so the gate has it and may yet answer."""
     LACKED = auto()
     """The gate has asked for its number, and got a gap fill."""
     IN_DOUBT = auto()
     FORGOTTEN = auto()
-    """The gate may have begun a new day since, so its not knowing the request proves nothing."""
+    """Its answer may have been lost or unreadable, so the gate's not knowing it proves nothing."""
     ANSWERED = auto()
 
 
@@ -28,6 +30,8 @@ class Ticket:
         self.life = life
         """The order that it enters, or is about."""
         self.fate = Fate.IN_FLIGHT
+        self.repeats = False
+        """Its ClOrdID was in use, so a refusal is to be expected (section 4.2.10)."""
         self.turn = 0
         """Unlike `seq`, it never starts again."""
         self.after = 0
@@ -82,7 +86,7 @@ class Tickets:
         for ticket in self.named(name):
             if ticket.kind in kinds and seq > ticket.after:
                 sure = ticket.fate is Fate.IN_FLIGHT or ticket.fate is Fate.RECEIVED
-                if sure and not latest:
+                if (sure or ticket.fate is Fate.OVERDUE) and not latest:
                     return ticket
                 found = ticket
         return found

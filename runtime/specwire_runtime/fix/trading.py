@@ -22,13 +22,14 @@ _LOST: Final = "it never reached the gate"
 _GONE: Final = "the gate no longer knows it, and how it ended was not heard"
 _SUSPECTED: Final = "another program may have reset the gate's numbering"
 _BEGAN_AGAIN: Final = "the gate began again, and may lack reports that we never had"
+_UNHEARD: Final = (Fate.IN_FLIGHT, Fate.OVERDUE, Fate.IN_DOUBT)
 
 
 class Trading(Desk):
     """A request is NotSent on one of two proofs, and otherwise its outcome is unknown.
 
     - The gate that it was sent to asks for its number, and a status request does not contradict it.
-    - A status request finds no such order, and the gate cannot have begun a new day since.
+    - After a cut, a status request finds no such order, and no report can have been lost since.
     """
 
     def __init__(
@@ -83,7 +84,6 @@ class Trading(Desk):
         if day > self.tracker.day:
             if self.tracker.day:
                 self.apply("lost", ["reports may have been lost between the journal's days"])
-                self.apply("forgot", [])
             self.apply("day", [day])
             last_in = last_out = 0
         if entry.seq <= (last_out if entry.outbound else last_in):
@@ -101,7 +101,7 @@ class Trading(Desk):
             self.replays = Replays()
             self.apply("reset", [])
             for ticket in tickets.all():
-                if ticket.fate is Fate.IN_DOUBT or ticket.fate is Fate.FORGOTTEN:
+                if ticket.fate in (Fate.OVERDUE, Fate.IN_DOUBT, Fate.FORGOTTEN):
                     tickets.close(ticket)
         elif fact == "restarted" or fact == "renumbered":
             for ticket in tickets.all():
@@ -117,34 +117,34 @@ class Trading(Desk):
             self.apply("audited", [])
         elif fact == "replayed" and not self.replays.end():
             self.apply("lost", values or [_BEGAN_AGAIN])
-            self.apply("forgot", [])
-        elif fact == "forgot":
-            for ticket in tickets.all():
-                ticket.fate = Fate.FORGOTTEN
         elif fact == "unsent" and (unsent := tickets.by_seq.get(values[0])):
             self._not_sent(unsent)
         elif fact == "audit":
             self.audit, self.tracker.checking = values[0], _SUSPECTED
         elif fact == "unchecked":
-            self.tracker.positions.lose(_SUSPECTED)
-            self.apply("forgot", [])
+            self.tracker.lose(_SUSPECTED)
+        elif fact == "migrated":
+            self.tracker.lose("a journal of format 1 does not say whether reports were dropped")
         elif fact == "audited":
             self.audit, self.tracker.checking = 0, ""
         elif fact == "unseen":
             self.unseen = True
             for life in list(self.tracker.changing):
                 if not life.copied:
+                    life.reconciled = False
                     self.inquire(life)
         super().apply(fact, values)
-        if fact == "lost":
-            self._lost = True
+        if fact == "lost" or fact == "unchecked":
+            for ticket in tickets.all():
+                ticket.fate = Fate.FORGOTTEN
+        if fact == "lost" or fact == "reconciled":
+            self._lost = self._lost or fact == "lost"
             self._ask_about_doubts()
 
     # What the session finds out
 
     def new_day(self, now: int) -> None:
         self.lose(now, "reports made since the last session went with the gate's night")
-        self.record("forgot")
         self.record("renumbered")
         self.replays.end()
 
@@ -177,10 +177,13 @@ class Trading(Desk):
         self.record("audited")
         if not same:
             self.lose(now, "the gate's numbering was reset while we were away")
-            self.record("forgot")
 
     def load(self, now: int) -> None:
         super().load(now)
+        if self.just_migrated():
+            self.record("migrated")
+            if self.tracker.epoch or self.journal.number("epoch"):
+                self.lose(now, "the numbering has been reset")
         # What the last process had yet to ask shows in its orders, and is asked after the logon.
         self.inquiries = Inquiries(self.gate, self._timeout)
         self._lost = self.unseen = False
@@ -197,7 +200,7 @@ class Trading(Desk):
     def lacked(self, first: int, surely: int, last: int) -> None:
         """The gate lacked our messages `first` to `surely`, and perhaps up to `last`."""
         for seq, ticket in list(self.tickets.by_seq.items()):
-            if first <= seq <= last and ticket.fate in (Fate.IN_FLIGHT, Fate.IN_DOUBT):
+            if first <= seq <= last and ticket.fate in _UNHEARD:
                 if seq <= surely:
                     ticket.fate = Fate.LACKED
                     self._lacked.append(ticket)
@@ -236,13 +239,13 @@ class Trading(Desk):
             if now < oldest.sent_at + self._timeout:
                 return min(oldest.sent_at + self._timeout, self._verdict_at)
             self.tickets.pass_over_oldest()
-            self._doubt(oldest)
+            self._doubt(oldest, Fate.OVERDUE)
         return self._verdict_at
 
-    def _doubt(self, ticket: Ticket) -> None:
+    def _doubt(self, ticket: Ticket, fate: Fate = Fate.IN_DOUBT) -> None:
         life = ticket.life
-        if ticket.fate is Fate.IN_FLIGHT:
-            ticket.fate = Fate.IN_DOUBT
+        if ticket.fate is Fate.IN_FLIGHT or ticket.fate is Fate.OVERDUE:
+            ticket.fate = fate
         if ticket.kind != STATUS:
             if life is not None and life.open:
                 self.inquire(life)
@@ -308,6 +311,8 @@ class Trading(Desk):
         ):
             life.order.cl_ord_id = request.name
             self.settle(request, report)
+        elif request.kind == CANCEL and report.cl_ord_id == request.name and not life.open:
+            self.settle(request, report)
         elif request.fate is Fate.LACKED and (life.open or request.kind != CANCEL):
             self._not_sent(request)
         else:
@@ -319,6 +324,9 @@ class Trading(Desk):
     ) -> None:
         if entry is None and any([request.kind == NEW for request in self.about(life)]):
             return
+        if entry is not None and entry.fate is Fate.OVERDUE and other is None:
+            # It may be on its way from the gate to the trading system.
+            return self.inquiries.unanswered(asking)
         same_day = life.day == self.tracker.day and not self.audit
         if entry is not None and entry.fate is not Fate.FORGOTTEN and same_day:
             # If the ClOrdID is another order's, the gate may have had ours, and refused it.

@@ -1,6 +1,6 @@
 """What the clients of trading sessions share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Generic, TypeVar
 
 from ..session.base import Session
@@ -26,8 +26,14 @@ class TradingClient(Client[M], Generic[M, K]):
         """Up to date with all that has arrived, whether or not it has been taken by `receive`."""
         return self._ledger.orders
 
-    def reconcile(self, positions: Mapping[K, int]) -> None:
-        """Replace every position by the true one, as of now. That ends the doubts of the past."""
+    def reconcile(self, positions: Mapping[K, int], resting: Iterable[int] | None = None) -> None:
+        """Replace every position by the true one, as of now. That ends their doubts of the past.
+
+        `resting` has the OrderID of every order in the book, and does the same for `orders.open()`.
+        """
+        ids = None if resting is None else list(resting)
+        if ids and not all(isinstance(order_id, int) for order_id in ids):
+            raise TypeError(f"resting has OrderIDs, as int, not {ids!r}")
         sums: dict[Name, int] = {}
         for instrument, size in positions.items():
             if not isinstance(instrument, self._instruments) or not isinstance(size, int):
@@ -37,4 +43,4 @@ class TradingClient(Client[M], Generic[M, K]):
         self._session.check_open()
         if self.state is not State.ACTIVE:
             raise SessionError("the session is not ACTIVE, so trades that they include may follow")
-        self._now(self._ledger.reconcile, sums)
+        self._now(self._ledger.reconcile, sums, ids)

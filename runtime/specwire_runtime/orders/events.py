@@ -54,6 +54,8 @@ class Trade:
         """Each instrument that a spread's trade also moves, and by how much."""
         self.of_leg = False
         """It is one leg's own report, so it fills nothing of the spread's order."""
+        self.counted = False
+        """The positions are known to hold it, whether or not it has been seen."""
 
 
 class Statement:
@@ -72,6 +74,8 @@ class Statement:
         self.name: Name | None = None
         self.earlier_name: Name | None = None
         self.instrument: Name | None = None
+        self.spellings: tuple[Name, ...] = ()
+        """The symbols that are known to be the same instrument's."""
         self.buy: bool | None = None
         self.account = ""
         self.price: Decimal | None = None

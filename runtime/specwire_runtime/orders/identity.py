@@ -5,20 +5,18 @@ the market. So an id alone proves nothing. It counts where the side and the inst
 an id from another day, or from before the numbering began again, needs the ClOrdID as well.
 """
 
+from collections.abc import Iterable
+
 from .events import NOT_STATED, ONE_SESSION, Cause, Name, Statement, Trade
 from .life import Life, Listing, Stage
 from .register import Register
+from .symbols import respelt, shortened
 
 
 def trade_key(statement: Statement, trade: Trade) -> str:
     """What tells one trade of an order from another."""
     when, leg = f"{statement.day} {statement.session}", statement.instrument if trade.of_leg else ""
     return f"{when} {trade.id} {trade.quantity} {leg}"
-
-
-def respelt(one: Name | None, other: Name | None) -> bool:
-    """Whether two symbols may be one instrument's: a backup gate says Si-12.26 for SiZ6."""
-    return isinstance(one, str) and isinstance(other, str) and ("-" in one) != ("-" in other)
 
 
 def _named(life: Life, statement: Statement) -> bool:
@@ -40,6 +38,10 @@ def alike(life: Life, statement: Statement, *, known: bool) -> bool:
     if statement.buy is not None and statement.buy != order.buy:
         return False
     if instrument is None or instrument == order.instrument:
+        return True
+    if order.instrument in statement.spellings:
+        return True
+    if shortened(instrument) == shortened(order.instrument):
         return True
     return known and respelt(instrument, order.instrument)
 
@@ -173,7 +175,7 @@ def by_name(register: Register, statement: Statement) -> Life | None:
     accepted = statement.cause is Cause.ACCEPTED
     for life in reversed(_holders(register, statement)):
         opens = statement.cause is not Cause.OTHER
-        if not life.listings or not alike(life, statement, known=opens):
+        if not life.listings or not alike(life, statement, known=False):
             continue
         latest = life.listings[-1]
         if statement.copy:
@@ -210,8 +212,28 @@ def _is_relisted(life: Life, latest: Listing, statement: Statement) -> bool:
     order = life.order
     if statement.good_until == NOT_STATED and not statement.earlier_id:
         # Nothing says that it has outlived a session, so it must be the same in all else.
-        return statement.day <= latest.day and _same_terms(life, statement)
+        in_time = statement.day <= latest.day or (life.terse and statement.day <= life.good_until)
+        return in_time and _same_terms(life, statement)
     return life.doubtful or order.price is None or order.price == statement.price
+
+
+def forerunners(register: Register, lives: Iterable[Life], statement: Statement) -> list[Life]:
+    """The open orders that an unknown one may be the continuation of, for all that it says."""
+    if statement.cause is Cause.OTHER or statement.earlier_id:
+        return []
+    nameless = statement.cause is Cause.REPLACED and statement.earlier_name is None
+    found = []
+    for life in lives if nameless else _holders(register, statement):
+        if not life.open or not life.listings or not alike(life, statement, known=True):
+            continue
+        if statement.cause is Cause.ACCEPTED:
+            if life.good_until == ONE_SESSION or not _same_terms(life, statement):
+                continue
+            if 0 != statement.session == life.listings[-1].session:
+                continue
+        if not statement.copy or statement.account == life.order.account:
+            found.append(life)
+    return found
 
 
 def _holders(register: Register, statement: Statement) -> list[Life]:

@@ -47,10 +47,10 @@ class Ledger:
         elif fact == "renumbered":
             tracker.epoch += 1
         elif fact == "lost":
-            tracker.positions.lose(values[0])
+            tracker.lose(values[0])
             tracker.doubt_all()
         elif fact == "reconciled":
-            tracker.reconcile(dict(values))
+            tracker.reconcile(dict(values[0]), None if values[1] is None else set(values[1]))
 
     def record(self, fact: str, *values: object) -> None:
         self.journal.note(json.dumps([fact, *values]))
@@ -72,6 +72,13 @@ class Ledger:
         """Format 1 has no notes, so days and numberings have to be told from its messages."""
         return entry.id <= self.journal.number("format_1_until")
 
+    def just_migrated(self) -> bool:
+        """True once for a journal of format 1 that has messages."""
+        news = self.journal.number("format_1_until") > 0 and not self.journal.number("migrated")
+        if news:
+            self.journal.set("migrated", 1)
+        return news
+
     def keep_time(self, now: int) -> None:
         """Close the day if it is over. `now` is the wall clock."""
         if self._day_ends - DAY <= now < self._day_ends:
@@ -88,5 +95,5 @@ class Ledger:
         """Reports may be gone for good."""
         self.record("lost", stamped(now, cause))
 
-    def reconcile(self, positions: Mapping[Name, int]) -> None:
-        self.record("reconciled", *positions.items())
+    def reconcile(self, positions: Mapping[Name, int], resting: list[int] | None) -> None:
+        self.record("reconciled", list(positions.items()), resting)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import IntEnum, auto
 from typing import Any, Final, TypeAlias
 
-from .events import NOT_STATED, Cause, Event, Name, Statement, Trade
+from .events import NOT_STATED, ONE_SESSION, Cause, Event, Name, Statement, Trade
 from .order import Fill, Order, OrderState
 
 AnyOrder: TypeAlias = Order[Any]
@@ -97,6 +97,12 @@ class Life:
         """What the exchange last said to be under way, whoever asked for it."""
         self.good_until = NOT_STATED
         self.doubtful = False
+        self.reconciled = False
+        """The positions that the user gave cover whatever it may have done unseen."""
+        self.cut_off = False
+        """Its `requests` went out on a connection that has ended, and may never be answered."""
+        self.terse = False
+        """It is a multi-day order whose acceptance did not say so."""
         self.copied = False
         """It is seen through copies of reports, so it cannot be asked about."""
         self.joined_late = False
@@ -135,7 +141,8 @@ class Life:
     def show(self, live: bool) -> None:
         """Bring the user's Order up to date. `live` is whether reports are arriving."""
         order = self.order
-        order.current = not self.doubtful and (live or not self.may_change)
+        self.cut_off = self.cut_off and len(self.requests) > 0
+        order.current = not self.doubtful and not self.cut_off and (live or not self.may_change)
         if self.stage is Stage.SENT:
             order._state = _PENDING_NEW
         elif self.stage is not Stage.RESTING:
@@ -189,10 +196,20 @@ class Life:
         if statement.filled is not None:
             listing.base = max(self.order.filled - statement.filled, 0)
         first = latest is None and statement.cause is Cause.ACCEPTED
-        listing.exact = first or (statement.cause is not Cause.OTHER and not self.doubtful)
+        if first:
+            self.terse = statement.good_until == NOT_STATED and self.good_until > ONE_SESSION
+        sure = not self.doubtful or (statement.cause is Cause.ACCEPTED and self._as_left(statement))
+        listing.exact = first or (statement.cause is not Cause.OTHER and sure)
         # If this is no news of the listing itself, that news was missed, and the price with it.
         if latest is not None and statement.cause is Cause.OTHER:
             self.doubtful = True
+
+    def _as_left(self, statement: Statement) -> bool:
+        """Whether an order in doubt is listed again just as it was last known."""
+        order = self.order
+        same = statement.price == order.price and statement.name == order.cl_ord_id
+        known = len(self.listings) > 1 and self.listings[-2].exact
+        return same and known and statement.leaves == order.quantity - order.filled
 
     def apply(self, statement: Statement, listing: Listing | None, known: bool) -> None:
         """Take in all that a statement says, unless a newer one has said otherwise.
@@ -245,7 +262,8 @@ class Life:
                 order.filled = max(order.filled, order.quantity - leaves)
             self.doubtful = False
         elif statement.filled is not None and order.instrument is not None:
-            self.doubtful = self.doubtful and not (priced or statement.cause is Cause.ACCEPTED)
+            whole = priced or exact or statement.cause is Cause.ACCEPTED
+            self.doubtful = self.doubtful and not whole
         order.quantity = order.filled + leaves
 
     def _fill(self, statement: Statement, exact: bool) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Final
 
 from .events import Name
+from .symbols import shortened
 
 _MAX_LOSSES: Final = 20
 
@@ -16,16 +17,25 @@ class Positions:
         self.losses: list[str] = []
         """The latest times when reports were lost for good, or may have been."""
 
+    def _key(self, instrument: Name) -> Name:
+        short = shortened(instrument)
+        return self.spellings.get(short, short)
+
+    def symbols(self, instrument: Name) -> tuple[Name, ...]:
+        """Those that reports have shown to be this instrument's."""
+        key = self._key(instrument)
+        return (key, *[symbol for symbol, main in self.spellings.items() if main == key])
+
     def of(self, instrument: Name) -> int:
-        return self.sums.get(self.spellings.get(instrument, instrument), 0)
+        return self.sums.get(self._key(instrument), 0)
 
     def add(self, instrument: Name, change: int) -> None:
-        instrument = self.spellings.get(instrument, instrument)
+        instrument = self._key(instrument)
         self.sums[instrument] = self.sums.get(instrument, 0) + change
 
     def join(self, known: Name, other: Name) -> None:
         """Two symbols are one instrument's."""
-        known, other = self.spellings.get(known, known), self.spellings.get(other, other)
+        known, other = self._key(known), self._key(other)
         if known != other:
             self.spellings = {a: known if b == other else b for a, b in self.spellings.items()}
             self.spellings[other] = known

@@ -49,6 +49,8 @@ def write(life: Life) -> str:
         "excused": life.excused,
         # Requests are not carried over, so what came of them has to be found out.
         "doubtful": life.doubtful or bool(life.requests) or life.stage is Stage.SENT,
+        "reconciled": life.reconciled,
+        "terse": life.terse,
         "copied": life.copied,
         "joined_late": life.joined_late,
     }
@@ -81,5 +83,6 @@ def read(text: str) -> Life:
     life.time, life.good_until = record["time"], record["good_until"]
     life.excused, life.doubtful = record["excused"], record["doubtful"]
     life.copied, life.joined_late = record["copied"], record["joined_late"]
+    life.reconciled, life.terse = record["reconciled"], record["terse"]
     life.show(False)
     return life

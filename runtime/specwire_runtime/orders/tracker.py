@@ -5,7 +5,7 @@ state. That is how a journal rebuilds it.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, cast
 
 from . import identity, records
@@ -14,6 +14,7 @@ from .life import AnyOrder, Life, Listing, Stage
 from .order import Order, OrderState
 from .positions import Positions
 from .register import Register
+from .symbols import respelt
 
 
 class Tracker:
@@ -24,25 +25,33 @@ class Tracker:
         """The orders that reports may still come for."""
         self.live = False
         """Whether reports are arriving, and none is known to be on its way."""
+        self.whole = True
+        """Whether every order in the book is among them."""
         self.checking = ""
         """A suspicion of lost reports that is being looked into."""
         self.day = 0
         self.epoch = 0
         """Counts the times when the exchange may have begun to give its ids out again."""
         self._session = 0
+        self._ambiguous = False
+        """Nothing has happened since `reconcile`, so what is resent may be from before it."""
         self._lacking: dict[Life, None] = {}
         self._touched: dict[Life, None] = {}
         """Since the last closed day."""
+        self._orderless: dict[str, int] = {}
+        """Trades with no OrderID, such as the clearing's, each with the number of its life."""
 
     # What was sent
 
-    def send(self, name: Name, order: AnyOrder, good_until: int) -> Life:
-        """A new order went out. Under a ClOrdID in use it is not shown, unless it is accepted."""
+    def send(self, name: Name, order: AnyOrder, good_until: int, checked: bool = True) -> Life:
+        """A new order went out. Where the gateway has `checked` ClOrdIDs, one that repeats
+        another's is not shown unless it is accepted.
+        """
         life = Life(order, self.day, self.epoch)
         life.good_until = good_until
         free = not self._in_use(name)
         self.register.add_name(life, name, holds=free)
-        if free:
+        if free or not checked:
             self.register.add(life)
         self._publish(life)
         return life
@@ -56,17 +65,23 @@ class Tracker:
             order = life.order
             same = instrument is None or order.instrument in (None, instrument)
             if life.number and (buy is None or buy == order.buy):
-                if same or identity.respelt(instrument, order.instrument):
+                if same or respelt(instrument, order.instrument):
                     found = life if found is None or life.open or not found.open else found
         return found
 
-    def request(self, life: Life, name: Name, pending: OrderState) -> None:
-        """A cancel or a replace went out. The order changes only once the exchange agrees."""
-        if not self._in_use(name):
-            self.register.add_name(life, name, holds=True)
-            if life.open:
-                life.requests[name] = pending
-            self._publish(life)
+    def request(self, life: Life, name: Name, pending: OrderState) -> bool:
+        """A cancel or a replace went out. False if its ClOrdID is in use."""
+        if self._in_use(name):
+            return False
+        self.register.add_name(life, name, holds=True)
+        if life.open:
+            life.requests[name] = pending
+        self._publish(life)
+        return True
+
+    def cut_off(self, life: Life) -> None:
+        life.cut_off = True
+        self._publish(life)
 
     def withdraw(self, life: Life, name: Name, reason: str = "") -> None:
         """A cancel or a replace is no longer under way."""
@@ -87,11 +102,17 @@ class Tracker:
 
     def conclude(self, life: Life, event: Event, reason: str) -> None:
         """An end that no statement about the order itself gives."""
+        covered = life.copied or life.reconciled
         if life.move(event, reason):
             life.doubtful = event is Event.VANISHED or (life.doubtful and len(life.listings) > 0)
             self._publish(life)
-            if event is Event.VANISHED and not life.copied:
+            if event is Event.VANISHED and not covered:
                 self.positions.lose(f"it is not known how order {life.order.cl_ord_id} ended")
+
+    def lose(self, cause: str) -> None:
+        """Reports may be gone for good: trades, and orders that are not known."""
+        self.positions.lose(cause)
+        self.whole = False
 
     def doubt(self, life: Life) -> None:
         """It is not current until a statement gives its price and its sizes, or its end."""
@@ -107,18 +128,27 @@ class Tracker:
         for life in self.changing:
             life.show(live)
 
-    def reconcile(self, sums: Mapping[Name, int]) -> None:
-        """The user knows the true positions."""
+    def reconcile(self, sums: Mapping[Name, int], resting: Collection[int] | None) -> None:
+        """The user knows the true positions, and perhaps the OrderID of each order in the book."""
+        self._ambiguous = len(self.positions.losses) > 0
         self.positions.replace(sums)
-        for life in list(self._lacking):
-            life.excused = life.order.filled - life.traded
+        for life in list({**self.changing, **self._lacking}):
+            life.reconciled = True
             self._publish(life)
+        if resting is not None:
+            known = {life.order.order_id for life in self.changing if life.open}
+            self.whole = known.issuperset(resting)
+            for life in list(self.changing) if self.whole else []:
+                if life.doubtful and life.order.order_id not in resting:
+                    self.conclude(life, Event.VANISHED, "it is not among the orders in the book")
 
     def doubts(self) -> list[str]:
         causes = [] if self.live else ["the session is not ACTIVE"]
         causes += self.positions.losses + ([self.checking] if self.checking else [])
         causes += [_lack(life) for life in self._lacking]
-        unsure = sum([life.doubtful and not life.copied for life in self.changing])
+        unsure = sum(
+            [life.doubtful and not (life.copied or life.reconciled) for life in self.changing]
+        )
         return causes + ([f"open orders that are not current: {unsure}"] if unsure else [])
 
     # What the exchange said
@@ -131,6 +161,12 @@ class Tracker:
         Without `sent`, it cannot be the first news of an order that we sent.
         """
         register, ours = self.register, sent and not statement.copy
+        if statement.instrument is not None and self.positions.spellings:
+            statement.spellings = self.positions.symbols(statement.instrument)
+        if statement.order_id is None and (number := self._orderless.get(_loose_key(statement))):
+            if number not in register.lives:
+                register.recall(None)
+            return register.lives.get(number)
         if ours and statement.cause is Cause.ACCEPTED and not statement.resent:
             # A fresh acceptance of our order is that, whatever its OrderID has meant before.
             if life := identity.unanswered(register, statement, exact=True):
@@ -157,12 +193,14 @@ class Tracker:
         if statement.session > self._session:
             self._new_session(statement.session)
         life = life or self._adopt(statement)
+        if not statement.repeat and (statement.trade or statement.cause is not Cause.OTHER):
+            self._ambiguous = False
         order, trade, instrument = life.order, statement.trade, statement.instrument
         of_leg = trade is not None and trade.of_leg
         if instrument is not None and instrument != order.instrument and not of_leg:
             if order.instrument is None:
                 order.instrument, order.buy = instrument, bool(statement.buy)
-            elif identity.respelt(instrument, order.instrument):
+            elif respelt(instrument, order.instrument):
                 self.positions.join(order.instrument, instrument)
         fresh = trade is None or self._trade(life, statement, trade)
         if not of_leg:
@@ -178,6 +216,16 @@ class Tracker:
                 self._rename(life, statement.name, latest=listing in life.listings[-1:])
         self._publish(life)
         return life
+
+    def respell(self, statement: Statement) -> None:
+        """All that a repeat may teach is another symbol of its instrument."""
+        life, symbol = (
+            identity.by_order_id(self.register, statement, self.epoch),
+            statement.instrument,
+        )
+        known = life.order.instrument if life else None
+        if known is not None and symbol is not None and respelt(symbol, known):
+            self.positions.join(known, symbol)
 
     def _merge(self, earlier: Life | None, life: Life) -> None:
         """After a late join, an order's end may be seen before its beginning."""
@@ -199,9 +247,15 @@ class Tracker:
         filled = life.order.filled
         if not life.add_trade(identity.trade_key(statement, trade), trade):
             return False
+        if statement.order_id is None:
+            self._orderless[_loose_key(statement)] = life.number
         if statement.resent and life.excused >= trade.quantity and life.traded <= filled:
             life.excused -= trade.quantity
             return True
+        if trade.counted:
+            return True
+        if statement.repeat and self._ambiguous:
+            self.positions.lose(f"trade {trade.id} came late, and `reconcile` may have covered it")
         instrument = statement.instrument or life.order.instrument
         buy = life.order.buy if statement.buy is None else statement.buy
         if instrument is not None:
@@ -218,6 +272,7 @@ class Tracker:
         if listing is None or (relisted and _is_later(statement, listing)):
             if not life.number:
                 self.register.add(life)
+            if not life.listings and life.names and not life.copied and not life.joined_late:
                 self.register.add_name(life, life.names[0], holds=True)
             listing = self._add_listing(life, statement.order_id, statement)
             life.add_listing(listing, statement)
@@ -275,6 +330,8 @@ class Tracker:
                 self.doubt(life)
 
     def _publish(self, life: Life) -> None:
+        if life.reconciled:
+            life.excused, life.reconciled = life.order.filled - life.traded, life.doubtful
         life.show(self.live)
         if not life.number:
             return
@@ -306,7 +363,12 @@ class Tracker:
             if not life.may_change and all([x.day < self.day - 1 for x in life.listings]):
                 self.positions.lose(_lack(life))
                 del self._lacking[life]
+        self._orderless = {
+            key: n for key, n in self._orderless.items() if int(key.split()[0]) >= self.day - 1
+        }
         carried = {
+            "whole": self.whole,
+            "orderless": self._orderless,
             "day": self.day,
             "epoch": self.epoch,
             "session": self._session,
@@ -324,6 +386,7 @@ class Tracker:
         self.day, self.epoch, self._session = carried["day"], carried["epoch"], carried["session"]
         register.count, register.last_number = carried["count"], carried["last_number"]
         register.archived = True
+        self.whole, self._orderless = carried["whole"], carried["orderless"]
         self.positions.sums = dict(carried["positions"])
         self.positions.spellings = dict(carried["spellings"])
         self.positions.losses = carried["losses"]
@@ -339,6 +402,11 @@ def _is_later(statement: Statement, listing: Listing) -> bool:
     if statement.session and listing.session:
         return statement.session != listing.session
     return listing.accepted_at > 0 and statement.day > listing.first_day
+
+
+def _loose_key(statement: Statement) -> str:
+    trade = statement.trade
+    return f"{identity.trade_key(statement, trade)} {statement.buy} {trade.price}" if trade else ""
 
 
 def _lack(life: Life) -> str:

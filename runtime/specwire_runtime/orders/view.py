@@ -63,8 +63,8 @@ class Orders(Generic[K]):
     def current(self) -> bool:
         """Whether `open()` is known to be whole, and each order in it to be right."""
         tracker = self._tracker
-        whole = tracker.live and not tracker.positions.losses and not tracker.checking
-        return whole and not any(life.doubtful for life in tracker.changing)
+        whole = tracker.live and tracker.whole and not tracker.checking
+        return whole and all(life.order.current for life in tracker.changing)
 
     @property
     def positions_current(self) -> bool:

@@ -56,6 +56,8 @@ class Session(Machine):
         self.queue_size = options.get("queue_size", 10_000)
         self.logon_interval = 0.0
         """The least time between two logons that the exchange allows. It holds across restarts."""
+        self.rests = False
+        """Whether the peer counts `logon_interval` from the end of a session."""
         self.redial_interval = 0.0
         """The least time between two attempts at one address."""
         self._dialled_at: dict[Address, float] = {}
@@ -320,6 +322,8 @@ class Session(Machine):
             return
         if self.can_send():
             self.usable_at = self.now()
+        if self.rests and self.logon_interval and self.logons:
+            self.journal.set("ended_time", self.clock.time_ns())
         self.link = None
         reason = f"{link.address[0]}:{link.address[1]}: {reason or 'closed'}"
         self.disconnected(reason)
@@ -428,7 +432,9 @@ class Session(Machine):
             self.dial(address)
 
     def _logon_wait(self) -> float:
-        since = (self.clock.time_ns() - self.journal.number("logon_time")) / 1e9
+        # A reconnect is tried sooner, since it may have to go on to a backup.
+        ended = 0 if self.logons else self.journal.number("ended_time")
+        since = (self.clock.time_ns() - max(self.journal.number("logon_time"), ended)) / 1e9
         # A wall clock that was set back must not keep us out.
         return self.logon_interval - since if 0 <= since < self.logon_interval - 1e-3 else 0.0
 

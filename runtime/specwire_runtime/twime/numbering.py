@@ -41,7 +41,10 @@ class Numbering:
         self._from_seq = from_seq
         if self._journal.get("last_sum") is None:
             frame = tracking.last_frame
-            self._journal.set("last_sum", _sum_of(frame) if frame else 0)
+            skipped = self.order.expected > tracking.last_seq + 1
+            self._journal.set("last_sum", _sum_of(frame) if frame and not skipped else 0)
+            if skipped:
+                self._lose(f"the journal lacks messages before {self.order.expected}")
 
     @property
     def behind(self) -> bool:

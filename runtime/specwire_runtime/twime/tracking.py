@@ -50,6 +50,7 @@ class Ticket:
         It is -1 once the numbering has begun again, and its ClOrdID may be used anew.
         """
         self.order_id: int | None = None
+        self.instrument: int | None = None
         self.fate = Fate.IN_FLIGHT
 
     def __str__(self) -> str:
@@ -75,34 +76,63 @@ class Tracking(Ledger):
         self._unknown = type(messages.unknown(0, b""))
         self._cut_off: list[Ticket] = []
         self._last_seq = 0
+        self._undated: list[tuple[Keyed, int]] = []
+        """Requests of a journal of format 1, whose day only the next answer can tell."""
 
     # The journal
 
     def replay(self, entry: Entry) -> None:
         message = self._decode(entry.frame)
-        old = self.is_old_format(entry)
-        if entry.outbound:
-            if type(message) is not self._unknown:
-                earlier = self.tickets.get(cast("Keyed", message).cl_ord_id or 0)
-                if old and earlier is not None:
-                    # That release let a ClOrdID go out again only when it had found it lost.
-                    self._not_sent(earlier)
-                self.sent(cast("Keyed", message), max(entry.seq, self._last_seq))
-        else:
-            if old and entry.seq:
-                self._infer_notes(entry, getattr(message, "timestamp", None) or 0)
+        if self.is_old_format(entry):
+            self._replay_old(entry, message)
+        elif not entry.outbound:
             self.received(message, entry.seq, entry.repeated)
-        if old and entry.id == self.journal.get("renumbered"):
-            self.apply("renumbered", [])
+        elif type(message) is not self._unknown:
+            self.sent(cast("Keyed", message), self._last_seq)
+
+    def _replay_old(self, entry: Entry, message: object) -> None:
+        if not entry.outbound:
+            # The request that the day's first message answers is of that day, as are later ones.
+            keys = [request.cl_ord_id for request, _ in self._undated]
+            key = getattr(message, "cl_ord_id", None)
+            self._date(keys.index(key) if key in keys else len(keys))
+            if entry.seq:
+                self._infer_notes(entry, getattr(message, "timestamp", None) or 0)
+            self._date(len(keys))
+            self.received(message, entry.seq, entry.repeated)
+        elif type(message) is not self._unknown:
+            self._undated.append((cast("Keyed", message), entry.seq))
+        renumbered = entry.id == self.journal.get("renumbered")
+        if renumbered or entry.id == self.journal.number("format_1_until"):
+            self._date(len(self._undated))
+        if renumbered:
+            self._renumbered()
             self.last_frame = b""
+
+    def _date(self, count: int) -> None:
+        requests, self._undated = self._undated[:count], self._undated[count:]
+        for request, after in requests:
+            if earlier := self.tickets.get(request.cl_ord_id or 0):
+                # That release let a ClOrdID go out again only when it had found it lost.
+                self._not_sent(earlier)
+            self.sent(request, max(after, self._last_seq))
 
     def _infer_notes(self, entry: Entry, time: int) -> None:
         self.last_frame = entry.frame
         if entry.seq <= self._last_seq and not entry.repeated:
-            self.apply("renumbered", [])
-            self.apply("lost", ["the gateway's numbering began again"])
+            self._renumbered()
+        if entry.seq > self._last_seq + 1:
+            self.apply("lost", [f"the journal lacks messages before {entry.seq}"])
         if day_of(time) > self.tracker.day:
             self.apply("day", [day_of(time)])
+
+    def _renumbered(self) -> None:
+        self.apply("renumbered", [])
+        self.apply("lost", ["the gateway's numbering began again"])
+
+    @property
+    def last_seq(self) -> int:
+        return self._last_seq
 
     def apply(self, fact: str, values: list[Any]) -> None:
         super().apply(fact, values)
@@ -128,6 +158,8 @@ class Tracking(Ledger):
         """An order with no answer may be in the book, or not."""
         if ticket.life is not None and ticket.kind is Kind.NEW:
             self.tracker.doubt(ticket.life)
+        elif ticket.life is not None:
+            self.tracker.cut_off(ticket.life)
 
     # Requests
 
@@ -143,14 +175,16 @@ class Tracking(Ledger):
             order: AnyOrder = Order(key, message.security_id, buy, message.price, size)
             order.account = message.account
             ticket.kind, ticket.life = Kind.NEW, tracker.send(
-                key, order, _until(message.expire_date)
+                key, order, _until(message.expire_date), False
             )
         elif isinstance(message, messages.cancels) or isinstance(message, messages.replaces):
             cancels = isinstance(message, messages.cancels)
             ticket.kind, ticket.order_id = (
                 Kind.CANCEL if cancels else Kind.REPLACE
             ), message.order_id
-            ticket.life = life = tracker.subject(message.order_id, None, None, None)
+            # Older schemas have the segment in the message's type instead.
+            ticket.instrument = getattr(message, "security_id", None)
+            ticket.life = life = tracker.subject(message.order_id, None, ticket.instrument, None)
             if life is not None:
                 pending = OrderState.PENDING_CANCEL if cancels else OrderState.PENDING_REPLACE
                 tracker.request(life, key, pending)
@@ -183,20 +217,27 @@ class Tracking(Ledger):
             return self._traded(message, seq, repeated)
         if isinstance(message, messages.accepted):
             life = self._accepted(message, repeated, ticket)
+            if ticket and ticket.life is not life and ticket.fate is Fate.CUT_OFF and not repeated:
+                # On other terms, it may still be the answer.
+                ticket.fate = Fate.UNKNOWABLE
             ticket = ticket if ticket and ticket.life is life and ticket.kind is Kind.NEW else None
         elif isinstance(message, messages.canceled):
             statement = self._statement(Event.CANCELED, Cause.OTHER, message, repeated)
+            ticket = ticket if ticket and ticket.order_id == message.order_id else None
+            placed = self._place(statement, message.order_id, ticket)
             # Its ClOrdID is the cancel's, or the order's.
             statement.name = None
-            if found := self.tracker.find(statement, sent=False):
+            if placed and (found := self.tracker.find(statement, sent=False)):
                 self.tracker.take(statement, found)
-            ticket = ticket if ticket and ticket.order_id == message.order_id else None
         elif isinstance(message, messages.replaced):
             event = Event.WORKING if message.order_qty else Event.FILLED
             statement = self._statement(event, Cause.REPLACED, message, repeated)
             statement.earlier_id, statement.price = message.prev_order_id, message.price
-            self.tracker.take(statement, self.tracker.find(statement, sent=False))
             ticket = ticket if ticket and ticket.order_id == message.prev_order_id else None
+            placed = self._place(statement, message.prev_order_id, ticket)
+            self.tracker.take(
+                statement, self.tracker.find(statement, sent=False) if placed else None
+            )
         elif isinstance(message, messages.empty_books):
             self._empty(message.trading_session_id or 0)
             if not repeated:
@@ -208,6 +249,28 @@ class Tracking(Ledger):
             ticket = ticket if ticket and (error or ticket.kind is Kind.OTHER) else None
         if ticket is not None:
             self._answer(ticket, message, error)
+
+    def _place(self, statement: Statement, order_id: int | None, ticket: Ticket | None) -> bool:
+        """A cancel's or a replace's report has no instrument, and a future and an option may
+        share its OrderID. False if nothing tells which is meant.
+        """
+        asked = ticket.life if ticket else None
+        numbered = self.tracker.register.numbered(order_id)
+        if ticket is not None and ticket.instrument is not None and numbered:
+            statement.instrument = asked.order.instrument if asked else None
+            return asked is not None
+        lives = [life for life in numbered if life.open and life.order.order_id == order_id]
+        if len(lives) < 2 or statement.repeat:
+            return True
+        named = [life for life in lives if life.order.cl_ord_id == statement.name]
+        if len(named) == 1:
+            statement.instrument = named[0].order.instrument
+            return True
+        if len({life.listings[-1].session for life in lives}) > 1:
+            return True
+        for life in lives:
+            self.tracker.doubt(life)
+        return False
 
     def _answer(self, ticket: Ticket, message: object, error: Rejected | None) -> None:
         messages, reason = self._messages, str(error or "")
@@ -268,6 +331,8 @@ class Tracking(Ledger):
         price = _NO_PRICE if report.last_px is None else report.last_px
         trade = Trade(report.trd_match_id or f"message {seq}", report.last_qty or 0, price)
         statement.trade = trade
+        # With nothing lost, one that is fetched again was counted or is covered by `reconcile`.
+        trade.counted = repeated and not self.tracker.positions.losses
         if statement.buy is None or statement.instrument is None or not trade.quantity:
             return self.apply("lost", [f"the trade in message {seq} lacks a size or a side"])
         ticket = self.tickets.get(report.cl_ord_id or 0)
@@ -290,6 +355,7 @@ class Tracking(Ledger):
 
     def _give_up(self) -> None:
         """The book is empty, so what was sent on an earlier connection is not in it either."""
+        self.tracker.whole = True
         waiting = []
         for ticket in self.tickets.values():
             if ticket.fate is Fate.IN_FLIGHT:
