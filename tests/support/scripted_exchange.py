@@ -178,7 +178,7 @@ class Audit:
 
     def begin(self, first_trade=0, hidden=()):
         """A client with no memory starts. It cannot know what came before these."""
-        self.received = set()
+        self.received, self.reconciled = set(), False
         self.excuse(first_trade, hidden)
         self.forget_objects()
 
@@ -206,6 +206,11 @@ class Audit:
 
     def check_positions(self, position, current):
         ledger = self.ledger
+        if self.reconciled:
+            every = set(range(len(ledger.trades)))
+            for instrument in self.instruments if current else ():
+                assert position(instrument) == ledger.position(instrument, every)
+            return
         for instrument in self.instruments:
             assert position(instrument) == ledger.position(instrument, self.received)
         if current:
@@ -218,7 +223,8 @@ class Audit:
             if not same_instrument(order.instrument, entry.instrument):
                 return False
             # With no totals stated, an order first seen after a clearing counts from there.
-            partial = not self.ledger.states_totals and entry.relisted and orders.doubts
+            partial = not self.ledger.states_totals and entry.relisted
+            partial = partial and (orders.doubts or self.reconciled)
             if order.filled != entry.filled and not (partial or entry in self.hidden):
                 return False
             if order.done:

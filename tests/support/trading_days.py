@@ -154,6 +154,18 @@ class Days(RuleBasedStateMachine):
         self.audit.forget_objects()
         self.start(variant)
 
+    @rule(with_orders=st.booleans())
+    def the_user_reconciles(self, with_orders):
+        self.comes_back()
+        ledger = self.ledger
+        every = set(range(len(ledger.trades)))
+        sums = {instrument: ledger.position(instrument, every) for instrument in self.instruments}
+        resting = [entry.ids[-1] for entry in ledger.resting()]
+        self.tracking.reconcile(sums, resting if with_orders else None)
+        self.session.journal.commit()
+        self.audit.reconciled = True
+        assert self.orders.positions_current
+
     @invariant()
     def agrees(self):
         assert self.session.error is None

@@ -269,7 +269,13 @@ class Desk(Ledger):
         if ticket is None or (ticket.life and not alike(ticket.life, statement, known=True)):
             return 0
         # It may answer another day's request, or another program's try under our ClOrdID.
-        if statement.resent and (ticket.fate is Fate.FORGOTTEN or (repeats and self.unseen)):
+        foreign = repeats and (self.unseen or not ticket.repeats)
+        if statement.resent and (ticket.fate is Fate.FORGOTTEN or foreign):
+            return 0
+        # Its acceptance may have been lost, and this be the next session's refusal.
+        entered = ticket.life if ticket.kind == NEW and ticket.fate is Fate.FORGOTTEN else None
+        if entered is not None and entered.good_until != ONE_SESSION and not repeats:
+            self.inquire(entered)
             return 0
         return self._refuse(ticket, reason, report.text, report)
 

@@ -46,6 +46,7 @@ class Initiator(FixSession):
     Besides the two numbers, the journal holds:
 
     - `confirmed`: a peer is known to have had our messages up to this one;
+    - `met`: a peer has answered our Logon today;
     - `moved`: we have met another server today, so each may have numbers of its own for us;
     - `reset`: we asked for a reset, and it is not confirmed yet;
     - `replayed`: the peer numbered its messages anew, so those up to this one may be old.
@@ -108,10 +109,11 @@ class Initiator(FixSession):
         if self.start_day():
             self.journal.set("replayed", MAX_SEQ)
             self.journal.set("moved", 0)
+            self.journal.set("met", 0)
             if self.trading:
                 self.trading.new_day(self.clock.time_ns())
         if self.trading:
-            self.trading.connected(self.next_in)
+            self.trading.connected(self.next_in > 1 or self.journal.number("met") > 0)
         self._send_logon()
 
     def _send_logon(self) -> None:
@@ -148,6 +150,7 @@ class Initiator(FixSession):
             self.note(
                 f"the peer's DefaultApplVerID is {theirs}, not {self.version}", logging.WARNING
             )
+        self.journal.set("met", 1)
         talk.move(Cue.LOGON)
         self.sequence(item)
         if talk.logon_seq > 1 or self.inbound.behind:

@@ -188,8 +188,8 @@ class Trading(Desk):
         self.inquiries = Inquiries(self.gate, self._timeout)
         self._lost = self.unseen = False
 
-    def connected(self, next_in: int) -> None:
-        self._resumed_after = self._last_report if next_in > 1 else -1
+    def connected(self, resumed: bool) -> None:
+        self._resumed_after = self._last_report if resumed else -1
 
     def reset(self, now: int, *, lossy: bool) -> None:
         """Both numberings have begun again, and the gate keeps nothing of the old one."""

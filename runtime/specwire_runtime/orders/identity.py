@@ -172,10 +172,18 @@ def has_less(statement: Statement, life: Life) -> bool:
 
 def by_name(register: Register, statement: Statement) -> Life | None:
     """The listed order that has a new OrderID, and only its ClOrdID to be known by."""
+    life = _by_name(register, statement, False)
+    # A backup's replay is where an order first has its instrument's other symbol.
+    if life is None and statement.repeat and statement.cause is not Cause.OTHER:
+        return _by_name(register, statement, True)
+    return life
+
+
+def _by_name(register: Register, statement: Statement, known: bool) -> Life | None:
     accepted = statement.cause is Cause.ACCEPTED
     for life in reversed(_holders(register, statement)):
         opens = statement.cause is not Cause.OTHER
-        if not life.listings or not alike(life, statement, known=False):
+        if not life.listings or not alike(life, statement, known=known):
             continue
         latest = life.listings[-1]
         if statement.copy:
@@ -200,7 +208,8 @@ def by_name(register: Register, statement: Statement) -> Life | None:
 
 def _is_relisted(life: Life, latest: Listing, statement: Statement) -> bool:
     if statement.repeat and statement.day <= latest.day and life.joined_late:
-        return True
+        # It is an earlier listing of this order, or a later one if the order has not ended.
+        return life.may_change or (statement.order_id or 0) < latest.order_id
     if life.good_until == ONE_SESSION or statement.good_until == ONE_SESSION:
         return False
     if not life.may_change and life.stage is not Stage.VANISHED:

@@ -50,7 +50,7 @@ class Ledger:
             tracker.lose(values[0])
             tracker.doubt_all()
         elif fact == "reconciled":
-            tracker.reconcile(dict(values[0]), None if values[1] is None else set(values[1]))
+            tracker.reconcile(dict(values[0]), values[1])
 
     def record(self, fact: str, *values: object) -> None:
         self.journal.note(json.dumps([fact, *values]))

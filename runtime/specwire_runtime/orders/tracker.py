@@ -5,6 +5,7 @@ state. That is how a journal rebuilds it.
 """
 
 import json
+from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any, cast
 
@@ -136,10 +137,12 @@ class Tracker:
             life.reconciled = True
             self._publish(life)
         if resting is not None:
-            known = {life.order.order_id for life in self.changing if life.open}
-            self.whole = known.issuperset(resting)
+            # A future and an option may share a number.
+            known = Counter([life.order.order_id for life in self.changing if life.open])
+            given = Counter(resting)
+            self.whole = all([known[order_id] >= count for order_id, count in given.items()])
             for life in list(self.changing) if self.whole else []:
-                if life.doubtful and life.order.order_id not in resting:
+                if life.doubtful and life.order.order_id not in given:
                     self.conclude(life, Event.VANISHED, "it is not among the orders in the book")
 
     def doubts(self) -> list[str]:

@@ -254,19 +254,20 @@ class Tracking(Ledger):
         """A cancel's or a replace's report has no instrument, and a future and an option may
         share its OrderID. False if nothing tells which is meant.
         """
-        asked = ticket.life if ticket else None
-        numbered = self.tracker.register.numbered(order_id)
-        if ticket is not None and ticket.instrument is not None and numbered:
-            statement.instrument = asked.order.instrument if asked else None
-            return asked is not None
-        lives = [life for life in numbered if life.open and life.order.order_id == order_id]
-        if len(lives) < 2 or statement.repeat:
+        lives = [
+            life
+            for life in self.tracker.register.numbered(order_id)
+            if life.open and life.order.order_id == order_id
+            if life.listings[-1].session in (0, statement.session) or not statement.session
+        ]
+        if not lives or statement.repeat:
             return True
-        named = [life for life in lives if life.order.cl_ord_id == statement.name]
-        if len(named) == 1:
-            statement.instrument = named[0].order.instrument
-            return True
-        if len({life.listings[-1].session for life in lives}) > 1:
+        if ticket is not None and ticket.instrument is not None:
+            meant = [x for x in lives if x.order.instrument in (None, ticket.instrument)]
+        else:
+            meant = [x for x in lives if len(lives) == 1 or x.order.cl_ord_id == statement.name]
+        if len(meant) == 1:
+            statement.instrument = meant[0].order.instrument
             return True
         for life in lives:
             self.tracker.doubt(life)

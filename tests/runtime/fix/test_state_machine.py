@@ -32,6 +32,10 @@ class FixDays(Days):
     def origin(self):
         return self.gate.server
 
+    @property
+    def tracking(self):
+        return self.session.trading
+
     def log_out(self):
         self.gate.log_out()
 
@@ -43,8 +47,8 @@ class FixDays(Days):
 
     def position(self, symbol):
         """Two symbols are known to be one only once an order has had both."""
-        spellings = self.session.trading.tracker.positions.spellings
-        names = {spellings.get(name, name) for name in (symbol, LONG.get(symbol, symbol))}
+        symbols = self.session.trading.tracker.positions.symbols
+        names = {symbols(name)[0] for name in (symbol, LONG.get(symbol, symbol))}
         return sum(map(self.orders.position, names))
 
     def send(self, make, **fields):

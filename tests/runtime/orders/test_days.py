@@ -86,7 +86,7 @@ def test_a_night_leaves_the_positions_in_doubt_until_they_are_reconciled(days):
     client = world.connect(options=options)
     assert "went with the gate's night" in client.trading.orders.doubts[0]
     assert client.trading.orders["long"].current
-    client.trading.reconcile({"SiZ6": 12})
+    client.trading.reconcile({"SiZ6": 12}, [client.trading.orders["long"].order_id])
     world.ask(client, order("more", 90010, 1))
     world.run(31)
     world.network.kill(client)

@@ -95,7 +95,7 @@ def twime_run(seed, folder):
     numbers = run(twime, dice, connect, act, message, seed % 3 == 0)
     assert numbers == list(range(1, len(simulator.accounts["TWIME1"].sent) + 1)), seed
     assert order_states(twime.orders) == order_states(simulator.engine.orders()), seed
-    assert all(order.current == bool(order.order_id) for order in twime.orders.open()), seed
+    assert all(o.current != o.state.name.startswith("PENDING") for o in twime.orders.open()), seed
     ids = [request.cl_ord_id for request in simulator.requests]
     assert len(ids) == len(set(ids)), seed
     twime.session.release()

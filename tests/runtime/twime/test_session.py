@@ -518,7 +518,7 @@ def test_revision_2_has_all_that_the_exchanges_schema_has():
         load("moex_twime@2"), load(str(shared("../systems/twime/schemas/twime-3.4.xml")))
     )
     kinds = {change.rule for change in changes if change.field != "ClientFlags"}
-    assert kinds == {"value-removed", "value-renamed", "error-removed"}
+    assert kinds == {"value-removed", "value-renamed"}
 
 
 @pytest.mark.once

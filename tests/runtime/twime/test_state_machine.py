@@ -34,6 +34,10 @@ class Trader(Days):
     def origin(self):
         return self.gate
 
+    @property
+    def tracking(self):
+        return self.session.tracking
+
     def log_out(self):
         self.gate.terminate(11)
 
@@ -74,7 +78,8 @@ class Trader(Days):
     def change(self, name, pick, to, fault):
         listed, token = [order for order in self.orders.open() if order.order_id], next(self.tokens)
         order = listed[pick % len(listed)]
-        fields = PLAIN | {"cl_ord_id": name, "order_id": order.order_id, "security_id": 1}
+        fields = PLAIN | {"cl_ord_id": name, "order_id": order.order_id}
+        fields |= {"security_id": order.instrument or 1}
         if to:
             fields |= MANUAL | {
                 "price": Decimal(to[0]),
