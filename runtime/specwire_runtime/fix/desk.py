@@ -273,8 +273,10 @@ class Desk(Ledger):
         if statement.resent and (ticket.fate is Fate.FORGOTTEN or foreign):
             return 0
         # Its acceptance may have been lost, and this be the next session's refusal.
-        entered = ticket.life if ticket.kind == NEW and ticket.fate is Fate.FORGOTTEN else None
+        unsure = statement.repeat or ticket.fate is Fate.FORGOTTEN
+        entered = ticket.life if ticket.kind == NEW and unsure else None
         if entered is not None and entered.good_until != ONE_SESSION and not repeats:
+            ticket.fate = Fate.FORGOTTEN
             self.inquire(entered)
             return 0
         return self._refuse(ticket, reason, report.text, report)

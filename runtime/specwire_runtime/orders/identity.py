@@ -190,11 +190,13 @@ def _by_name(register: Register, statement: Statement, known: bool) -> Life | No
             # Joining late, one sees an order before the listing that names its first id.
             if not (accepted and statement.earlier_id and life.joined_late and life.may_change):
                 continue
-            if statement.account != life.order.account:
+            left = life.order.quantity - life.order.filled
+            if statement.account != life.order.account or 0 < left < (statement.leaves or 0):
                 continue
         if statement.repeat and statement.day <= latest.day and not accepted:
             return life
-        if not opens and has_less(statement, life):
+        expires_otherwise = NOT_STATED != life.good_until != statement.good_until != NOT_STATED
+        if not opens and (has_less(statement, life) or expires_otherwise):
             continue
         if not accepted:
             lasts = life.good_until != ONE_SESSION or statement.day <= latest.day

@@ -9,7 +9,7 @@ from fix_session_helpers import SELL, World, cancel, framed, order, replace, scr
 from specwire.simulators.matching import Requests
 from specwire_protocols import moex_fix as fix
 from specwire_runtime.orders import OrderState as S
-from specwire_runtime.session import NotSent, RequestTimeout, State
+from specwire_runtime.session import NotSent, Rejected, RequestTimeout, State
 
 FUTURE = "55=SiZ6|54=1|"
 NEW = f"11=a|150=0|39=0|37=7|{FUTURE}44=89995|38=5|151=5|14=0|"
@@ -256,3 +256,151 @@ def test_a_second_programs_reset_is_noticed_though_its_numbers_have_passed_ours(
     assert not orders.positions_current
     world.run(2)
     assert "numbering was reset while we were away" in orders.doubts[0]
+
+
+EXPIRY = datetime.date(2030, 1, 1)
+LASTING = NEW + "432=20300101|"
+REFUSAL = f"11=a|150=8|39=8|37=0|{FUTURE}38=0|151=0|14=0|"
+UNKNOWN = "150=I|39=8|37=0|55=N/A|54=1|151=0|14=0|103=5|"
+
+
+@pytest.fixture
+def lasting():
+    gate = Gate()
+    gate.client.send(order("a", expire_date=EXPIRY))
+    gate.peer.hear()
+    gate.say(LASTING)
+    return gate
+
+
+@pytest.mark.parametrize("change", ["150=0", "150=5|41=a"])
+def test_a_shared_cl_ord_id_does_not_make_two_instruments_one(lasting, change):
+    lasting.say(trade(2, 2))
+    lasting.say(LASTING.replace("37=7|55=SiZ6", "37=8|55=RTS-12.26").replace("150=0", change))
+    assert [lasting.orders.position(name) for name in ("SiZ6", "RTS-12.26")] == [2, 0]
+    assert [(o.order_id, o.current) for o in lasting.orders][0] == (7, change == "150=0")
+
+
+def test_a_legs_long_symbol_is_its_short_one(gate):
+    gate.say(trade(2, 2))
+    legs = "555=2|600=Si-12.26|624=2|600=Si-3.27|624=1|"
+    gate.say(trade(2, 2, 2, "11=b|37=8|55=SiZ6SiH7|54=1|") + legs)
+    assert [gate.orders.position(name) for name in ("SiZ6", "SiH7", "Si-3.27")] == [0, 2, 2]
+
+
+def test_a_repeat_teaches_an_instruments_other_symbol():
+    gate, fill = Gate(), trade(2, 2).replace("SiZ6", "RIZ6")
+    gate.say(fill)
+    gate.say("97=Y|" + fill.replace("RIZ6", "RTS-12.26"))
+    assert [gate.orders.position(name) for name in ("RIZ6", "RTS-12.26")] == [2, 2]
+
+
+def test_a_trade_with_no_order_counts_once():
+    copy = Gate()
+    for account in ("1", "2"):
+        copy.say(f"37=0|{FUTURE}150=F|39=2|151=0|14=0|32=7|31=9|527=1|1={account}|")
+    assert (copy.orders.position("SiZ6"), len(copy.orders)) == (7, 1)
+
+
+def test_a_terse_drop_copy_is_asked_nothing():
+    copy = Gate()
+    copy.say(f"37=5|{FUTURE}150=F|39=1|151=0|14=0|32=2|31=9|527=1|")
+    assert (copy.peer.hear(2), copy.orders.positions_current) == ([], True)
+
+
+@pytest.mark.parametrize("again", [order("a", expire_date=EXPIRY), cancel("a", "a")])
+def test_a_refused_repeat_with_no_reason_leaves_the_first_order_open(lasting, again):
+    pending = lasting.client.request(again)
+    lasting.say(REFUSAL + "432=20300101|")
+    assert (type(pending.error), lasting.state()[:3]) == (Rejected, (S.NEW, 0, 5))
+
+
+def test_a_refused_relisting_ends_a_partly_filled_order(lasting):
+    lasting.say(trade(2, 2))
+    lasting.say(REFUSAL + "432=20300101|103=3|")
+    assert lasting.state() == (S.REJECTED, 2, 0, True)
+
+
+def test_an_iceberg_is_not_filled_with_its_visible_part(gate):
+    gate.say(trade(2, 2).replace("39=1", "39=2"))
+    assert gate.state() == (S.PARTIALLY_FILLED, 2, 3, True)
+
+
+def test_a_refused_status_request_is_no_refused_order(gate):
+    pending = gate.client.request(status("a"))
+    (asked,) = gate.peer.hear()
+    gate.say(REFUSAL.replace("150=8", f"150=I|790={asked[790]}").replace("37=0", "37=7"))
+    assert (type(pending.error), gate.state()) == (Rejected, (S.NEW, 0, 5, True))
+
+
+def test_a_replace_that_names_no_order_has_the_likely_ones_asked_about(gate):
+    (inquiry,) = gate.say(NEW.replace("11=a|150=0", "150=5").replace("37=7", "37=8"))
+    assert (inquiry[37], gate.state()[3]) == ("7", False)
+
+
+def test_a_copy_that_may_be_a_relisting_puts_the_first_in_doubt():
+    copy = Gate()
+    for number in (1, 2):
+        copy.say(NEW.replace("37=7", f"37=DC:F:{number}"))
+    assert [o.current for o in copy.orders] == [False, True]
+
+
+def test_a_multi_day_order_whose_reports_have_no_date_stays_one_order():
+    gate = Gate()
+    gate.client.send(order("a", expire_date=EXPIRY))
+    gate.say(NEW)
+    gate.say(NEW.replace("37=7", "37=8|60=20290101-16:00:00"))
+    assert [o.order_id for o in gate.orders] == [8]
+
+
+def test_a_late_refusal_answers_the_first_try_and_not_the_second():
+    gate = Gate()
+    gate.client.request(order("a"))
+    gate.peer.hear(10.5)
+    second = gate.client.request(order("a"))
+    gate.say(REFUSAL + "103=2|")
+    gate.say(NEW)
+    assert second.result().order_id == "7"
+
+
+def test_an_order_that_the_gate_has_is_not_unsent_for_being_unknown():
+    gate = Gate()
+    gate.client.send(order("a"))
+    _, inquiry = gate.peer.hear(10.5)
+    gate.say(UNKNOWN + f"790={inquiry[790]}|")
+    assert gate.state() == (S.PENDING_NEW, 0, 5, False)
+
+
+def test_an_unreadable_refusal_is_still_a_refusal():
+    gate = Gate()
+    pending = gate.client.request(order("a"))
+    gate.say(REFUSAL + "60=yesterday|")
+    assert type(pending.error) is Rejected
+
+
+def test_a_refused_inquiry_is_made_again_and_its_answer_needs_no_price(gate):
+    _, inquiry = gate.say(trade("x", 4))
+    gate.say(f"45={inquiry[34]}|372=H|380=4|", "j")
+    (inquiry,) = gate.peer.hear(10.5)
+    gate.say(NEW.replace("150=0", f"150=I|790={inquiry[790]}").replace("44=89995|", ""))
+    assert gate.state() == (S.NEW, 0, 5, True)
+
+
+def test_a_status_that_shows_a_cancel_done_answers_it(gate):
+    pending = gate.client.request(cancel("c", "a"))
+    gate.client.request(status("a"))
+    _, asked = gate.peer.hear()
+    gate.say(f"11=c|41=a|37=7|{FUTURE}150=I|39=4|151=0|14=0|790={asked[790]}|")
+    assert pending.result().ord_status is fix.OrdStatus.Canceled
+
+
+def test_a_restart_counts_the_logon_interval_from_the_end_of_the_last_session(tmp_path):
+    world, options = World(), {"journal": tmp_path / "j"}
+    client = world.connect(options=options)
+    world.run(100)
+    client.stop()
+    world.run(1)
+    client.release()
+    ended = world.network.clock.now
+    world.connect(options=options)
+    assert 29 < world.network.clock.now - ended < 32

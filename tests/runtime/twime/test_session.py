@@ -471,6 +471,60 @@ def test_a_report_that_cannot_be_read_is_delivered_and_leaves_the_orders_in_doub
     assert (twime.orders[1].current, twime.orders.positions_current) == (False, False)
 
 
+def test_trades_that_reconcile_covered_are_not_counted_when_they_are_fetched(twime, tmp_path):
+    report(twime, "ExecutionSingleReport", trd_match_id=1, last_qty=7, order_qty=0)
+    twime.connect(journal=tmp_path / "j")
+    twime.session.tracking.reconcile({1001: 7}, None)
+    twime.ask(twime.order())
+    twime.session.release()
+    twime.run(0.1)
+    twime.connect(journal=tmp_path / "j", from_seq=1)
+    assert (twime.orders.position(1001), twime.orders.positions_current) == (7, True)
+
+
+@pytest.mark.parametrize(("resting", "whole"), [(None, False), ([7], False), ([], True)])
+def test_reconcile_vouches_for_the_open_orders_only_if_it_is_given_them(twime, resting, whole):
+    twime.connect()
+    twime.ask(twime.order(cl_ord_id=1))
+    twime.simulator.drop()
+    twime.simulator.next_day()
+    twime.run(3)
+    twime.session.tracking.reconcile({}, resting)
+    orders = twime.orders
+    assert (orders.positions_current, orders.current, orders[1].done) == (True, whole, whole)
+
+
+def test_a_cancel_of_a_future_leaves_the_option_with_its_number(twime):
+    twime.connect()
+    future = twime.ask(twime.order(cl_ord_id=1))
+    same = {"order_id": future.order_id, "trading_session_id": future.trading_session_id}
+    report(twime, "NewOrderSingleResponse", cl_ord_id=2, security_id=2001, order_qty=4, **same)
+    twime.ask(twime.about("OrderCancelRequest", future.order_id))
+    assert [(o.done, o.current) for o in twime.orders] == [(True, True), (False, True)]
+
+
+def test_requests_that_a_cut_left_unanswered_show_and_are_not_current(twime):
+    twime.connect()
+    order_id = twime.ask(twime.order(cl_ord_id=1)).order_id
+    twime.network.cut_after(0)
+    twime.session.send(twime.about("OrderCancelRequest", order_id))
+    twime.session.send(twime.order(quantity=50, side=2, cl_ord_id=1))
+    twime.run(8)
+    assert [(o.leaves, o.current) for o in twime.orders.open()] == [(5, False), (50, False)]
+
+
+def test_an_acceptance_on_other_terms_leaves_no_proof_that_the_order_was_lost(twime):
+    twime.connect(timeout=60)
+    twime.notify(1)
+    twime.run(1)
+    twime.network.cut_after(0)
+    pending = twime.session.request(twime.order(cl_ord_id=1))
+    twime.run(8)
+    report(twime, "NewOrderSingleResponse", cl_ord_id=1, price=88999, order_qty=5)
+    twime.ask(twime.order(cl_ord_id=2))
+    assert not pending.done
+
+
 def test_no_order_goes_out_during_a_retransmission(twime):
     twime.notify(1)
     session = twime.connect()
