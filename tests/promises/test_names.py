@@ -55,6 +55,8 @@ def test_public_names_keep_their_members_values_and_parameters(old, today, tree,
     now = today.program("surface", tmp_path / "names.json")
     old_calls, calls = take_parameters(before), take_parameters(now)
     assert len(before) > 500 and "fix simulator.fail_over" in old_calls
+    assert "dedupe" in before["specwire.read"]["keywords"]
+    assert before["twime gateway"]["defaults"]["timeout"] == 10
     faults = list(missing(before, now))
     for name, parameters in old_calls.items():
         if name not in calls:
@@ -101,3 +103,10 @@ def test_commands_keep_their_arguments_options_and_choices(old, today):
             elif has[name]["required"]:
                 faults.append(f"{command} {name} is new, and required")
     assert faults == []
+
+
+@pytest.mark.once
+def test_the_diffs_rules_keep_the_names_that_users_waive_them_by(old, today):
+    program = "from specwire_generator.diff.changes import RULES; print(*RULES)"
+    before, now = (set(code.python("-c", program).split()) for code in (old, today))
+    assert "field-removed" in before and before <= now

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pyarrow.parquet
 import pytest
@@ -16,6 +17,8 @@ def specs(tree):
     """Each of the release's specs and XML files, as a PROTOCOL argument."""
     found = {name: f"{tree / 'spec'}/{protocol}" for name, protocol in SHIPPED.items()}
     files = [tree / "examples" / "quotes.spec", *(tree / "tests" / "samples").iterdir()]
+    # These have the options of format 1 that the release's own specs do not use.
+    files += Path(__file__).with_name("specs").iterdir()
     return found | {path.stem: str(path) for path in files}
 
 

@@ -1,7 +1,7 @@
 """Whole FIX frames as bytes, for what a codec cannot or must not do."""
 
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import Final
 
 from ..fix_values import DATA_TAGS
@@ -9,7 +9,8 @@ from ..times import to_datetime
 
 _TRAILER: Final = len(b"10=000\x01")
 _WHOLE_SECONDS: Final = (b"8=FIX.4.0\x01", b"8=FIX.4.1\x01")
-_SECRET: Final = re.compile(rb"(\x01(?:554|925|1402|1404)=)[^\x01]*")  # The passwords.
+_PASSWORDS: Final = (554, 925, 1402, 1404)
+_MAY_BE_SECRET: Final = re.compile(rb"\x01(?:554|925|1402|1404|96)=")
 
 
 def fields(frame: bytes) -> list[tuple[int | None, bytes]]:
@@ -74,8 +75,16 @@ def _framed(like: bytes, body: bytes) -> bytes:
 
 
 def has_secret(frame: bytes) -> bool:
-    return b"\x01554=" in frame or b"\x01925=" in frame
+    return _MAY_BE_SECRET.search(frame) is not None and any(map(_is_secret(frame), fields(frame)))
 
 
 def masked(frame: bytes) -> str:
-    return _SECRET.sub(rb"\1***", frame).replace(b"\x01", b"|").decode("latin-1")
+    secret = _is_secret(frame)
+    shown = [b"%b=%b" % (str(x[0]).encode(), b"***" if secret(x) else x[1]) for x in fields(frame)]
+    return b"|".join([*shown, b""]).replace(b"\x01", b"|").decode("latin-1")
+
+
+def _is_secret(frame: bytes) -> Callable[[tuple[int | None, bytes]], bool]:
+    """Older versions have no Password, and a Logon's RawData holds it."""
+    logon = b"\x0135=A\x01" in frame
+    return lambda field: field[0] in _PASSWORDS or (logon and field[0] == 96)

@@ -152,11 +152,19 @@ def members(owner, names):
     return found
 
 
+def keywords(function):
+    """The keys of a `**options: Unpack[SomeTypedDict]`."""
+    for hint in getattr(function, "__annotations__", {}).values():
+        if typing.get_origin(hint) is typing.Unpack:
+            return dict.fromkeys(typing.get_args(hint)[0].__annotations__, True)
+    return {}
+
+
 def describe(path, value, names):
     if typing.get_args(value):
         return {"union": {getattr(a, "__name__", a): True for a in typing.get_args(value)}}
     if inspect.isroutine(value):
-        return {"parameters": signature(value)}
+        return {"parameters": signature(value), "keywords": keywords(value)}
     if isinstance(value, dict):
         return {"keys": dict.fromkeys(map(str, value), True)}
     if not isinstance(value, type):
@@ -164,7 +172,9 @@ def describe(path, value, names):
     public = ("builtins", "enum")
     bases = [b for b in value.__mro__[1:] if b.__module__ in public or issubclass(b, Exception)]
     found = {"bases": {base.__name__: True for base in bases}, "members": members(value, names)}
-    if issubclass(value, enum.Enum):
+    if typing.is_typeddict(value):
+        found["keywords"] = dict.fromkeys(value.__annotations__, True)
+    elif issubclass(value, enum.Enum):
         found["values"] = {name: member.value for name, member in value.__members__.items()}
     elif hasattr(value, "_fields"):
         found["tuple"] = [[name, shown(value._field_defaults.get(name))] for name in value._fields]
@@ -215,6 +225,13 @@ def find(path):
     return getattr(importlib.import_module(module), name)
 
 
+def defaults(value):
+    """What a session takes for the options that are not given."""
+    session = getattr(value, "_session", None)
+    names = ("heartbeat", "timeout", "queue_size") if hasattr(session, "journal") else ()
+    return {name: getattr(session, name) for name in names}
+
+
 def surface(wanted):
     for path, names in wanted.items():
         try:
@@ -222,7 +239,7 @@ def surface(wanted):
         except (ImportError, AttributeError):
             continue
         if path in LIVE:
-            yield path, {"members": members(value, names)}
+            yield path, {"members": members(value, names), "defaults": defaults(value)}
         else:
             module, _, name = path.rpartition(".")
             exported = module in NAMED or name in sys.modules[module].__all__

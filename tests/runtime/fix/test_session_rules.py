@@ -21,6 +21,7 @@ from specwire.project.packages import load_package
 from specwire.simulators.network import Network, SimulatedClock
 from specwire_protocols import moex_fix as fix
 from specwire_protocols.moex_fix.session import DIALECT
+from specwire_runtime.fix import wire
 from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.orders import OrderState
 from specwire_runtime.session import LoginRefused, NotSent, RequestTimeout, State
@@ -401,3 +402,12 @@ def test_every_revision_trades(revision):
     assert type(world.ask(client, order("a", 90010, package=package))) is package.ExecutionReport
     world.run(1)
     assert client.trading.orders["a"].state is OrderState.FILLED
+
+
+@pytest.mark.parametrize(
+    ("body", "secret"),
+    [("A|95=4|96=pw|x", True), ("BE|1401=4|1402=pw|x", True), ("B|95=4|96=pw|x", False)],
+)
+def test_a_password_is_masked_in_whichever_field_it_is(body, secret):
+    frame = framed(f"8=FIX.4.4|35={body}|")
+    assert (wire.has_secret(frame), "pw|x" in wire.masked(frame)) == (secret, not secret)

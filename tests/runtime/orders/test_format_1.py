@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from fix_session_helpers import World
+from fix_session_helpers import World, framed
 from session_helpers import Twime
 from specwire_protocols import moex_twime
 
@@ -53,10 +53,8 @@ def test_an_order_before_its_days_first_message_is_of_that_day(tmp_path):
 
 def test_a_fix_journal_cannot_say_that_no_reset_dropped_a_report(tmp_path):
     world = World()
-    client = world.connect()
-    owner, report = client.journal._owner, client.codec.encode(client.logon(False))
-    client.release()
-    world.run(31)
-    path = format_1(tmp_path / "j", {"owner": owner}, [(0, 1, report)])
+    owner = "FIX CLIENT1->FG"
+    report = framed("8=FIX.4.4|35=j|49=FG|56=CLIENT1|34=2|52=20260101-00:00:00|372=D|380=4|")
+    path = format_1(tmp_path / "j", {"owner": owner}, [(0, 2, report)])
     orders = world.connect(options={"journal": path}).trading.orders
     assert "format 1" in orders.doubts[0]

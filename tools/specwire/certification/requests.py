@@ -10,6 +10,7 @@ from specwire_runtime.orders import Order
 from specwire_runtime.session.machine import Clock
 
 from ..project.packages import schema_of
+from ..project.traits import traits_of
 from ..simulators.message_factory import Factory
 from ..simulators.twime.trading import MOSCOW
 from .expectations import Context
@@ -24,7 +25,7 @@ _BUY, _SELL, _DAY, _IOC, _LIMIT = 1, 2, 0, 3, 2
 class Requests:
     def __init__(self, package: ModuleType, settings: Settings, clock: Clock) -> None:
         self._make = Factory(package)
-        self._fix = schema_of(package).encoding == "fix"
+        self._fix = traits_of(schema_of(package)).tagged
         self._settings, self._clock = settings, clock
         self._kinds: dict[Any, str] = {quote.name: kind for kind, quote in settings.quotes.items()}
         self._ids = itertools.count(clock.time_ns() // 1000)

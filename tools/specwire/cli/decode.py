@@ -205,7 +205,7 @@ def decode(
         raise UsageError("--format parquet, --jobs and --scheduler need --out FOLDER")
     loose = None
     if lenient:
-        if codec.encoding != "fix" or annotate or folder or format is Format.csv:
+        if not codec.traits.tagged or annotate or folder or format is Format.csv:
             raise UsageError("--lenient prints FIX as a table or JSON lines, without --annotate")
         loose = Lenient(codec.package, raw=raw, as_json=format is Format.jsonl)
     read = loose.rows if loose else partial(read_rows, keep_bad=annotate)

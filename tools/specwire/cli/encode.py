@@ -13,6 +13,7 @@ import typer
 from specwire_runtime.text import marked_charset
 
 from ..project.packages import load_package, schema_of
+from ..project.traits import traits_of
 from ..reading.json_messages import Reader
 from .common import (
     Findings,
@@ -39,7 +40,7 @@ def encode(
     package = load_package(protocol)
     schema = schema_of(package)
     reader, findings = Reader(schema), Findings()
-    encoder = package.Encoder(framing=framing) if schema.encoding == "fast" else package
+    encoder = package.Encoder(framing=framing) if traits_of(schema).templated else package
     with open_input(file) as stream, tempfile.SpooledTemporaryFile(1 << 24) as held:
         charset = marked_charset(stream.peek(4)) or "utf-8"
         for number, line in enumerate(io.TextIOWrapper(stream, charset, "surrogateescape"), 1):

@@ -14,6 +14,7 @@ from specwire_generator.language.problems import UsageError
 from specwire_generator.language.sources import locate
 
 from ..project.packages import load_package, schema_of, shipped_names, shipped_revisions
+from ..project.traits import traits_of
 from ..reading.package_decoder import Codec
 from ..reading.placed_messages import Options, Row
 from ..reading.revisions import Rewound, choose, unknown_template
@@ -30,7 +31,7 @@ class Revisions(Findings):
         super().__init__()
         self._protocol, self._options = protocol, options
         self._source, self._usual = locate(protocol), load_package(protocol)
-        self._is_fast = schema_of(self._usual).encoding == "fast"
+        self._is_fast = traits_of(schema_of(self._usual)).templated
         self._is_open = self._is_fast and self._source.shipped and not self._source.revision
         self._chosen: dict[str, ModuleType] = {}
         self._codecs: dict[ModuleType, Codec] = {}

@@ -10,6 +10,7 @@ import typer
 from specwire_generator.language.problems import UsageError
 
 from ..project.packages import load_package, schema_of
+from ..project.traits import traits_of
 from ..reading.inputs import MAX_TEXT_FILE, read_items
 from .common import (
     Findings,
@@ -56,7 +57,7 @@ def validate(
     """Show every fault that would keep a file's messages from being sent."""
     require_files(files)
     package = load_package(protocol)
-    delimited = schema_of(package).encoding == "delimited"
+    delimited = traits_of(schema_of(package)).tabular
     if out and not (delimited and len(files) == 1):
         raise UsageError("--out takes one registration file")
     findings = Findings()

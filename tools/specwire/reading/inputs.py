@@ -115,7 +115,7 @@ def _kind(codec: Codec, head: bytes, asked: str) -> str:
         return asked
     if is_capture(head):
         return "capture"
-    if codec.encoding != "fix":
+    if not codec.traits.tagged:
         return "hex" if is_hex(head) else "raw"
     # A log's timestamps look like hex, so FIX in hex must show its "8=F" as digits.
     if re.search(rb"(?i)38\W*(0?x)?3d\W*(0?x)?46", head.replace(b"\0", b"")) and is_hex(head):
@@ -137,13 +137,13 @@ def message_types(schema: Schema, names: Iterable[str]) -> set[type]:
 def check_options(codec: Codec, options: Options) -> None:
     """Raises ValueError for a choice that does not go with the protocol."""
     message_types(codec.schema, options.messages)
-    if options.input == "log" and codec.encoding != "fix":
+    if options.input == "log" and not codec.traits.tagged:
         raise ValueError("only FIX is read from logs")
-    if options.input == "hex" and codec.encoding == "delimited":
+    if options.input == "hex" and codec.traits.tabular:
         raise ValueError("tab-separated files are not read from hex")
     if isinstance(options.header, str):
         layouts = load_envelope(options.header).layouts
-        if codec.encoding == "delimited" or options.input == "log":
+        if codec.traits.tabular or options.input == "log":
             raise ValueError("logs and tab-separated files come in no envelope")
         unsized = (
             each for each in layouts if each.prefix.slots and "size" not in each.prefix.roles
@@ -179,7 +179,7 @@ def all_rows(
             Fault(f"this is not a capture, and nothing in {envelope.name} says where a packet ends")
         )
         return iter(())
-    if codec.encoding == "delimited":
+    if codec.traits.tabular:
         rows = _whole_file(codec, stream, report)
     elif kind == "capture":
         found = segments(packets(stream, report), report, options.ports)
@@ -214,7 +214,7 @@ def read_rows(
     With `keep_bad`, bytes that do not decode are a row too, with the DecodeError as its message.
     """
     wanted = message_types(codec.schema, options.messages)
-    whole = codec.encoding == "delimited"
+    whole = codec.traits.tabular
     rows = all_rows(codec, file, report, options)
     for row in watch_preambles(codec, rows) if codec.has_preamble else rows:
         if isinstance(row[0], DecodeError):

@@ -9,6 +9,7 @@ from typing import Any
 from specwire_runtime import DecodeError
 
 from ..project.packages import schema_of
+from ..project.traits import traits_of
 
 _PEEK = 32
 
@@ -36,18 +37,18 @@ def _stop_bit(number: int) -> bytes:
 class Codec:
     def __init__(self, package: ModuleType, framing: str = "preamble") -> None:
         self.package, self.schema = package, schema_of(package)
-        self.encoding = self.schema.encoding
-        options = {"framing": str(framing)} if self.encoding == "fast" else {}
+        self.encoding, self.traits = self.schema.encoding, traits_of(self.schema)
+        options = {"framing": str(framing)} if self.traits.templated else {}
         self._decoder = partial(package.Decoder, on_error=_raise, **options)
         self.decode: Callable[[bytes], Any] = partial(package.decode, **options)
         self.has_preamble = bool(options) and framing == "preamble"
         self.stateful = bool(options) and not self.has_preamble
         """Whether a message's values depend on the messages before it."""
         self._ids = [info.msgid for info in self.schema.messages.values() if info.msgid is not None]
-        self.has_frame = self.encoding in ("binary", "sbe")
+        self.has_frame = self.traits.framed
         """Whether each message starts with a header of fixed offsets."""
-        self._lettered = self.encoding == "binary" and isinstance(self._ids[0], str)
-        self.may_be_enveloped = self.encoding == "sbe" or self._lettered
+        self._lettered = self.has_frame and isinstance(self._ids[0], str)
+        self.may_be_enveloped = self.traits.versioned or self._lettered
         """Whether it is of a kind that the shipped envelopes carry."""
 
     def decoder(self, data: bytes = b"", *, ended: bool = False) -> Any:
@@ -90,7 +91,7 @@ class Codec:
 
     def _may_go_on(self, message: Any) -> bool:
         """Whether an SBE message may have groups or data that the spec lacks."""
-        if self.encoding != "sbe" or isinstance(message, DecodeError):
+        if not self.traits.versioned or isinstance(message, DecodeError):
             return False
         return not self.is_known(message) or message.sender_version > int(self.schema.revision)
 
@@ -123,9 +124,9 @@ class Codec:
     @cached_property
     def marks(self) -> re.Pattern[bytes]:
         """Matches before each place that holds a known type's id where a message has it."""
-        if self.encoding == "fix":
+        if self.traits.tagged:
             return re.compile(b"(?=8=FIX)")
-        if self.encoding == "fast":
+        if self.traits.templated:
             before = (
                 b".{4}" * self.has_preamble
                 + rb"(?:[\xc0-\xff]|[\x40-\x7f][\0-\x7f]{0,20}[\x80-\xff])\0*"

@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
+from ..project.traits import Traits
 from .package_decoder import pull
 
 MAX_SEARCH = 1 << 17
@@ -27,7 +28,7 @@ class Framing(Protocol):
     """What a Codec knows of where messages start and end."""
 
     @property
-    def encoding(self) -> str: ...
+    def traits(self) -> Traits: ...
     @property
     def stateful(self) -> bool: ...
     @property
@@ -73,7 +74,7 @@ class _Search:
     def find(self, data: bytes, base: int, ended: bool) -> int | None:
         """`data` starts at offset `base`."""
         codec, end = self._codec, base + len(data)
-        if codec.encoding == "fix":
+        if codec.traits.tagged:
             at = data.find(_FIX, self._tried - base)
             self._tried = max(self._tried, end - len(_FIX))
             return None if at < 0 else base + at

@@ -12,6 +12,7 @@ from specwire_runtime.decimals import EXACT
 from specwire_runtime.schema import MASK, FieldInfo, Schema
 from specwire_runtime.times import NANOSECONDS
 
+from ..project.traits import traits_of
 from ..reading.capture import Report
 from ..reading.placed_messages import Row, fault_at
 from .columns import Layout, batches
@@ -77,7 +78,7 @@ class _Cells:
             return pa.string()
         if info.kind == "decimal":
             # FIX sends digits, so a value may have more places than its table says.
-            exponent = None if self._schema.encoding == "fix" else info.exponent
+            exponent = None if traits_of(self._schema).tagged else info.exponent
             places = self._scale if exponent is None else min(max(-exponent, 0), _PRECISION)
             return pa.decimal128(_PRECISION, places)
         if info.kind == "time" and not self._raw:

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from specwire_runtime.schema import MASK, FieldInfo, RecordInfo, Schema
 
+from ..project.traits import traits_of
 from ..reading.placed_messages import Enclosed, Row
 from .json_values import is_stray_password
 
@@ -53,7 +54,7 @@ class Level:
         for member in info.fields:
             name, here = prefix + member.name, (*path, member.attribute)
             # Parquet format 1 gives an SBE message no column for its tail.
-            if not member.attribute or (name, schema.encoding) == ("_unknown_tail", "sbe"):
+            if not member.attribute or (name == "_unknown_tail" and traits_of(schema).versioned):
                 continue
             if member.kind != "record" or member.role == "unknown" or member.secret:
                 self.leaves.append((name, here, member))

@@ -11,6 +11,7 @@ from specwire_runtime.schema import MASK, FieldInfo, Schema
 from specwire_runtime.times import NANOSECONDS
 
 from ..project.packages import member_names
+from ..project.traits import traits_of
 
 _DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 
@@ -33,7 +34,7 @@ class Printer:
 
     def __init__(self, schema: Schema, *, raw: bool = False, mask: bool = False) -> None:
         self.schema, self.raw, self.mask = schema, raw, mask
-        self._tag_value = schema.encoding == "fix"
+        self._tag_value = traits_of(schema).tagged
         self._names: dict[type, dict[Any, str]] = {}
 
     def message(self, message: Any) -> dict[str, Any]:

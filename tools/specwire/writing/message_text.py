@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 from specwire_runtime.text import printable
 
 from ..project.packages import schema_of
+from ..project.traits import traits_of
 from ..reading.placed_messages import Enclosed, Item, Row
 from .columns import CAPTURE_TIME
 from .json_values import Printer
@@ -97,6 +98,6 @@ class TableFormat:
 
     def __call__(self, file: str, row: Row) -> str:
         line = self._printer.message(row[0])
-        if self._printer.schema.encoding == "delimited":
+        if traits_of(self._printer.schema).tabular:
             self._add_results(row[0], line["fields"])
         return heading(self._printer, line["message"], file, row) + field_lines(line["fields"])

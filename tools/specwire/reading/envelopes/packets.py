@@ -211,6 +211,7 @@ def recognise_datagram(codec: Codec, datagram: bytes) -> tuple[Envelope, list[Op
         ):
             return envelope, opened
         # A heartbeat has only its count of 0, which a plain SBE message may well end with.
-        if not opened and "count" in envelope.layouts[0].packet.roles and codec.encoding != "sbe":
+        counted = "count" in envelope.layouts[0].packet.roles
+        if not opened and counted and not codec.traits.versioned:
             return envelope, opened
     return None

@@ -8,6 +8,7 @@ from typing import Any
 from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
+from ...project.traits import Traits
 from ..package_decoder import Codec, pull
 from ..placed_messages import ENVELOPE_NAMES
 from ..streams import Found, P, StreamReader
@@ -54,7 +55,7 @@ class _PacketDecoder:
 class _Packets:
     """Answers for packets what a Codec answers for messages."""
 
-    encoding = "envelope"
+    traits = Traits()
 
     def __init__(self, codec: Codec, envelope: Envelope) -> None:
         self._codec, self._envelope = codec, envelope
@@ -135,7 +136,7 @@ def _may_be_enveloped(codec: Codec, head: bytes) -> bool:
 
 def _fits(codec: Codec, envelope: Envelope, head: bytes) -> bool:
     decoder = _Packets(codec, envelope).decoder(head)
-    typed = "type" in envelope.layouts[0].prefix.roles and codec.encoding != "sbe"
+    typed = "type" in envelope.layouts[0].prefix.roles and not codec.traits.versioned
     while isinstance(packet := pull(decoder), list):
         if not all(raw for _, raw, _ in packet):
             return False
@@ -145,7 +146,7 @@ def _fits(codec: Codec, envelope: Envelope, head: bytes) -> bool:
             if isinstance(message, DecodeError):
                 return False
             # An SBE header has the schema's id, so even a message of a new type is proof.
-            if codec.encoding == "sbe":
+            if codec.traits.versioned:
                 return True
             if not message.msgid.isalnum():
                 return False

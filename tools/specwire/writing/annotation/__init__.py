@@ -111,7 +111,7 @@ class Annotator:
         """Lines of the bytes' column, each with its offset in the span."""
         if secret and data:
             return [(0, MASK)]
-        if self._codec.encoding not in ("fix", "delimited"):
+        if not self._codec.traits.textual:
             starts = range(0, len(data) or 1, _HEX_WIDTH)
             return [(at, data[at : at + _HEX_WIDTH].hex(" ")) for at in starts]
         lines = [(0, "")]
