@@ -7,7 +7,7 @@ an id from another day, or from before the numbering began again, needs the ClOr
 
 from collections.abc import Iterable
 
-from .events import NOT_STATED, ONE_SESSION, Cause, Name, Statement, Trade
+from .events import NOT_STATED, ONE_SESSION, Cause, Statement, Trade
 from .life import Life, Listing, Stage
 from .register import Register
 from .symbols import respelt, shortened
