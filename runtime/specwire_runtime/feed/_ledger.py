@@ -10,8 +10,6 @@ from ._track import CHAINED, NO_SNAPSHOTS, PROVEN, STALE, Track
 from ._unseen import unseen
 from .events import Event, LinkChanged, Recovered, Reset, Stale
 
-_BLOCK: Final = 128
-
 
 @final
 class _Notices:
@@ -136,9 +134,8 @@ class Ledger(Listener):
         self.complete = False
         for track in self.tracks:
             if track.state != STALE:
-                self.unproven += int(track.state == PROVEN)
-                track.known, track.state = before, STALE
-        self._show_all(True)
+                track.known = before
+                self.set_state(track, STALE)
         if not self.chains_count:
             self._unchain()
         self._lost()
@@ -235,7 +232,8 @@ class Ledger(Listener):
         paused = interrupted or self.link == LINK_DOWN
         if paused != self._paused:
             self._paused = paused
-            self._show_all(paused)
+            for track in self.tracks:
+                self._show(track)
 
     def set_state(self, track: Track, state: int) -> None:
         if state == track.state:
@@ -250,22 +248,13 @@ class Ledger(Listener):
 
     def _show(self, track: Track) -> None:
         stale = self._paused or track.state == STALE
-        if stale != track.part.stale:
-            track.part.stale = stale
-            self._notify(track.instrument, stale)
-
-    def _show_all(self, stale: bool) -> None:
-        """Tracks lie far apart in memory, and a loop with no calls fetches many at once."""
-        for start in range(0, len(self.tracks), _BLOCK):
-            changed: list[Instrument] = []
-            for track in self.tracks[start : start + _BLOCK]:
-                if track.part.stale != stale and (stale or track.state != STALE):
-                    track.part.stale = stale
-                    changed.append(track.instrument)
-            for instrument in changed:
-                self._notify(instrument, stale)
-
-    def _notify(self, instrument: Instrument, stale: bool) -> None:
+        if stale == track.part.stale:
+            return
+        track.part.stale = stale
+        if track.went_stale is None:
+            # Both are made once, so that a pause of the whole market only has to list them.
+            track.went_stale = _STALE.make(track.instrument, self.feed)
+            track.recovered = _RECOVERED.make(track.instrument, self.feed)
         if not stale:
             self.context.counters.recoveries += 1
-        self.context.events.append((_STALE if stale else _RECOVERED).make(instrument, self.feed))
+        self.context.events.append(track.went_stale if stale else track.recovered)

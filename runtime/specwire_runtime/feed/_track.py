@@ -1,6 +1,6 @@
 """What is known of one instrument on one feed."""
 
-from typing import Final, final
+from typing import Any, Final, final
 
 from mypy_extensions import mypyc_attr
 
@@ -28,6 +28,8 @@ class Track:
         self.instrument = instrument
         self.part = part
         self.changed: Event | None = None
+        self.went_stale: Any = None
+        self.recovered: Any = None
         self.announced = 0
         self.index = 0
         """Its place in the ledger."""
