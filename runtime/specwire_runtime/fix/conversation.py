@@ -70,6 +70,8 @@ class Conversation:
         self.tested_at = NEVER
         self.probe_seq = 0
         """The number of our TestRequest whose answer will show that both sides are level."""
+        self.probed = 0
+        """The number of the last one that was answered."""
         self.probe_after = 0
         """The peer's highest number when that was sent."""
         self.audited = False

@@ -271,6 +271,8 @@ class Desk(Ledger):
         # It may answer another day's request, or another program's try under our ClOrdID.
         foreign = repeats and (self.unseen or not ticket.repeats)
         if statement.resent and (ticket.fate is Fate.FORGOTTEN or foreign):
+            if ticket.life is not None and ticket.life.open:
+                self.inquire(ticket.life)
             return 0
         # Its acceptance may have been lost, and this be the next session's refusal.
         unsure = statement.repeat or ticket.fate is Fate.FORGOTTEN
@@ -329,6 +331,9 @@ class Desk(Ledger):
                     if len(self.tracker.register.named(name)) == 1:
                         self._refuse(ticket, None, "its refusal cannot be read", message)
                         return
+            if values.get(150) == ExecType.New:
+                # Unless it is of an order that shows as sent, one may be in the book unseen.
+                harmless = ticket is not None and ticket.kind == NEW and not ticket.repeats
             self._touched(values.get(37), name, f"message {seq} cannot be read", harmless)
 
     def _touched(

@@ -46,6 +46,7 @@ class Initiator(FixSession):
     Besides the two numbers, the journal holds:
 
     - `confirmed`: a peer is known to have had our messages up to this one;
+    - `answered`: our first Logon after that to get an answer. Its peer never asks from there;
     - `met`: a peer has answered our Logon today;
     - `moved`: we have met another server today, so each may have numbers of its own for us;
     - `reset`: we asked for a reset, and it is not confirmed yet;
@@ -125,6 +126,7 @@ class Initiator(FixSession):
     def renumber(self) -> None:
         super().renumber()
         self.journal.set("confirmed", 0)
+        self.journal.set("answered", 0)
         self.talk.logon_seq = 1
         if self.trading:
             self.trading.record("restarted")
@@ -151,6 +153,8 @@ class Initiator(FixSession):
                 f"the peer's DefaultApplVerID is {theirs}, not {self.version}", logging.WARNING
             )
         self.journal.set("met", 1)
+        if self.journal.number("answered") <= self.journal.number("confirmed"):
+            self.journal.set("answered", talk.logon_seq)
         talk.move(Cue.LOGON)
         self.sequence(item)
         if talk.logon_seq > 1 or self.inbound.behind:
@@ -183,7 +187,7 @@ class Initiator(FixSession):
         if stage is Stage.OPEN:
             if self.trading:
                 self.trading.synchronised(self.now(), self.clock.time_ns())
-            self._confirm(self.talk.logon_seq)
+            self._confirm(max(self.talk.logon_seq, self.talk.probed))
             self.logged_on()
         elif stage is Stage.RESETTING:
             self.journal.set("reset", 1)
@@ -296,7 +300,9 @@ class Initiator(FixSession):
         trading, confirmed = self.trading, self.journal.number("confirmed")
         if trading is None:
             return
-        if first > max(confirmed, 1):
+        answered = self.journal.number("answered")
+        elsewhere = first == answered < self.talk.logon_seq
+        if first > max(confirmed, 1) and not elsewhere:
             if not self.resend:
                 # A later message of this connection may be waiting at the peer, behind the gap.
                 trading.lacked(first, min(last, max(first, self.talk.logon_seq)), last)
@@ -305,7 +311,7 @@ class Initiator(FixSession):
         # A backup server does this, and its own numbers may just happen to reach ours.
         if self.talk.stage is Stage.SYNCHRONISING and self.next_in > 1:
             # Back from a backup, the main server asks from where it left off.
-            if first == 1 or self.journal.number("moved"):
+            if first == 1 or elsewhere or self.journal.number("moved"):
                 self._start_over("it asks for messages of ours that it had")
             else:
                 trading.suspect()

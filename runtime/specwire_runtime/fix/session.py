@@ -287,7 +287,7 @@ class FixSession(Sender):
             self._skip(item, seq + 1)
         elif kind == HEARTBEAT and talk.probe_seq:
             if cast("Probe", item.view).test_req_id == f"SYNC{talk.probe_seq}":
-                talk.probe_seq = 0
+                talk.probed, talk.probe_seq = talk.probe_seq, 0
                 if talk.move(Cue.SYNCHRONISED, talk.deadline):
                     self.synchronised()
 

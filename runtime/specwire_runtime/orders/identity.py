@@ -104,6 +104,8 @@ def by_earlier_id(register: Register, statement: Statement) -> Life | None:
         if listing is None or not _in_segment(life, listing, statement):
             continue
         if statement.cause is Cause.REPLACED:
+            if 0 != statement.session != listing.session != 0:
+                continue
             if life.may_change or statement.repeat or life.stage is Stage.VANISHED:
                 return life
         elif life.stage is not Stage.FILLED and not _misnamed(life, statement):

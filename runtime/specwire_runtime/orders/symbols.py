@@ -30,5 +30,6 @@ def respelt(one: Name | None, other: Name | None) -> bool:
     long, short = (one, other) if "-" in one else (other, one)
     asset, expiry = _parts(long)
     if not asset or not _SHORT.fullmatch(short):
-        return True
+        # An option's or a spread's two symbols cannot be compared, but neither is a future's.
+        return not asset and not _SHORT.fullmatch(short)
     return short[2:] == expiry and (len(asset) != 2 or short[:2] == asset)

@@ -253,8 +253,10 @@ class Tracker:
         if statement.order_id is None:
             self._orderless[_loose_key(statement)] = life.number
         if statement.resent and life.excused >= trade.quantity and life.traded <= filled:
-            life.excused -= trade.quantity
-            return True
+            listing = identity.listing_of(life, statement.order_id)
+            if (statement.filled or 0) + (listing.base if listing else 0) <= filled:
+                life.excused -= trade.quantity
+                return True
         if trade.counted:
             return True
         if statement.repeat and self._ambiguous:

@@ -126,7 +126,7 @@ class Numbering:
 
     def _release(self, message: object, seq: int, frame: bytes) -> None:
         repeated = seq < self._journal.number("known")
-        if not repeated:
+        if seq >= self._journal.number("known") - 1:
             self._journal.set("last_sum", _sum_of(frame))
         self.heard(True)
         self._tracking.received(message, seq, repeated)
