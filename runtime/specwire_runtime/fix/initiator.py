@@ -270,6 +270,9 @@ class Initiator(FixSession):
             return super().transmit(message)
         trading.prepare(message, self.clock.time_ns())
         super().transmit(message)
+        # The session's own status requests are sent in mid-step, which must commit as a whole.
+        if self.dialect.kinds[type(message)] != STATUS:
+            self.flush()
         return trading.sent(cast("Stamped", message), self.now(), self.inbound.newest)
 
     def application(self, item: Inbound) -> None:

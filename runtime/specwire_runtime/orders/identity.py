@@ -195,10 +195,11 @@ def _by_name(register: Register, statement: Statement, known: bool) -> Life | No
             left = life.order.quantity - life.order.filled
             if statement.account != life.order.account or 0 < left < (statement.leaves or 0):
                 continue
+        if not opens and NOT_STATED != life.good_until != statement.good_until != NOT_STATED:
+            continue
         if statement.repeat and statement.day <= latest.day and not accepted:
             return life
-        expires_otherwise = NOT_STATED != life.good_until != statement.good_until != NOT_STATED
-        if not opens and (has_less(statement, life) or expires_otherwise):
+        if not opens and has_less(statement, life):
             continue
         if not accepted:
             lasts = life.good_until != ONE_SESSION or statement.day <= latest.day

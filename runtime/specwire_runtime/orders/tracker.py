@@ -124,6 +124,9 @@ class Tracker:
         for life in list(self.changing):
             self.doubt(life)
 
+    def has_listed(self) -> bool:
+        return any([life.open and len(life.listings) > 0 for life in self.changing])
+
     def set_live(self, live: bool) -> None:
         self.live = live
         for life in self.changing:

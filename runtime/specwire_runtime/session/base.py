@@ -162,6 +162,15 @@ class Session(Machine):
         self._record("out", message, frame)
         link.send(frame)
 
+    def flush(self) -> None:
+        """Commit and send what was written, so that the work which follows does not delay it."""
+        if self.write_now is not None:
+            try:
+                self._store()
+            except Exception as error:
+                self.crashed(None, error)
+            self.write_now()
+
     def heard(self, link: Link, message: object, frame: bytes) -> None:
         """Log an inbound message, and count it as a sign of life."""
         link.last_heard = link.last_received
@@ -349,11 +358,14 @@ class Session(Machine):
                 if self._follow():
                     due = now
                 due = min(due, min(self.requests.expire(now), self._deadline))
+        self._store()
+        return due
+
+    def _store(self) -> None:
         if self._log:
             self._log.flush()
         if self.journal.dirty and not self._released:
             self.journal.commit()
-        return due
 
     def crashed(self, link: Link | None, error: Exception) -> None:
         """What was half done is neither stored nor sent: the journal stays at its last commit."""

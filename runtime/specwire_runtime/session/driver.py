@@ -82,6 +82,7 @@ class Driver:
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due = NEVER
         self._stopped = False
+        machine.write_now = self._serve_changed
 
     async def listen(
         self, host: str, port: int, service: str = "", tls: ssl.SSLContext | None = None
@@ -116,8 +117,7 @@ class Driver:
             machine.crashed(None, error)
             due = machine.clock.monotonic() + 1
         if machine.changed:
-            for link in machine.take_changed():
-                self._serve(link)
+            self._serve_changed()
         # A timer that fires early costs one idle step, which is cheaper than moving it each time.
         if due < self._timer_due and not self._stopped:
             if self._timer:
@@ -133,6 +133,10 @@ class Driver:
                     future.set_result(None)
                 else:
                     self._waiters.append((condition, future))
+
+    def _serve_changed(self) -> None:
+        for link in self.machine.take_changed():
+            self._serve(link)
 
     def _wake(self) -> None:
         self._timer_due = NEVER

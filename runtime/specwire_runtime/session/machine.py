@@ -9,6 +9,7 @@ returned, and only then carries out the wishes of the links in `take_changed`.
 import math
 import ssl
 import time
+from collections.abc import Callable
 from typing import Any, Final, Protocol
 
 from mypy_extensions import mypyc_attr
@@ -76,6 +77,8 @@ class Machine:
         self.clock: Clock = clock or time
         self.links: dict[Link, None] = {}
         self.changed: dict[Link, None] = {}
+        self.write_now: Callable[[], None] | None = None
+        """The driver's way to serve the changed links ahead of the next step."""
 
     def open_link(self, address: Address, service: str = "", *, dialled: bool = True) -> Link:
         """Ask for a connection: `connection_made` or `connection_lost` follows."""

@@ -80,6 +80,8 @@ class Numbering:
         self._tracking.record("forgot")
         if day_of(self._journal.number("heard_at")) != day_of(self._session.clock.time_ns()):
             self.begin_again()
+        elif not self._journal.number("last_sum") and self._tracking.tracker.has_listed():
+            self._lose("it cannot be told whether the gateway's numbering began again")
         self._resume()
 
     def begin_again(self) -> None:
