@@ -47,7 +47,7 @@ class Initiator(FixSession):
 
     - `confirmed`: a peer is known to have had our messages up to this one;
     - `answered`: our first Logon after that to get an answer. Its peer never asks from there;
-    - `met`: a peer has answered our Logon today;
+    - `met`: the number of the peer's last Logon, or 0 before the day's first;
     - `moved`: we have met another server today, so each may have numbers of its own for us;
     - `reset`: we asked for a reset, and it is not confirmed yet;
     - `replayed`: the peer numbered its messages anew, so those up to this one may be old.
@@ -145,14 +145,14 @@ class Initiator(FixSession):
             return self.leave(link, "The Logon's CompIDs or MsgSeqNum are wrong")
         if cast("Logon", item.view).reset_seq_num_flag or self.journal.number("reset"):
             self._reset_done(lossy=True)
-        elif item.seq < self.next_in:
-            self._start_over(f"its Logon is numbered {item.seq}, below {self.next_in}")
+        elif item.seq < (least := max(self.next_in, self.journal.number("met") + 1)):
+            self._start_over(f"its Logon is numbered {item.seq}, below {least}")
         theirs = self.dialect.logon_field(item.message, 1137)
         if theirs and theirs != self.version:
             self.note(
                 f"the peer's DefaultApplVerID is {theirs}, not {self.version}", logging.WARNING
             )
-        self.journal.set("met", 1)
+        self.journal.set("met", item.seq)
         if self.journal.number("answered") <= self.journal.number("confirmed"):
             self.journal.set("answered", talk.logon_seq)
         talk.move(Cue.LOGON)
@@ -254,6 +254,7 @@ class Initiator(FixSession):
             self.trading.reset(self.clock.time_ns(), lossy=lossy)
         self.expect_from(1)
         self.journal.set("reset", 0)
+        self.journal.set("met", 1)
         self.journal.set("replayed", 0)
         self.talk.move(Cue.RESET_DONE)
         self.requests.settle(_RESET)

@@ -69,6 +69,9 @@ class FixDays(Days):
     def the_connection_drops(self, fails_over):
         self.wire.drop()
         self.gate.active ^= fails_over
+        # Another server that happens to expect our very number gives no sign of being another.
+        if fails_over and self.gate.server.next_in == self.session.next_out:
+            self.gate.server.next_in = 1
 
 
 class Trader(FixDays):

@@ -3,7 +3,7 @@
 import io
 import ipaddress
 import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -47,7 +47,8 @@ class _Traffic:
         self._codec, self._templates, self._report = codec, templates, report
         self.seen = 0
         self._feeds: set[str | None] = {None}
-        self._replays: set[str | None] = set()
+        self._passed: Counter[str | None] = Counter()
+        """Messages of the TCP connections that are no feed, so far."""
         self._waiting: deque[tuple[str | None, Fault]] = deque(maxlen=_MAX_UNSORTED)
 
     def _fault(self, destination: str | None, fault: Fault) -> None:
@@ -67,6 +68,14 @@ class _Traffic:
             for place, fault in self._waiting:
                 if place == destination:
                     self._report(fault)
+            if passed := self._passed.pop(destination, 0):
+                self._report(Fault(f"{destination}: its first {passed} preambles are no MsgSeqNum"))
+
+    @property
+    def passed_over(self) -> int:
+        """Messages and faults of the destinations that never proved to be a feed's."""
+        faults = sum(place not in self._feeds for place, _ in self._waiting)
+        return faults + self._passed.total()
 
     def packets(self, stream: io.BufferedIOBase) -> Iterator[_Packet]:
         for row in all_rows(self._codec, stream, self._skipped, Options()):
@@ -76,13 +85,14 @@ class _Traffic:
                 self._fault(destination, decode_fault(row))
                 if not datagram:
                     continue
-            elif destination not in self._feeds and destination not in self._replays:
+            elif destination not in self._feeds:
                 number = self._templates.value(message, _MSG_SEQ_NUM)
-                if number == int.from_bytes(data[:4], "little"):
+                # A TCP replay has a length where a feed has its preamble, and the two may agree.
+                is_length = self._passed[destination] and number == len(data) - 4
+                if number == int.from_bytes(data[:4], "little") and not is_length:
                     self.admit(destination)
                 elif not datagram:
-                    # A TCP replay has a length where a feed has its preamble.
-                    self._replays.add(destination)
+                    self._passed[destination] += 1
             if datagram or destination in self._feeds:
                 self.seen += 1
                 place = destination if datagram else None
@@ -180,7 +190,7 @@ def play(
     templates = Templates(package)
     traffic, sorter = _Traffic(Codec(package), templates, report), _Sorter(templates, market)
     addresses = _addresses(config) if config else {}
-    ticked = 0.0
+    ticked, has_orders = 0.0, False
     for packet in traffic.packets(stream):
         if config and packet.destination:
             port = packet.destination.rpartition(":")[2]
@@ -191,6 +201,7 @@ def play(
             sorted_packets = sorter.sort(packet)
         for feed, (row, message, time, data, _) in sorted_packets:
             if feed in feeds:
+                has_orders = has_orders or feed == "OLR" and not isinstance(message, DecodeError)
                 for event in handler.receive(feed, data, time):
                     if isinstance(event, BadPacket) and not isinstance(message, DecodeError):
                         report(fault_at(row, event.reason))
@@ -201,6 +212,12 @@ def play(
         wanted = f" of market {market}" if market else ""
         held = f"holds orders or trades{wanted} in these templates"
         report(Fault(f"none of its {traffic.seen} packets {held}"))
+    elif not traffic.seen and traffic.passed_over:
+        cause = "are damaged or have no feed's preamble, as in a TCP replay"
+        report(Fault(f"it has no feed: {traffic.passed_over} messages {cause}; try `decode`"))
+    elif traffic.passed_over and not has_orders:
+        lost = f"{traffic.passed_over} messages of other destinations cannot be read"
+        return handler, f"no feed of order updates was found, and {lost}; try `decode`"
     if sorter.other_markets and not market:
         others = ", ".join(sorted(sorter.other_markets))
         return handler, f"this is market {sorter.market}; for {others}, use --market"
