@@ -184,6 +184,7 @@ class Audit:
 
     def excuse(self, first_trade, hidden):
         self.first_trade, self.hidden = first_trade, set(hidden)
+        self.knows_all = False
 
     def forget_objects(self):
         self.requests = [(token, pending, None) for token, pending, _ in self.requests]
@@ -208,7 +209,7 @@ class Audit:
         ledger = self.ledger
         if self.reconciled:
             every = set(range(len(ledger.trades)))
-            for instrument in self.instruments if current else ():
+            for instrument in self.instruments if current and self.knows_all else ():
                 assert position(instrument) == ledger.position(instrument, every)
             return
         for instrument in self.instruments:

@@ -163,7 +163,7 @@ class Days(RuleBasedStateMachine):
         resting = [entry.ids[-1] for entry in ledger.resting()]
         self.tracking.reconcile(sums, resting if with_orders else None)
         self.session.journal.commit()
-        self.audit.reconciled = True
+        self.audit.reconciled = self.audit.knows_all = True
         assert self.orders.positions_current
 
     @invariant()

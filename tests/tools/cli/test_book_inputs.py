@@ -49,3 +49,17 @@ def test_every_kind_of_input_gives_the_same_books(kind, books):
 def test_damage_is_reported_as_by_decode_and_reading_goes_on(kind, books):
     book, decode = (run(name, "moex_fast", "-", stdin=DAMAGED[kind]) for name in ("book", "decode"))
     assert (book.status, book.err, book.out) == (1, decode.err, books.out)
+
+
+def test_a_stream_whose_first_preamble_is_wrong_is_still_a_feed():
+    result = run("book", "moex_fast", "-", stdin=pcap([tcp(b"", 0, SYN), tcp(b"w" + RAW[1:], 1)]))
+    assert (result.status, "107" in result.out) == (1, True)
+    assert "its first 1 preambles are no MsgSeqNum" in result.err
+
+
+@pytest.mark.parametrize(
+    "frames", [OTHER_TRAFFIC[2:], [udp(packet[:-3]) for packet in PACKETS]], ids=["replay", "cut"]
+)
+def test_a_capture_with_no_feed_that_can_be_read_says_so(frames):
+    result = run("book", "moex_fast", "-", stdin=pcap(frames))
+    assert result.status == 1 and ("no feed" in result.err or "none of its" in result.err)
