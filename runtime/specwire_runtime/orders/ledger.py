@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from ..session.journal import Entry, Journal
 from ..times import to_datetime
+from . import days
 from .events import DAY, MOSCOW, Name, day_of
 from .register import Register
 from .tracker import Tracker
@@ -43,7 +44,7 @@ class Ledger:
         """Act on a fact, now or when it is replayed. These are part of the journal's format."""
         tracker = self.tracker
         if fact == "day":
-            tracker.begin_day(values[0])
+            days.begin_day(tracker, values[0])
         elif fact == "renumbered":
             tracker.epoch += 1
         elif fact == "lost":
@@ -59,7 +60,7 @@ class Ledger:
     def load(self, now: int) -> None:
         carried = self.journal.get("carried")
         if isinstance(carried, str):
-            self.tracker.restore(carried)
+            days.restore(self.tracker, carried)
         for entry in self.journal.history():
             if entry.note:
                 fact, *values = json.loads(entry.note)
@@ -88,7 +89,7 @@ class Ledger:
         if today != ended:
             self.record("day", today)
             if ended and self.journal.durable:
-                carried, orders = tracker.save()
+                carried, orders = days.save(tracker)
                 self.journal.close_day(str(_EPOCH + datetime.timedelta(ended)), carried, orders)
 
     def lose(self, now: int, cause: str) -> None:

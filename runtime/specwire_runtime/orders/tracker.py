@@ -1,17 +1,16 @@
-"""What a session tells of its orders: requests, statements, losses and the end of a day.
+"""What a session tells of its orders: requests, statements and losses.
 
 The tracker does no I/O and reads no clock, so the same calls in the same order give the same
 state. That is how a journal rebuilds it.
 """
 
-import json
 from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any, cast
 
 from . import identity, records
 from .events import Cause, Event, Name, Statement, Trade
-from .life import AnyOrder, Life, Listing, Stage
+from .life import AnyOrder, Life, Listing
 from .order import Order, OrderState
 from .positions import Positions
 from .register import Register
@@ -33,13 +32,13 @@ class Tracker:
         self.day = 0
         self.epoch = 0
         """Counts the times when the exchange may have begun to give its ids out again."""
-        self._session = 0
+        self.session = 0
         self._ambiguous = False
         """Nothing has happened since `reconcile`, so what is resent may be from before it."""
-        self._lacking: dict[Life, None] = {}
-        self._touched: dict[Life, None] = {}
+        self.lacking: dict[Life, None] = {}
+        self.touched: dict[Life, None] = {}
         """Since the last closed day."""
-        self._orderless: dict[str, int] = {}
+        self.orderless: dict[str, int] = {}
         """Trades with no OrderID, such as the clearing's, each with the number of its life."""
 
     # What was sent
@@ -54,7 +53,7 @@ class Tracker:
         self.register.add_name(life, name, holds=free)
         if free or not checked:
             self.register.add(life)
-        self._publish(life)
+        self.publish(life)
         return life
 
     def subject(
@@ -77,19 +76,19 @@ class Tracker:
         self.register.add_name(life, name, holds=True)
         if life.open:
             life.requests[name] = pending
-        self._publish(life)
+        self.publish(life)
         return True
 
     def cut_off(self, life: Life) -> None:
         life.cut_off = True
-        self._publish(life)
+        self.publish(life)
 
     def withdraw(self, life: Life, name: Name, reason: str = "") -> None:
         """A cancel or a replace is no longer under way."""
         if life.requests.pop(name, None) is not None:
             life.order.reason = reason or life.order.reason
             life.pending = life.pending if life.requests else None
-            self._publish(life)
+            self.publish(life)
 
     def refuse(self, life: Life, reason: str, *, duplicate: bool) -> None:
         """A new order was refused. As a `duplicate` it was only a second request for another."""
@@ -106,7 +105,7 @@ class Tracker:
         covered = life.copied or life.reconciled
         if life.move(event, reason):
             life.doubtful = event is Event.VANISHED or (life.doubtful and len(life.listings) > 0)
-            self._publish(life)
+            self.publish(life)
             if event is Event.VANISHED and not covered:
                 self.positions.lose(f"it is not known how order {life.order.cl_ord_id} ended")
 
@@ -118,7 +117,7 @@ class Tracker:
     def doubt(self, life: Life) -> None:
         """It is not current until a statement gives its price and its sizes, or its end."""
         life.doubtful = True
-        self._publish(life)
+        self.publish(life)
 
     def doubt_all(self) -> None:
         for life in list(self.changing):
@@ -136,9 +135,9 @@ class Tracker:
         """The user knows the true positions, and perhaps the OrderID of each order in the book."""
         self._ambiguous = len(self.positions.losses) > 0
         self.positions.replace(sums)
-        for life in list({**self.changing, **self._lacking}):
+        for life in list({**self.changing, **self.lacking}):
             life.reconciled = True
-            self._publish(life)
+            self.publish(life)
         if resting is not None:
             # A future and an option may share a number.
             known = Counter([life.order.order_id for life in self.changing if life.open])
@@ -151,7 +150,7 @@ class Tracker:
     def doubts(self) -> list[str]:
         causes = [] if self.live else ["the session is not ACTIVE"]
         causes += self.positions.losses + ([self.checking] if self.checking else [])
-        causes += [_lack(life) for life in self._lacking]
+        causes += [lack_of(life) for life in self.lacking]
         unsure = sum(
             [life.doubtful and not (life.copied or life.reconciled) for life in self.changing]
         )
@@ -169,7 +168,7 @@ class Tracker:
         register, ours = self.register, sent and not statement.copy
         if statement.instrument is not None and self.positions.spellings:
             statement.spellings = self.positions.symbols(statement.instrument)
-        if statement.order_id is None and (number := self._orderless.get(_loose_key(statement))):
+        if statement.order_id is None and (number := self.orderless.get(_loose_key(statement))):
             if number not in register.lives:
                 register.recall(None)
             return register.lives.get(number)
@@ -196,7 +195,7 @@ class Tracker:
 
     def take(self, statement: Statement, life: Life | None) -> Life:
         """Apply a statement to the order that `find` gave, or with None follow a new one."""
-        if statement.session > self._session:
+        if statement.session > self.session:
             self._new_session(statement.session)
         life = life or self._adopt(statement)
         if not statement.repeat and (statement.trade or statement.cause is not Cause.OTHER):
@@ -216,11 +215,11 @@ class Tracker:
             listing = self._listing(life, statement)
             if fresh:
                 life.apply(statement, listing, before is not None and listing is before)
-            if life.open and life.listings and 0 < life.listings[-1].session < self._session:
+            if life.open and life.listings and 0 < life.listings[-1].session < self.session:
                 life.doubtful = life.doubtful or statement.session > 0
             if statement.name is not None and statement.cause is Cause.REPLACED:
                 self._rename(life, statement.name, latest=listing in life.listings[-1:])
-        self._publish(life)
+        self.publish(life)
         return life
 
     def respell(self, statement: Statement) -> None:
@@ -246,7 +245,7 @@ class Tracker:
 
     def _drop(self, life: Life) -> None:
         self.register.remove(life)
-        for lives in (self.changing, self._lacking, self._touched):
+        for lives in (self.changing, self.lacking, self.touched):
             lives.pop(life, None)
 
     def _trade(self, life: Life, statement: Statement, trade: Trade) -> bool:
@@ -254,7 +253,7 @@ class Tracker:
         if not life.add_trade(identity.trade_key(statement, trade), trade):
             return False
         if statement.order_id is None:
-            self._orderless[_loose_key(statement)] = life.number
+            self.orderless[_loose_key(statement)] = life.number
         if statement.resent and life.excused >= trade.quantity and life.traded <= filled:
             listing = identity.listing_of(life, statement.order_id)
             if (statement.filled or 0) + (listing.base if listing else 0) <= filled:
@@ -329,7 +328,7 @@ class Tracker:
 
     def _new_session(self, session: int) -> None:
         """Each order of an earlier session has ended or has a new id, whether or not we heard."""
-        known, self._session = self._session, session
+        known, self.session = self.session, session
         for life in list(self.changing):
             listed_in = (life.listings[-1].session or known) if life.open and life.listings else 0
             if life.copied and 0 < listed_in < known:
@@ -337,72 +336,21 @@ class Tracker:
             elif 0 < listed_in < session:
                 self.doubt(life)
 
-    def _publish(self, life: Life) -> None:
+    def publish(self, life: Life) -> None:
         if life.reconciled:
             life.excused, life.reconciled = life.order.filled - life.traded, life.doubtful
         life.show(self.live)
         if not life.number:
             return
-        self._touched[life] = None
+        self.touched[life] = None
         if life.may_change:
             self.changing[life] = None
         else:
             self.changing.pop(life, None)
         if life.lacks_trades:
-            self._lacking[life] = None
-        elif self._lacking:
-            self._lacking.pop(life, None)
-
-    # Days
-
-    def begin_day(self, day: int) -> None:
-        for life in list(self.changing):
-            # It has had a whole day to be listed again.
-            if life.stage is Stage.DORMANT and all([x.day < self.day - 1 for x in life.listings]):
-                life.stage = Stage.EXPIRED
-                self._publish(life)
-        self.day = day
-
-    def save(self) -> tuple[str, list[tuple[int, list[str], str]]]:
-        """What `restore` needs, and the records of the orders that changed since the last time."""
-        saved = [(life.number, records.keys(life), records.write(life)) for life in self._touched]
-        self._touched = {}
-        for life in list(self._lacking):
-            if not life.may_change and all([x.day < self.day - 1 for x in life.listings]):
-                self.positions.lose(_lack(life))
-                del self._lacking[life]
-        self._orderless = {
-            key: n for key, n in self._orderless.items() if int(key.split()[0]) >= self.day - 1
-        }
-        carried = {
-            "whole": self.whole,
-            "orderless": self._orderless,
-            "day": self.day,
-            "epoch": self.epoch,
-            "session": self._session,
-            "count": self.register.count,
-            "last_number": self.register.last_number,
-            "positions": list(self.positions.sums.items()),
-            "spellings": list(self.positions.spellings.items()),
-            "losses": self.positions.losses,
-            "orders": [records.write(life) for life in {**self.changing, **self._lacking}],
-        }
-        return json.dumps(carried), saved
-
-    def restore(self, text: str) -> None:
-        carried, register = json.loads(text), self.register
-        self.day, self.epoch, self._session = carried["day"], carried["epoch"], carried["session"]
-        register.count, register.last_number = carried["count"], carried["last_number"]
-        register.archived = True
-        self.whole, self._orderless = carried["whole"], carried["orderless"]
-        self.positions.sums = dict(carried["positions"])
-        self.positions.spellings = dict(carried["spellings"])
-        self.positions.losses = carried["losses"]
-        for record in carried["orders"]:
-            life = records.read(record)
-            register.restore(life)
-            self._publish(life)
-        self._touched = {}
+            self.lacking[life] = None
+        elif self.lacking:
+            self.lacking.pop(life, None)
 
 
 def _is_later(statement: Statement, listing: Listing) -> bool:
@@ -417,6 +365,6 @@ def _loose_key(statement: Statement) -> str:
     return f"{identity.trade_key(statement, trade)} {statement.buy} {trade.price}" if trade else ""
 
 
-def _lack(life: Life) -> str:
+def lack_of(life: Life) -> str:
     order = life.order
     return f"order {order.order_id} has traded {order.filled}, and {life.traded} of that was seen"

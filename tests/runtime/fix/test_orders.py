@@ -9,6 +9,7 @@ from fix_session_helpers import SELL, World, cancel, framed, order, replace, scr
 from specwire.simulators.matching import Requests
 from specwire_protocols import moex_fix as fix
 from specwire_runtime.orders import OrderState as S
+from specwire_runtime.orders.symbols import respelt
 from specwire_runtime.session import NotSent, Rejected, RequestTimeout, State
 
 FUTURE = "55=SiZ6|54=1|"
@@ -404,3 +405,26 @@ def test_a_restart_counts_the_logon_interval_from_the_end_of_the_last_session(tm
     ended = world.network.clock.now
     world.connect(options=options)
     assert 29 < world.network.clock.now - ended < 32
+
+
+def test_a_trade_that_is_resent_after_reconcile_is_not_one_that_it_covered(gate):
+    gate.say(trade(1, 3))
+    gate.client.trading.reconcile({"SiZ6": 3}, None)
+    gate.say(f"43=Y|122={gate.peer.time()}|" + trade(1, 4, 2))
+    assert (gate.orders.position("SiZ6"), gate.orders.positions_current) == (4, True)
+
+
+@pytest.mark.parametrize(
+    ("long", "short", "may_be"),
+    [
+        ("Si-12.26", "SiZ6", True),
+        ("RTS-12.26", "RIZ6", True),
+        ("Si-12.26M171226CA90000", "Si90000BL6", True),
+        ("Si-3.27", "SiZ6", False),
+        ("Eu-12.26", "SiZ6", False),
+        ("Si-12.26", "SiZ6SiH7", False),
+        ("Si-12.26M171226CA90000", "SiZ6", False),
+    ],
+)
+def test_which_two_symbols_may_be_one_instruments(long, short, may_be):
+    assert respelt(long, short) == respelt(short, long) == may_be
