@@ -106,6 +106,7 @@ class Wire:
         self.session, self.links, self.inbound = None, [], []
         self.loses = set()
         """"in" or "out": the connection is dying, and nothing arrives that way."""
+        self.listens = lambda address: True
         gateway.wire = self
 
     def say(self, link, data):
@@ -129,7 +130,9 @@ class Wire:
     def _step(self):
         due, changed = self.session.step(), self.session.take_changed()
         for link in changed:
-            if link not in self.links and not link.closed:
+            if link not in self.links and not link.closed and not self.listens(link.address):
+                link.close("the connection was refused")
+            elif link not in self.links and not link.closed:
                 self.links.append(link)
                 self.gateway.opened(link)
                 self.session.connection_made(link)

@@ -52,6 +52,8 @@ class Desk(Ledger):
         self.requests = requests
         self.tickets = Tickets()
         self.replays = Replays()
+        self.marks: dict[int, int] = {}
+        """Of each report, by its number in the gate's present numbering."""
         self.unseen = False
         """Whether a gap fill has hidden messages, which may have been another program's."""
 
@@ -135,8 +137,9 @@ class Desk(Ledger):
         """Returns our number of the request that the message answers, or 0."""
         gate, replays = self.gate, self.replays
         if isinstance(message, gate.report):
-            flagged = bool(message.poss_resend)
-            if replays.is_repeat(mark_of(message), flagged):
+            flagged, mark = bool(message.poss_resend), mark_of(message)
+            self.marks[seq] = mark
+            if replays.is_repeat(mark, flagged):
                 if statement := statements.of_report(message):
                     statement.repeat = statement.resent = True
                     self.tracker.respell(statement)

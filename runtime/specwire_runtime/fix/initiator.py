@@ -48,6 +48,7 @@ class Initiator(FixSession):
     - `confirmed`: a peer is known to have had our messages up to this one;
     - `answered`: our first Logon after that to get an answer. Its peer never asks from there;
     - `met`: the number of the peer's last Logon, or 0 before the day's first;
+    - `server`: its address;
     - `moved`: we have met another server today, so each may have numbers of its own for us;
     - `reset`: we asked for a reset, and it is not confirmed yet;
     - `replayed`: the peer numbered its messages anew, so those up to this one may be old.
@@ -143,10 +144,15 @@ class Initiator(FixSession):
             return link.close(cause) if self.logons else self.refused(link, LoginRefused(cause))
         if not self.from_peer(item) or not 0 < item.seq < MAX_SEQ:
             return self.leave(link, "The Logon's CompIDs or MsgSeqNum are wrong")
+        server = f"{link.address[0]}:{link.address[1]}"
         if cast("Logon", item.view).reset_seq_num_flag or self.journal.number("reset"):
             self._reset_done(lossy=True)
         elif item.seq < (least := max(self.next_in, self.journal.number("met") + 1)):
             self._start_over(f"its Logon is numbered {item.seq}, below {least}")
+        elif self.trading and self.journal.get("server", server) != server:
+            # It may be another server, whose numbers just happen to go on from ours.
+            self.trading.suspect()
+        self.journal.set("server", server)
         theirs = self.dialect.logon_field(item.message, 1137)
         if theirs and theirs != self.version:
             self.note(

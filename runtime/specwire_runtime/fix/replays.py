@@ -45,9 +45,6 @@ class Replays:
         self._awaited = dict(self._seen)
         self._news = self._holes = False
 
-    def knows(self, mark: int) -> bool:
-        return mark in self._seen
-
     def is_repeat(self, mark: int, flagged: bool) -> bool:
         """`flagged` is PossResend. A message that is no repeat is remembered."""
         awaited = self._awaited

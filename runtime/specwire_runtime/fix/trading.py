@@ -113,7 +113,7 @@ class Trading(Desk):
                 self.replays.begin()
                 self.apply("reset", [])
         elif fact == "reset":
-            self._last_report, self._resumed_after = 0, -1
+            self._last_report, self._resumed_after, self.marks = 0, -1, {}
             self.apply("audited", [])
         elif fact == "replayed" and not self.replays.end():
             self.apply("lost", values or [_BEGAN_AGAIN])
@@ -173,7 +173,8 @@ class Trading(Desk):
         elif item.seq != self.audit:
             return
         else:
-            same = not isinstance(message, self.gate.report) or self.replays.knows(mark_of(message))
+            mark = mark_of(message) if isinstance(message, self.gate.report) else None
+            same = self.marks.get(item.seq) == mark
         self.record("audited")
         if not same:
             self.lose(now, "the gate's numbering was reset while we were away")

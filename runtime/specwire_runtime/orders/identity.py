@@ -7,7 +7,7 @@ an id from another day, or from before the numbering began again, needs the ClOr
 
 from collections.abc import Iterable
 
-from .events import NOT_STATED, ONE_SESSION, Cause, Statement, Trade
+from .events import NOT_STATED, ONE_SESSION, Cause, Event, Statement, Trade
 from .life import Life, Listing, Stage
 from .register import Register
 from .symbols import respelt, shortened
@@ -65,7 +65,8 @@ def _continues(life: Life, listing: Listing, statement: Statement, epoch: int) -
     opens = statement.cause is not Cause.OTHER
     if not _in_segment(life, listing, statement):
         return False
-    if (opens or trade is not None) and 0 != statement.session != listing.session != 0:
+    dated = opens or trade is not None or (life.doubtful and statement.event is Event.CANCELED)
+    if dated and 0 != statement.session != listing.session != 0:
         return False
     if statement.resent and statement.day < listing.first_day:
         return statement.day >= life.day and _named(life, statement)
@@ -195,7 +196,8 @@ def _by_name(register: Register, statement: Statement, known: bool) -> Life | No
             left = life.order.quantity - life.order.filled
             if statement.account != life.order.account or 0 < left < (statement.leaves or 0):
                 continue
-        if not opens and NOT_STATED != life.good_until != statement.good_until != NOT_STATED:
+        dated = life.good_until != NOT_STATED or not life.joined_late
+        if not opens and dated and life.good_until != statement.good_until != NOT_STATED:
             continue
         if statement.repeat and statement.day <= latest.day and not accepted:
             return life

@@ -138,12 +138,13 @@ class Tracker:
         for life in list({**self.changing, **self.lacking}):
             life.reconciled = True
             self.publish(life)
-        if resting is not None:
-            # A future and an option may share a number.
-            known = Counter([life.order.order_id for life in self.changing if life.open])
-            given = Counter(resting)
-            self.whole = all([known[order_id] >= count for order_id, count in given.items()])
-            for life in list(self.changing) if self.whole else []:
+        if resting is None:
+            return
+        # A future and an option may share a number, and an order in doubt may have lost its own.
+        given, lives = Counter(resting), [life for life in self.changing if life.open]
+        self.whole = given <= Counter([x.order.order_id or 0 for x in lives if not x.doubtful])
+        if given <= Counter([life.order.order_id or 0 for life in lives]):
+            for life in lives:
                 if life.doubtful and life.order.order_id not in given:
                     self.conclude(life, Event.VANISHED, "it is not among the orders in the book")
 

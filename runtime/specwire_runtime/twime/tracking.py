@@ -372,7 +372,7 @@ def _spread_in(lives: list[Life], statement: Statement) -> Life | None:
     """A leg's trade is reported under the spread order's ids, and the leg's instrument."""
     for life in reversed(lives):
         if life.listings and life.order.instrument not in (None, statement.instrument):
-            if life.listings[-1].session == statement.session:
+            if any([listing.session == statement.session for listing in life.listings]):
                 return life
     return None
 

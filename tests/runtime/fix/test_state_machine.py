@@ -25,6 +25,8 @@ class FixDays(Days):
 
     def make_session(self, options, reset):
         settings = {"sender": "ME", "logon_interval": 0, "reset": reset}
+        options |= {"backups": [("gate", 2)]}
+        self.wire.listens = lambda address: address[1] == self.gate.active + 1
         session = Initiator(DIALECT, ("gate", 1), options, self.clock, **settings)
         return session, session.trading.orders
 
@@ -69,9 +71,6 @@ class FixDays(Days):
     def the_connection_drops(self, fails_over):
         self.wire.drop()
         self.gate.active ^= fails_over
-        # Another server that happens to expect our very number gives no sign of being another.
-        if fails_over and self.gate.server.next_in == self.session.next_out:
-            self.gate.server.next_in = 1
 
 
 class Trader(FixDays):
