@@ -19,6 +19,12 @@ SESSIONS = ("session", "orders", "fix", "spb", "twime")
 # Types and values that users build, subclass or inspect, and code that only awaits or reflects.
 INTERPRETED = {"__init__", "client", "codec", "delivery", "errors", "interface", "options"}
 INTERPRETED |= {"order", "reflected", "view", "views"}
+# To keep the install short: the sessions, which mostly make system calls, and little-used codecs.
+LIGHTLY_OPTIMISED = (
+    "specwire_runtime.session.",
+    "specwire_protocols.spb_registration.",
+    "specwire_protocols.moex_twime_2.",
+)
 
 
 def session_files():
@@ -45,7 +51,11 @@ def extensions():
     sessions = {"specwire_runtime.session": session_files()}
     decimals = Extension("specwire_runtime._decimals", ["runtime/specwire_runtime/_decimals.c"])
     untrack = Extension("specwire_runtime._untrack", ["runtime/specwire_runtime/_untrack.c"])
-    return [*compiling["extensions"](packages, sessions), untrack, decimals]
+    built = compiling["extensions"](packages, sessions)
+    for extension in built:
+        if extension.name.startswith(LIGHTLY_OPTIMISED) and "-O2" in extension.extra_compile_args:
+            extension.extra_compile_args = [*extension.extra_compile_args, "-O1"]
+    return [*built, untrack, decimals]
 
 
 modules = extensions()

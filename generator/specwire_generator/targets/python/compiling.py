@@ -1,8 +1,10 @@
 """Compiles generated packages with mypyc. `setup.py` loads this file too, by its path."""
 
 import os
+import shlex
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +12,10 @@ from typing import Any
 
 _HOT = {"messages", "lookups", "decoding", "encoding", "validation"}
 """Enums stay plain Python, so that unknown members and raw values pass in both builds alike."""
+
+# These passes take a sixth of gcc's time, and find little in code that mostly calls Python's API.
+_GCC_SAVINGS = ["-fno-gcse", "-fno-tree-pre", "-fno-schedule-insns2"]
+_GCC_SAVINGS += ["-fno-expensive-optimizations", "--param=ggc-min-heapsize=700000"]
 
 
 class CompileError(Exception):
@@ -28,6 +34,15 @@ def has_compiler() -> bool:
         )
         command = [sys.executable, "-c", script, "build_ext"]
         return subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
+
+
+def _is_gcc() -> bool:
+    command = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    try:
+        version = subprocess.run([*command, "--version"], capture_output=True).stdout
+    except OSError:
+        return False
+    return b"Free Software Foundation" in version
 
 
 def _is_compiled(module: str) -> bool:
@@ -54,6 +69,9 @@ def extensions(
     paths = [path for files, _ in groups for path in files]
     options = ["--config-file=", "--follow-imports=silent"]
     built: list[Any] = mypycify([*options, *paths], opt_level="2", debug_level="0", separate=groups)
+    if _is_gcc():
+        for extension in built:
+            extension.extra_compile_args = [*extension.extra_compile_args, *_GCC_SAVINGS]
     # The largest first, so that two cores finish together.
     return sorted(built, key=lambda extension: -sum(map(os.path.getsize, extension.sources)))
 
