@@ -105,7 +105,7 @@ import random, sys
 sys.path.append({str(ROOT / "tests/support")!r})
 from app import operators
 from arbitrary import Arbitrary
-from specwire.packages import load_package
+from specwire.project.packages import load_package
 from specwire_generator.loading import load
 path = {str(SAMPLES / "operators.xml")!r}
 sides = [Arbitrary(package, load(path)) for package in (operators, load_package(path))]
@@ -160,7 +160,7 @@ def project(tmp_path):
 def test_a_failed_generate_leaves_the_output_as_it_was(project):
     before = snapshot(project / "out")
     (project / "p.spec").write_text(BINARY.replace("msgid=1", "msgid=5"))
-    (project / "q.spec").write_text(BINARY.replace("int4", "int3"))
+    (project / "q.spec").write_text(BINARY.replace("int4", "int44"))
     assert run("generate", "p.spec", "q.spec", "--out", "out", cwd=project).status == 1
     stale = run("generate", "p.spec", "--out", "out", "--check", cwd=project)
     assert (stale.status, "decoding.py: stale" in stale.err) == (1, True)
