@@ -144,7 +144,7 @@ class Initiator(FixSession):
             return link.close(cause) if self.logons else self.refused(link, LoginRefused(cause))
         if not self.from_peer(item) or not 0 < item.seq < MAX_SEQ:
             return self.leave(link, "The Logon's CompIDs or MsgSeqNum are wrong")
-        server = f"{link.address[0]}:{link.address[1]}"
+        server = link.place
         if cast("Logon", item.view).reset_seq_num_flag or self.journal.number("reset"):
             self._reset_done(lossy=True)
         elif item.seq < (least := max(self.next_in, self.journal.number("met") + 1)):

@@ -1,6 +1,5 @@
 """The gate's and Drop Copy's reports as statements for the order tracker (sections 4.1 and 5)."""
 
-from decimal import Decimal
 from typing import Final
 
 from ..orders.events import Cause, Event, Statement, Trade, day_of
@@ -29,7 +28,6 @@ _PENDING: Final = {
     OrdStatus.PendingReplace: OrderState.PENDING_REPLACE,
 }
 _NO_SYMBOL: Final = "N/A"
-_NO_PRICE: Final = Decimal("NaN")
 
 
 def order_number(value: int | str | None) -> int | None:
@@ -110,7 +108,7 @@ def of_report(report: Report) -> Statement | None:
 def _trade(report: Report) -> Trade:
     quantity, price = int(report.last_qty or 0), report.last_px
     name = report.secondary_exec_id or report.trd_match_id or report.exec_id
-    trade = Trade(name, quantity, _NO_PRICE if price is None else price)
+    trade = Trade(name, quantity, price)
     for leg in report.legs:
         buy, size = side_of(leg.leg_side), quantity * abs(int(leg.leg_ratio_qty or 1))
         if buy is not None and leg.leg_symbol:

@@ -46,10 +46,10 @@ class Cause(Enum):
 
 
 class Trade:
-    def __init__(self, id: Name, quantity: int, price: Decimal) -> None:
+    def __init__(self, id: Name, quantity: int, price: Decimal | None) -> None:
         self.id = id
         self.quantity = quantity
-        self.price = price
+        self.price = Decimal("NaN") if price is None else price
         self.legs: list[tuple[Name, int]] = []
         """Each instrument that a spread's trade also moves, and by how much."""
         self.of_leg = False

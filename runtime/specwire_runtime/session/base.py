@@ -334,7 +334,7 @@ class Session(Machine):
         if self.rests and self.logon_interval and self.logons:
             self.journal.set("ended_time", self.clock.time_ns())
         self.link = None
-        reason = f"{link.address[0]}:{link.address[1]}: {reason or 'closed'}"
+        reason = f"{link.place}: {reason or 'closed'}"
         self.disconnected(reason)
         if self.state is State.CLOSING:
             self._move(Signal.LINK_LOST, "logged out")

@@ -53,6 +53,11 @@ class Link:
         self.context: Any = None
         """For the machine's own use."""
 
+    @property
+    def place(self) -> str:
+        """HOST:PORT. Journals hold it, to tell one gateway from another."""
+        return f"{self.address[0]}:{self.address[1]}"
+
     def send(self, data: bytes) -> None:
         if not self.closed:
             self.outgoing.append(data)

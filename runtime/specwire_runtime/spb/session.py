@@ -153,7 +153,7 @@ class SpbSession(Session):
         if self.phase is Phase.LOGGING_ON:
             quick = link.decoder is None and now < link.created + self.timeout / 2
             if self._approach.failed(Step.REFUSED if quick else Step.FAILED, now):
-                self.note(f"{link.address[0]}:{link.address[1]}: {reason or 'closed'}")
+                self.note(f"{link.place}: {reason or 'closed'}")
                 self.link = None
                 return self.extend_logon()
         elif self._is_open():
@@ -175,7 +175,7 @@ class SpbSession(Session):
         if not (0 <= logon.last_seq < NO_NUMBER - 1 and 0 <= logon.expected_seq < NO_NUMBER):
             return link.close(f"the Logon's numbers are impossible: {logon!r}")
         self._approach.move(Step.LOGON)
-        gateway = f"{link.address[0]}:{link.address[1]} {logon.system_id}"
+        gateway = f"{link.place} {logon.system_id}"
         reset, self._reset_seq = self._reset_seq, False
         self.numbering.on_logon(logon, gateway, reset=reset)
         self.logged_on()

@@ -104,7 +104,7 @@ class TwimeSession(Session):
         elif link is self.link:
             self._main = Channel(self, self.messages, link, ack, self._page, accept)
             tracking.keep_time(self.clock.time_ns())
-            gateway = f"{link.address[0]}:{link.address[1]}"
+            gateway = link.place
             if tracking.tickets:
                 tracking.record("connected")
                 if gateway != self.journal.get("gateway"):

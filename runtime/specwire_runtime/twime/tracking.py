@@ -1,7 +1,6 @@
 """Ties TWIME's reports to the requests that they answer, and to the order tracker."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from enum import Enum, auto
 from typing import Any, Final, cast
 
@@ -16,7 +15,6 @@ from ..session.requests import Requests
 from .codes import SessionRejectReasonEnum, SideEnum
 from .interface import Accepted, Execution, Keyed, Messages, Report, Terms
 
-_NO_PRICE: Final = Decimal("NaN")
 _LOST: Final = "it was lost with the connection"
 
 
@@ -75,7 +73,7 @@ class Tracking(Ledger):
         self._decode = decode
         self._unknown = type(messages.unknown(0, b""))
         self._cut_off: list[Ticket] = []
-        self._last_seq = 0
+        self.last_seq = 0
         self._undated: list[tuple[Keyed, int]] = []
         """Requests of a journal of format 1, whose day only the next answer can tell."""
 
@@ -88,7 +86,7 @@ class Tracking(Ledger):
         elif not entry.outbound:
             self.received(message, entry.seq, entry.repeated)
         elif type(message) is not self._unknown:
-            self.sent(cast("Keyed", message), self._last_seq)
+            self.sent(cast("Keyed", message), self.last_seq)
 
     def _replay_old(self, entry: Entry, message: object) -> None:
         if not entry.outbound:
@@ -115,13 +113,13 @@ class Tracking(Ledger):
             if earlier := self.tickets.get(request.cl_ord_id or 0):
                 # That release let a ClOrdID go out again only when it had found it lost.
                 self._not_sent(earlier)
-            self.sent(request, max(after, self._last_seq))
+            self.sent(request, max(after, self.last_seq))
 
     def _infer_notes(self, entry: Entry, time: int) -> None:
         self.last_frame = entry.frame
-        if entry.seq <= self._last_seq and not entry.repeated:
+        if entry.seq <= self.last_seq and not entry.repeated:
             self._renumbered()
-        if entry.seq > self._last_seq + 1:
+        if entry.seq > self.last_seq + 1:
             self.apply("lost", [f"the journal lacks messages before {entry.seq}"])
         if day_of(time) > self.tracker.day:
             self.apply("day", [day_of(time)])
@@ -129,10 +127,6 @@ class Tracking(Ledger):
     def _renumbered(self) -> None:
         self.apply("renumbered", [])
         self.apply("lost", ["the gateway's numbering began again"])
-
-    @property
-    def last_seq(self) -> int:
-        return self._last_seq
 
     def apply(self, fact: str, values: list[Any]) -> None:
         super().apply(fact, values)
@@ -150,7 +144,7 @@ class Tracking(Ledger):
             for ticket in self.tickets.values():
                 ticket.fate = Fate.UNKNOWABLE
         elif fact == "renumbered":
-            self._last_seq = 0
+            self.last_seq = 0
             for ticket in self.tickets.values():
                 ticket.after = -1
 
@@ -208,7 +202,7 @@ class Tracking(Ledger):
 
     def received(self, message: object, seq: int, repeated: bool) -> None:
         messages, key = self._messages, getattr(message, "cl_ord_id", None)
-        self._last_seq = max(self._last_seq, seq)
+        self.last_seq = max(self.last_seq, seq)
         ticket = self.tickets.get(key) if isinstance(key, int) else None
         if ticket and 0 < seq <= ticket.after:
             ticket = None
@@ -329,7 +323,7 @@ class Tracking(Ledger):
         event = Event.FILLED if report.order_qty == 0 else Event.WORKING
         statement = self._statement(event, Cause.OTHER, report, repeated)
         _add_terms(statement, report)
-        price = _NO_PRICE if report.last_px is None else report.last_px
+        price = report.last_px
         trade = Trade(report.trd_match_id or f"message {seq}", report.last_qty or 0, price)
         statement.trade = trade
         # With nothing lost, one that is fetched again was counted or is covered by `reconcile`.

@@ -45,9 +45,7 @@ class Codec:
         self.stateful = bool(options) and not self.has_preamble
         """Whether a message's values depend on the messages before it."""
         self._ids = [info.msgid for info in self.schema.messages.values() if info.msgid is not None]
-        self.has_frame = self.traits.framed
-        """Whether each message starts with a header of fixed offsets."""
-        self._lettered = self.has_frame and isinstance(self._ids[0], str)
+        self._lettered = self.traits.framed and isinstance(self._ids[0], str)
         self.may_be_enveloped = self.traits.versioned or self._lettered
         """Whether it is of a kind that the shipped envelopes carry."""
 
@@ -119,7 +117,7 @@ class Codec:
     @cached_property
     def peek(self) -> int:
         """Bytes that are enough to tell a message's type."""
-        return max(_PEEK, len(self._empty_frame(self._ids[0]))) if self.has_frame else _PEEK
+        return max(_PEEK, len(self._empty_frame(self._ids[0]))) if self.traits.framed else _PEEK
 
     @cached_property
     def marks(self) -> re.Pattern[bytes]:
@@ -132,7 +130,7 @@ class Codec:
                 + rb"(?:[\xc0-\xff]|[\x40-\x7f][\0-\x7f]{0,20}[\x80-\xff])\0*"
             )
             forms = [_stop_bit(int(msgid)) for msgid in self._ids]
-        elif not self.has_frame:
+        elif not self.traits.framed:
             # Nothing says where this encoding keeps the id, so the decoder tries every place.
             return re.compile(b"(?=.)", re.S)
         else:
