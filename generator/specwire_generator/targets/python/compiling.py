@@ -1,6 +1,7 @@
 """Compiles generated packages with mypyc. `setup.py` loads this file too, by its path."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -16,6 +17,12 @@ _HOT = {"messages", "lookups", "decoding", "encoding", "validation"}
 # These passes take a sixth of gcc's time, and find little in code that mostly calls Python's API.
 _GCC_SAVINGS = ["-fno-gcse", "-fno-tree-pre", "-fno-schedule-insns2"]
 _GCC_SAVINGS += ["-fno-expensive-optimizations", "--param=ggc-min-heapsize=700000"]
+
+_C_FUNCTION = re.compile(r"^(?:static )?[A-Za-z_][\w ]*[ *\n](\w+)\([^;\n]*\)\s*\{", re.MULTILINE)
+# By mypyc's names: what runs once at import, and the Python entries to private functions.
+_RUNS_ONCE = re.compile(r"___top_level__$|^CPy(GlobalsInit|Init_|Exec_)|_(vtable|coroutine)_setup$")
+_PRIVATE_ENTRY = re.compile(r"^CPyPy_.*[^_]____[a-z]\w*[^_]$")
+_SETTER = re.compile(r"^(?!CPy).*_set_")
 
 
 class CompileError(Exception):
@@ -45,6 +52,20 @@ def _is_gcc() -> bool:
     return b"Free Software Foundation" in version
 
 
+def _spare_cold_code(source: Path) -> None:
+    """Tells gcc which functions not to work hard on. They would take a quarter of its time."""
+
+    def marked(function: re.Match[str]) -> str:
+        name = function[1]
+        if _RUNS_ONCE.search(name) or _PRIVATE_ENTRY.search(name):
+            return f'__attribute__((optimize("O0"))) {function[0]}'
+        if _SETTER.search(name):
+            return f'__attribute__((optimize("Og"))) {function[0]}'
+        return function[0]
+
+    source.write_text(_C_FUNCTION.sub(marked, source.read_text("utf-8")), "utf-8")
+
+
 def _is_compiled(module: str) -> bool:
     return module in _HOT or (module.startswith("_") and module != "__init__")
 
@@ -72,6 +93,8 @@ def extensions(
     if _is_gcc():
         for extension in built:
             extension.extra_compile_args = [*extension.extra_compile_args, *_GCC_SAVINGS]
+            if extension.name.endswith("__mypyc"):
+                _spare_cold_code(Path(extension.sources[0]))
     # The largest first, so that two cores finish together.
     return sorted(built, key=lambda extension: -sum(map(os.path.getsize, extension.sources)))
 
