@@ -34,6 +34,21 @@ def session_files():
     return sorted(str(path) for path in files if path.stem not in INTERPRETED)
 
 
+def stand_ins():
+    """Plain C libraries, not modules; `simulators/standin/library.py` finds them."""
+    root = Path(ROOTS["specwire"], "simulators")
+    return [
+        Extension(
+            f"specwire.simulators.{folder.parent.name}.native.library",
+            sorted(map(str, folder.glob("*.c"))),
+            include_dirs=[str(root / "standin")],
+            libraries=["dl", "pthread"],
+        )
+        for folder in sorted(root.glob("*/native"))
+        if os.name == "posix"
+    ]
+
+
 def extensions():
     # An editable install must follow the source, and metadata needs no C.
     building = {"bdist_wheel", "build", "build_ext", "install"} & set(sys.argv)
@@ -55,7 +70,7 @@ def extensions():
     for extension in built:
         if extension.name.startswith(LIGHTLY_OPTIMISED) and "-O2" in extension.extra_compile_args:
             extension.extra_compile_args = [*extension.extra_compile_args, "-O1"]
-    return [*built, untrack, decimals]
+    return [*built, untrack, decimals, *stand_ins()]
 
 
 modules = extensions()
@@ -66,7 +81,7 @@ setup(
         for name, root in ROOTS.items()
         for package in (name, *(f"{name}.{p}" for p in find_namespace_packages(root)))
     ],
-    package_data={"": ["py.typed", "*.pyi", "*.c", "*.spec", "*.j2", "*.lark", "*.lua"]},
+    package_data={"": ["py.typed", "*.pyi", "*.c", "*.h", "*.spec", "*.j2", "*.lark", "*.lua"]},
     ext_modules=modules,
     options={
         # Separate folders, or a pure build would pick up an earlier build's libraries.

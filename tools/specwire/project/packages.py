@@ -70,7 +70,7 @@ def _generator_digest() -> bytes:
     return hashlib.sha256(b"\0".join(contents)).digest()
 
 
-def _cache_root() -> Path:
+def cache_root() -> Path:
     try:
         base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         root = Path(os.environ.get("SPECWIRE_CACHE") or base / "specwire")
@@ -121,7 +121,7 @@ def _cached(source: Source) -> ModuleType:
             digest.update(hashlib.sha256(os.fsencode(path.name) + b"\0" + data).digest())
     name = f"specwire_cache_{digest.hexdigest()[:24]}"
     if name not in sys.modules:
-        folder = _cache_root() / name
+        folder = cache_root() / name
         if not (folder / "__init__.py").is_file():
             shutil.rmtree(folder, ignore_errors=True)
             _generate(source, folder)
