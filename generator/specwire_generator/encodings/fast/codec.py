@@ -110,7 +110,7 @@ class FastCodec(Codec):
                 by_type[self._entry_type(field)] = self.slot_count
                 self.slot_count += 1
 
-    def _slot(self, field: FastField) -> tuple[int, tuple[int, ...]]:
+    def slot(self, field: FastField) -> tuple[int, tuple[int, ...]]:
         """The field's dictionary entry, and those of other types under the same key."""
         assert field.operator
         by_type = self._slots[field.operator.dictionary, field.operator.key]
@@ -167,7 +167,7 @@ class FastCodec(Codec):
             return f"{initial} if pmap.bit() else None" if optional else initial
         if operator == "default":
             return f"{read} if pmap.bit() else {initial}"
-        (slot, others), base = self._slot(field), _initial(field, or_zero=True)
+        (slot, others), base = self.slot(field), _initial(field, or_zero=True)
         recall = f"{label}, {slot}, {initial}, {optional}"
         delta = "text" if method in ("string", "vector") else method
         value = {
@@ -243,7 +243,7 @@ class FastCodec(Codec):
         if operator == "default":
             yield from (f"if out.default({value}, {initial}):", f"    {write}")
             return
-        slot, others = self._slot(field)
+        slot, others = self.slot(field)
         if operator == "delta":
             delta = "text" if method in ("string", "vector") else method
             yield f"out.{delta}_delta({value}, {slot}, {base}, {optional}{bounds})"
