@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 DATA_TAGS = {
@@ -15,6 +16,13 @@ PASSWORD_TAGS = (554, 925, 1402, 1404)
 
 class CountedGroup(list[Any]):
     """A group that came with a count of 0. It equals an absent one, but its count is sent again."""
+
+
+def width_of(value: object) -> int:
+    """The characters that a decimal is sent as; 0 for what cannot be sent at all."""
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) <= 100:
+        return len(format(value, "f"))
+    return 0
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 # Model-transcribed from Moscow Exchange's FIX specification for the derivatives market.
 # docs/protocols.md lists where real messages break its tables and what was chosen.
 
-protocol moex_fix  revision 1.23.0  encoding fix  begin=FIX.4.4  charset=cp1251  format=1  "Moscow Exchange derivatives FIX Gate and Drop Copy"
+protocol moex_fix  revision 1.23.0  encoding fix  begin=FIX.4.4  charset=cp1251  target=FG  rate=30  logon-interval=30  format=1  "Moscow Exchange derivatives FIX Gate and Drop Copy"
 
 revisions
   1.15.0  "2022-10-11"

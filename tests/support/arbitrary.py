@@ -55,8 +55,12 @@ class Arbitrary:
                 value = field.enum.mask & rng.getrandbits(64)
             enum = getattr(self.package, self.plan.enums[field.enum].name)
             return value if field.multiple else enum(value)
+        if kind is Kind.INTEGER and field.values:
+            return rng.choice(field.values)
         if kind in (Kind.INTEGER, Kind.TIME):
             return self._integer(rng, *wire_bounds(field))
+        if kind is Kind.DECIMAL and getattr(field, "width", 0):
+            return Decimal(f"{rng.randrange(10 ** (field.width - 2))}E-{rng.randint(0, 4)}")
         if kind is Kind.DECIMAL:
             exponent = field.fixed_exponent
             exponent = rng.randint(*field.type.exponents) if exponent is None else exponent

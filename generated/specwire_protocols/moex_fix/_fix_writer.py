@@ -100,6 +100,12 @@ class Writer:
         else:
             self._field(tag, b"%d" % value)
 
+    def padded(self, tag: bytes, value: object, digits: int) -> None:
+        if isinstance(value, int):
+            self._field(tag, str(int(value)).zfill(digits).encode())
+        else:
+            self.integer(tag, value)
+
     def decimal(self, tag: bytes, value: Decimal | None, places: i64) -> None:
         if value is None:
             return

@@ -126,7 +126,7 @@ def mutations(name, count):
             data[at : at + rng.choice([size, size, size, 0, len(data)])] = filler * size
         yield (
             mend_fix_frame(bytes(data))
-            if name == "moex_fix" and rng.random() < 0.9
+            if name in ("moex_fix", "moex_mfix") and rng.random() < 0.9
             else bytes(data)
         )
 

@@ -9,7 +9,7 @@ from ...language.syntax import Row
 from ...model import Field, Kind, Record, Type, integer_type
 from ...model.builder import Builder
 from ...model.checks import duplicates
-from .model import FixField, FixProtocol, FixRecord
+from .model import FixField, FixProtocol, FixRecord, SessionRules
 from .repeats import merge_repeats
 
 FRAMING_TAGS = {8: "BeginString", 9: "BodyLength", 35: "MsgType", 10: "CheckSum"}
@@ -29,6 +29,14 @@ _TYPES = [
     Type("LocalMktDate", Kind.DATE),
     Type("data", Kind.BYTES),
 ]
+
+
+def _count(options: Options, name: str, default: int) -> int:
+    cell = options.cell(name)
+    number = options.number(cell) if cell else None
+    if cell and number is not None and not 0 <= number < 1 << 31:
+        options.report(cell, f"{name} cannot be {number}")
+    return default if number is None else number
 
 
 class FixBuilder(Builder):
@@ -54,6 +62,15 @@ class FixBuilder(Builder):
         FixProtocol.of(self.protocol).application = options.text("application")
         self._repeats = options.flag("repeats")
         self._micros = options.flag("micros")
+        usual = SessionRules()
+        target = options.text("target", usual.target)
+        FixProtocol.of(self.protocol).session = SessionRules(
+            "" if target == "none" else target,
+            _count(options, "rate", usual.rate),
+            _count(options, "logon-interval", usual.logon_interval),
+            _count(options, "resend-limit", usual.resend_limit),
+            options.choice("reports", ("asts",)),
+        )
 
     def fill(self, record: Record, rows: list[Row]) -> None:
         super().fill(record, rows)
@@ -97,6 +114,11 @@ class FixBuilder(Builder):
         elif kind is Kind.TIME:
             field.digits = int(options.choice("digits", ("0", "3", "6", "9"), "3"))
             field.micros = self._micros
+            field.or_date = options.flag("or-date")
+        elif kind is Kind.INTEGER:
+            field.digits = int(options.choice("digits", tuple("123456789"), "0"))
+        elif kind is Kind.DECIMAL:
+            field.width = _count(options, "width", 0)
         elif kind is Kind.BYTES:
             tag = options.integer("length")
             if tag is None:

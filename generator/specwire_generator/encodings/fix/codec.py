@@ -16,7 +16,9 @@ _GATE_REASONS = {7100, 7101}
 
 class FixCodec(Codec):
     SUPPORT = ("_fix_frame", "_fix_reader", "_fix_writer")
-    IMPORTS = {"specwire_runtime.fix_values": ["FloodControl", "SystemFault", "parse_reject"]}
+    IMPORTS = {
+        "specwire_runtime.fix_values": ["FloodControl", "SystemFault", "parse_reject", "width_of"]
+    }
     BINDINGS = (plan_session,)
 
     def __init__(self, package: Package) -> None:
@@ -56,7 +58,8 @@ class FixCodec(Codec):
         return function
 
     def _slot(self, field: Field) -> str:
-        arguments = [str(field.tag), repr(field.name), field.type.kind.name]
+        kind = "TIME_OR_DATE" if FixField.of(field).or_date else field.type.kind.name
+        arguments = [str(field.tag), repr(field.name), kind]
         arguments += ["optional=True"] * field.optional
         if field.enum and not field.multiple:
             arguments.append(f"members={self.package.enums[field.enum].lookup}")
@@ -88,5 +91,7 @@ class FixCodec(Codec):
         elif kind is Kind.TIME:
             field = FixField.of(field)
             yield f"out.time({start}, {field.digits}{', True' * field.micros})"
+        elif digits := FixField.of(field).digits:
+            yield f"out.padded({start}, {digits})"
         else:
             yield f"out.{kind}({start})"

@@ -19,7 +19,10 @@ class FixValidator(Validator):
 
     def _value(self, field: Field, name: str, value: str, optional: str) -> Iterator[str]:
         checked = replace(field, enum=None) if FixField.of(field).open else field
-        return super()._value(checked, name, value, optional)
+        yield from super()._value(checked, name, value, optional)
+        if width := FixField.of(field).width:
+            yield f"if width_of({value}) > {width}:"
+            yield f'    check.add({name}, "takes more than {width} characters, with its point")'
 
     def text_style(self, field: Field) -> str:
         return "TAG_VALUE_OR_EMPTY" if FixField.of(field).may_be_empty else "TAG_VALUE"

@@ -25,6 +25,7 @@ DATE: Final = 5
 BYTES: Final = 6
 RECORD: Final = 7
 LENGTH: Final = 8
+TIME_OR_DATE: Final = 9
 
 # SessionRejectReason.
 _INVALID_TAG: Final = 0
@@ -266,6 +267,9 @@ class Reader:
             value = _date(data, start, end)
         elif kind == BYTES:
             value = data[start:end]
+        elif kind == TIME_OR_DATE:
+            time = data[start:end] + b"-00:00:00" if end - start == 8 else data[start:end]
+            value = parse_time(time, 0, len(time))
         else:
             self._length_tag, self._length = slot.tag, digits(data, start, end)
             value = int(self._length) if self._length >= 0 else None
