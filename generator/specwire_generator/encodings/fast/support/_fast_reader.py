@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any, Final, TypeVar, final
 
 from librt.strings import StringWriter
+from librt.vecs import vec
 from mypy_extensions import i64, mypyc_attr
 
 from specwire_runtime import decimals
@@ -16,10 +17,14 @@ T = TypeVar("T")
 
 _MAX_EMPTY_ENTRIES: Final = 1 << 16
 _MAX_REUSED_BYTES: Final = 1 << 26
+_LONG: Final = 1 << 60
 _SEVEN_BITS: Final = bytes(range(128)) * 2
+# Symbols, codes, prices and sizes repeat, and finding a value is quicker than making it.
 _RECENT: Final = 4093
-_RECENT_KEYS: Final[list[int]] = [0] * _RECENT
-_RECENT_STRINGS: Final[list[str]] = [""] * _RECENT
+_STRING_KEYS: Final = vec[i64]([0] * _RECENT)
+_STRINGS: Final[list[str]] = [""] * _RECENT
+_DECIMAL_KEYS: Final = vec[i64]([0] * _RECENT)
+_DECIMALS: Final[list[Decimal]] = [Decimal(0)] * _RECENT
 
 
 def _build(data: bytes, start: i64, end: i64) -> str:
@@ -61,7 +66,7 @@ class Reader:
     """
 
     def __init__(self, data: bytes, at: i64, previous: list[Any], template: i64) -> None:
-        self.data = data
+        self.data: Final = data
         self.at = at
         self.previous = previous
         self._borrowed = True
@@ -107,7 +112,6 @@ class Reader:
     # Values.
 
     def _null(self) -> bool:
-        """Most optional fields are absent: step over a null with no more ado."""
         at = self.at
         size: i64 = len(self.data)
         if at < size and self.data[at] == 0x80:
@@ -121,7 +125,7 @@ class Reader:
         if at >= size:
             raise self._cut(name)
         byte: i64 = data[at]
-        value: i64 = -1 if signed and byte & 0x40 else 0
+        value: i64 = -(byte >> 6 & 1) if signed else 0
         # Nine bytes are 63 bits, which native arithmetic still holds.
         limit = min(size, at + 9)
         while at < limit:
@@ -143,34 +147,75 @@ class Reader:
             raise self.fail(name, f"{value} is out of range ({low}..{high})")
         return value
 
+    def _short(self, signed: bool) -> i64:
+        """An integer of up to eight bytes. For any other, `_LONG`, and nothing is read."""
+        at = self.at
+        size: i64 = len(self.data)
+        if at >= size:
+            return _LONG
+        limit = at + 8
+        byte: i64 = self.data[at]
+        value: i64 = byte & 0x7F
+        if signed:
+            value -= (byte & 0x40) * 2
+        at += 1
+        while byte < 0x80:
+            if at == limit or at == size:
+                return _LONG
+            byte = self.data[at]
+            at += 1
+            value = value * 128 + (byte & 0x7F)
+        self.at = at
+        return value
+
     def integer(self, name: str, low: int, high: int) -> int:
-        return self._in_range(name, self._number(name, low < 0), low, high)
+        short = self._short(low < 0)
+        value = self._number(name, low < 0) if short == _LONG else int(short)
+        return value if low <= value <= high else self._in_range(name, value, low, high)
 
     def integer_or_null(self, name: str, low: int, high: int) -> int | None:
-        if self._null():
+        short = self._short(low < 0)
+        if short == 0:
             return None
-        value = self._number(name, low < 0)
+        value = self._number(name, low < 0) if short == _LONG else int(short)
         if value == 0:
             return None
-        return self._in_range(name, value - 1 if value > 0 else value, low, high)
+        if value > 0:
+            value -= 1
+        return value if low <= value <= high else self._in_range(name, value, low, high)
 
-    def _mantissa(self, name: str, exponent: int) -> Decimal:
-        self._in_range(name, exponent, -63, 63)
-        mantissa = self._number(name, True)
-        if not -(1 << 60) < mantissa < 1 << 60:
-            self._in_range(name, mantissa, INT64_MIN, INT64_MAX)
-        return to_decimal(mantissa, exponent)
+    def _mantissa(self, name: str, exponent: i64) -> Decimal:
+        mantissa = self._short(True)
+        if mantissa == _LONG:
+            long = self._in_range(name, self._number(name, True), INT64_MIN, INT64_MAX)
+            return to_decimal(long, exponent)
+        if not COMPILED or mantissa < 0:
+            return to_decimal(mantissa, exponent)
+        key = mantissa << 7 | exponent + 64
+        slot = key % _RECENT
+        if _DECIMAL_KEYS[slot] != key:
+            _DECIMALS[slot] = to_decimal(mantissa, exponent)
+            _DECIMAL_KEYS[slot] = key
+        return _DECIMALS[slot]
 
     def decimal(self, name: str) -> Decimal:
-        return self._mantissa(name, self._number(name, True))
+        return self._mantissa(name, self.integer(name, -63, 63))
 
     def decimal_or_null(self, name: str) -> Decimal | None:
-        if self._null():
-            return None
-        exponent = self._number(name, True)
+        exponent = self._short(True)
         if exponent == 0:
             return None
+        if exponent < -63 or exponent > 64:
+            return self._odd_decimal(name, exponent)
         return self._mantissa(name, exponent - 1 if exponent > 0 else exponent)
+
+    def _odd_decimal(self, name: str, short: i64) -> Decimal | None:
+        """One whose exponent is padded to over eight bytes, or out of range."""
+        exponent = self._number(name, True) if short == _LONG else int(short)
+        if exponent == 0:
+            return None
+        exponent = self._in_range(name, exponent - 1 if exponent > 0 else exponent, -63, 63)
+        return self._mantissa(name, exponent)
 
     def join(self, exponent: int, mantissa: int) -> Decimal:
         """A decimal whose parts have operators of their own."""
@@ -182,29 +227,43 @@ class Reader:
         if data[start] & 0x7F == 0:
             # A leading zero byte only tells the empty string from "\0".
             start += 1
-        if end - start == 1:
-            return chr(data[start] & 0x7F)
         if not COMPILED:
             return data[start:end].translate(_SEVEN_BITS).decode()
-        if end - start > 7:
-            return _build(data, start, end)
-        # Symbols and codes repeat, and finding a string is quicker than making it.
-        key: i64 = 1
-        for at in range(start, end):
-            byte: i64 = data[at]
+        return _build(data, start, end)
+
+    def _recent(self) -> str | None:
+        """A string of up to seven characters that does not start with a zero byte."""
+        start = at = self.at
+        size: i64 = len(self.data)
+        limit = min(size, at + 7)
+        if at >= limit:
+            return None
+        byte: i64 = self.data[at]
+        if byte & 0x7F == 0:
+            return None
+        key = byte
+        at += 1
+        while byte < 0x80:
+            if at == limit:
+                return None
+            byte = self.data[at]
+            at += 1
             key = key << 8 | byte
+        self.at = at
         slot = key % _RECENT
-        if _RECENT_KEYS[slot] != key:
-            _RECENT_STRINGS[slot] = _build(data, start, end)
-            _RECENT_KEYS[slot] = key
-        return _RECENT_STRINGS[slot]
+        if _STRING_KEYS[slot] != key:
+            _STRINGS[slot] = _build(self.data, start, at)
+            _STRING_KEYS[slot] = key
+        return _STRINGS[slot]
 
     def string(self, name: str) -> str:
-        return self._characters(self.at, self._stop(name))
+        text = self._recent() if COMPILED else None
+        return self._characters(self.at, self._stop(name)) if text is None else text
 
     def string_or_null(self, name: str) -> str | None:
-        if self._null():
-            return None
+        text = self._recent() if COMPILED else None
+        if text is not None or self._null():
+            return text
         start, end = self.at, self._stop(name)
         first: i64 = self.data[start]
         return self._characters(start + 1 if first == 0 else start, end)
