@@ -123,7 +123,7 @@ def compile_package(name: str, files: Mapping[str, bytes], runtime: Path) -> dic
 
 
 if __name__ == "__main__":
-    from setuptools import setup  # type: ignore[import-untyped]
+    from setuptools import setup
 
     setup(
         name="generated",
