@@ -17,6 +17,8 @@ fast    A presence map and the template id, then each step by its operator. A co
 fix     `tag=value` in any order, between tags 8, 9 and 35 and tag 10, which have no steps. A
         group's tag holds its count, and its block's first step, or that step's `length`, opens an
         entry. The `length` of a data field is a tag of its own.
+delimited  A line for each step of the message, or many if it is `repeated`, and in that line a cell
+        for each step of its block.
 """
 
 import json

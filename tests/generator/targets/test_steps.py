@@ -35,10 +35,6 @@ def test_the_steps_of_a_fixed_block_name_each_byte_once(name):
         assert at == block.size
 
 
-def test_an_encoding_without_the_hook_has_no_steps():
-    assert steps_of(load_package("spb_registration")) is None
-
-
 def test_values_keep_their_types():
     values = (0, "", b"", Decimal("1.50"), 0.5, '{"name":"""\\')
     steps = Steps("fast", (Block("A", tuple(Step("a", "text", initial=v) for v in values)),))

@@ -42,7 +42,7 @@ def shown(annotator, package, data):
 @every_protocol
 def test_every_byte_of_every_message_belongs_to_a_field(name):
     package, frames = one_of_each(name, 1)
-    annotator = Annotator(name, Codec(package), raw=False)
+    annotator = Annotator(Codec(package), raw=False)
     for frame in frames:
         text = shown(annotator, package, frame)
         assert not re.search(r"\(no field\)|\(unknown\)|\(field \d|cut off|not in this", text), text
@@ -54,7 +54,7 @@ def test_every_byte_of_every_message_belongs_to_a_field(name):
 @every_protocol
 def test_any_damage_is_shown_without_a_crash(name):
     package, frames = one_of_each(name, 2)
-    annotator, rng = Annotator(name, Codec(package), raw=False), random.Random(2)
+    annotator, rng = Annotator(Codec(package), raw=False), random.Random(2)
     for _ in range(EXAMPLES):
         frame = mutated(rng, rng.choice(frames))
         assert shown(annotator, package, frame).replace("\n", "").isprintable()

@@ -227,7 +227,7 @@ def decode(
         if annotate:
             from ..writing.annotation import Annotator
 
-            return Annotator(revision, codec, raw=raw)
+            return Annotator(codec, raw=raw)
         return (TableFormat if format is Format.table else JsonFormat)(codec.package, raw=raw)
 
     with _warnings_shown(), _progress(files, not out and sys.stdout.isatty()) as advance:

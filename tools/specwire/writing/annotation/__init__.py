@@ -1,6 +1,6 @@
 """A message's bytes beside the field that each belongs to.
 
-The bytes are followed through the spec's model, not by the generated decoder, so a message that
+The bytes are followed by the package's steps, which the column engine runs too. So a message that
 does not decode is shown as far as it can be followed, and decoding pays nothing for this.
 """
 
@@ -10,19 +10,20 @@ from itertools import islice
 from typing import Any
 
 from specwire_generator.language.problems import UsageError
-from specwire_generator.loading import load
+from specwire_generator.model.steps import Steps
 from specwire_runtime import DecodeError
 from specwire_runtime.schema import MASK
 from specwire_runtime.text import printable
 
+from ...project.steps import steps_of
 from ...reading.package_decoder import Codec
 from ...reading.placed_messages import Row
 from ..json_values import Printer
 from ..message_text import heading, inline
-from .fast import FastWalker
-from .fixed import FixedWalker
-from .spans import Path, Span, Stop, label
-from .text import DelimitedWalker, FixWalker
+from .fast import FastWalk
+from .fixed import FixedWalk
+from .spans import Path, Span, Stop, Walk, label
+from .text import DelimitedWalk, FixWalk
 
 MAX_SPANS = 1 << 17
 
@@ -30,22 +31,21 @@ _HEX_WIDTH = 12
 _TEXT_WIDTH = 36
 _ESCAPES = {1: "|", 9: "\\t", 10: "\\n", 13: "\\r", 92: "\\\\", 124: "\\x7c"}
 
-Walker = FastWalker | FixedWalker | FixWalker | DelimitedWalker
-_WALKERS: dict[str, type[Walker]] = {
-    "binary": FixedWalker,
-    "sbe": FixedWalker,
-    "fast": FastWalker,
-    "fix": FixWalker,
-    "delimited": DelimitedWalker,
+_WALKS: dict[str, type[Walk]] = {
+    "binary": FixedWalk,
+    "sbe": FixedWalk,
+    "fast": FastWalk,
+    "fix": FixWalk,
+    "delimited": DelimitedWalk,
 }
 
 
-def check_annotates(codec: Codec) -> None:
-    if codec.encoding not in _WALKERS:
-        cause = (
-            f"--annotate follows the bytes of {', '.join(_WALKERS)}, and not of {codec.encoding}"
-        )
+def check_annotates(codec: Codec) -> Steps:
+    steps = steps_of(codec.package)
+    if steps is None or steps.wire not in _WALKS:
+        cause = f"--annotate follows the bytes of {', '.join(_WALKS)}, and not of {codec.encoding}"
         raise UsageError(cause)
+    return steps
 
 
 def _covering(spans: list[Span], size: int) -> Iterator[Span]:
@@ -72,15 +72,9 @@ def _look_up(fields: Any, path: Path) -> Any:
 
 
 class Annotator:
-    def __init__(self, protocol: str, codec: Codec, *, raw: bool) -> None:
-        self._protocol, self._codec = load(protocol), codec
+    def __init__(self, codec: Codec, *, raw: bool) -> None:
+        self._steps, self._codec = check_annotates(codec), codec
         self._printer = Printer(codec.schema, raw=raw, mask=True)
-
-    def _walker(self, data: bytes, decoded: dict[str, Any] | None) -> Walker:
-        walker = _WALKERS[self._codec.encoding]
-        if issubclass(walker, FastWalker):
-            return walker(self._protocol, data, self._codec.has_preamble, decoded)
-        return walker(self._protocol, data)
 
     def _spec_path(self, message: Any, attributes: str) -> Path:
         """`deals[0].amount`, under the spec's names."""
@@ -92,11 +86,11 @@ class Annotator:
             info = records.get(field.type) if field else info
         return tuple(path)
 
-    def _faults(self, row: Row, walker: Walker, spans: list[Span]) -> Iterator[tuple[Path, str]]:
+    def _faults(self, row: Row, walk: Walk, spans: list[Span]) -> Iterator[tuple[Path, str]]:
         message, package = row[0], self._codec.package
-        if isinstance(walker, DelimitedWalker):
+        if isinstance(walk, DelimitedWalk):
             for fault in package.check_file(row[-1]):
-                path = walker.places.get(fault[:2], ())
+                path = walk.places.get(fault[:2], ())
                 yield path, fault.text if path else str(fault)
         elif isinstance(message, DecodeError):
             # An error's offset may be the end of its field or of the message, so names go first.
@@ -125,12 +119,12 @@ class Annotator:
     def __call__(self, file: str, row: Row) -> str:
         message, data = row[0], row[-1]
         decoded = None if isinstance(message, DecodeError) else self._printer.message(message)
-        walker, spans = self._walker(data, decoded), []
+        walk, spans = _WALKS[self._steps.wire](self._steps, self._codec, data, decoded), []
         with suppress(Stop):
-            for span in islice(walker.spans(), MAX_SPANS):
+            for span in islice(walk.spans(), MAX_SPANS):
                 spans.append(span)
         faults: dict[Path, list[str]] = {}
-        for path, text in self._faults(row, walker, spans):
+        for path, text in self._faults(row, walk, spans):
             faults.setdefault(path, []).append(printable(text))
         spans = list(_covering(spans, len(data)))
         width = max((len(label(span.path)) for span in spans), default=0)
@@ -147,5 +141,5 @@ class Annotator:
         for path, texts in faults.items():
             where = f"{printable(label(path))}: " if path else ""
             lines += (f"{'!':>6}  {where}{text}" for text in texts)
-        name = decoded["message"] if decoded else f"{walker.name or 'Bytes'}, not decoded"
+        name = decoded["message"] if decoded else f"{walk.name or 'Bytes'}, not decoded"
         return heading(self._printer, name, file, row) + "".join(f"{s.rstrip()}\n" for s in lines)

@@ -1,159 +1,133 @@
-"""The fields of binary and SBE messages."""
+"""The walk of a binary or SBE message's steps."""
 
 import struct
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Literal
 
-from specwire_generator.encodings.fixed.model import FixedField
-from specwire_generator.encodings.sbe.model import COUNTERS, SbeField, SbeProtocol, SbeRecord
-from specwire_generator.model import Field, Kind, Protocol, Record
+from specwire_generator.model.steps import Block, Step
 
-from .spans import Path, Span, Stop, named
+from .spans import Path, Span, Stop, Walk
 
 
-def _is_null(field: FixedField, octets: bytes) -> bool:
-    """Of an optional field that is no plain number."""
-    if not field.optional or field.count:
-        return False
-    if field.null_number is not None:
-        return field.type.kind is Kind.TEXT and octets[0] == field.null_number
-    return field.null_bytes is not None and octets.startswith(field.null_bytes[: field.null_size])
+class FixedWalk(Walk):
+    _version = 0
 
+    def _unpack(self, layout: str, octets: bytes) -> tuple[int | float, ...]:
+        return struct.unpack("<>"[self._steps.big_endian] + layout, octets)
 
-class FixedWalker:
-    def __init__(self, protocol: Protocol, data: bytes) -> None:
-        self._protocol, self._data = protocol, data
-        self._order: Literal["big", "little"] = "big" if protocol.big_endian else "little"
-        self._version = 0
-        self.name = ""
-
-    def _number(self, field: Field, at: int) -> int:
-        if isinstance(field.constant, int):
-            return field.constant
-        if at + field.type.size > len(self._data):
+    def _number(self, step: Step, at: int) -> int:
+        if isinstance(step.constant, int):
+            return step.constant
+        end = at + step.size - abs(step.exponent_sign)
+        if end > len(self._data):
             raise Stop
-        octets = self._data[at : at + field.type.size]
-        return int.from_bytes(octets, self._order, signed=field.type.signed)
+        octets = self._data[at:end]
+        return int.from_bytes(
+            octets, "big" if self._steps.big_endian else "little", signed=step.signed
+        )
 
-    def _text(self, field: Field, start: int, end: int) -> str:
-        octets, type = self._data[start:end], field.type
+    def _by_role(self, header: Block, at: int) -> dict[str, int]:
+        return {s.role: self._number(s, at + s.offset) for s in header.steps if s.role}
+
+    def _text(self, step: Step, start: int, end: int) -> str:
+        octets = self._data[start:end]
         if end > len(self._data):
             return ""
-        if _is_null(FixedField.of(field), octets):
+        if step.null and not step.fixed_count and octets.startswith(step.null):
             return "null"
-        if type.kind is Kind.BYTES:
+        if step.kind == "bytes":
             return ""
-        if type.spaces:
-            text = octets.decode(type.charset, "backslashreplace")
-            return named(field, text.strip(" ") or text[:1] * bool(field.enum))
-        if type.kind is Kind.TEXT and field.variable:
-            return octets.decode(type.charset, "backslashreplace")
-        if type.kind is Kind.TEXT:
-            return named(field, octets.partition(b"\0")[0].decode(type.charset, "backslashreplace"))
-        if type.kind is Kind.FLOAT:
-            layout = "<>"[self._protocol.big_endian] + "fd"[type.size == 8]
-            return str(struct.unpack(layout, octets)[0])
-        number = self._number(field, start)
-        if field.optional and number == field.null_number:
-            return "null"
-        if type.kind is not Kind.DECIMAL:
-            return named(field, number)
-        exponents = {1: int.from_bytes(octets[-1:], signed=True), -1: -octets[-1]}
-        return f"{Decimal(f'{number}E{exponents.get(type.exponent_sign, type.exponents[0])}'):f}"
+        if step.kind == "text":
+            if not step.spaces and not step.variable:
+                octets = octets.partition(b"\0")[0]
+            text = octets.decode(step.charset, "backslashreplace")
+            if step.spaces:
+                text = text.strip(" ") or text[:1] * bool(step.enum)
+            return self._named(step, text)
+        if step.kind == "float":
+            return str(self._unpack("fd"[step.size == 8], octets)[0])
+        number = self._number(step, start)
+        if step.kind != "decimal":
+            return self._named(step, number)
+        exponents = {0: step.exponent, 1: int.from_bytes(octets[-1:], signed=True), -1: -octets[-1]}
+        return f"{Decimal(f'{number}E{exponents[step.exponent_sign]}'):f}"
 
-    def _span(self, field: Field, start: int, size: int, path: Path) -> Span:
-        text = self._text(field, start, start + size)
-        return Span(start, start + size, path, text, field.secret, reserved=field.reserved)
+    def _span(self, step: Step, start: int, size: int, path: Path) -> Span:
+        text = self._text(step, start, start + size)
+        return Span(start, start + size, path, text, step.secret, reserved=step.reserved)
 
-    def _value(self, field: Field, at: int, path: Path) -> Iterator[Span]:
-        if field.record and not field.secret:
-            yield from self._block(field.record, at, field.record.size, path)
+    def _value(self, step: Step, at: int, path: Path) -> Iterator[Span]:
+        inner = self._inner(step)
+        if inner and not step.secret:
+            yield from self._block(inner, at, inner.size, path)
         else:
-            yield self._span(field, at, field.entry_size, path)
+            yield self._span(step, at, step.size, path)
 
-    def _block(self, record: Record, start: int, length: int, path: Path) -> Iterator[Span]:
-        for field in record.fields:
-            at, here = start + field.offset, (*path, field.name)
-            if not field.size or field.offset >= length or at >= len(self._data):
+    def _block(self, block: Block, start: int, length: int, path: Path) -> Iterator[Span]:
+        for step in block.steps:
+            at, here = start + step.offset, (*path, step.name)
+            if step.offset >= length or at >= len(self._data):
                 continue
-            if field.trailing:
-                yield from self._pointer(field, at, here)
-            elif field.count:
-                for index in range(field.count):
-                    yield from self._value(field, at + index * field.entry_size, (*here, index))
-            else:
-                yield from self._value(field, at, here)
+            if step.trailing:
+                if self._steps.wire == "binary":
+                    yield from self._pointer(step, at, here)
+            elif step.size and step.fixed_count:
+                for index in range(step.fixed_count):
+                    yield from self._value(step, at + index * step.size, (*here, index))
+            elif step.size:
+                yield from self._value(step, at, here)
 
-    def _pointer(self, field: Field, at: int, path: Path) -> Iterator[Span]:
-        layout = "<>"[self._protocol.big_endian] + "hh"
-        offset, count = struct.unpack(layout, self._data[at : at + 4].ljust(4, b"\0"))
+    def _pointer(self, step: Step, at: int, path: Path) -> Iterator[Span]:
+        offset, count = map(int, self._unpack("hh", self._data[at : at + 4].ljust(4, b"\0")))
         yield Span(at, at + 2, (*path, "(offset)"), str(offset))
         yield Span(at + 2, at + 4, (*path, "(count)"), str(count))
-        size = field.entry_size
-        if offset < 4 or count <= 0 or at + offset + count * size > len(self._data):
+        if offset < 4 or count <= 0 or at + offset + count * step.size > len(self._data):
             return
-        if field.variable:
-            yield self._span(field, at + offset, count, path)
+        if step.variable:
+            yield self._span(step, at + offset, count, path)
         else:
             for index in range(count):
-                yield from self._value(field, at + offset + index * size, (*path, index))
+                yield from self._value(step, at + offset + index * step.size, (*path, index))
 
-    def _entry(self, record: Record, length: int, path: Path, head: int = 0) -> Iterator[Span]:
-        """An SBE block at the cursor, and then its groups and data. Its header is at `head`."""
-        yield from self._block(record, self._at, length, path)
-        self._at += max(length, 0)
-        for field in map(SbeField.of, record.fields):
-            at, here = self._at, (*path, field.name)
-            if not field.trailing or field.since_version > self._version:
-                continue
-            if field.variable:
-                self._stop_at_newer(record, "groups", head)
-            if field.record and field.dimension:
-                yield from self._block(field.dimension, at, field.dimension.size, here)
-                parts = {part.name: part for part in field.dimension.fields}
-                size, count = (
-                    self._number(parts[name], at + parts[name].offset)
-                    for name in ("blockLength", "numInGroup")
-                )
-                self._at += field.dimension.size
-                for index in range(min(count, len(self._data) - at)):
-                    yield from self._entry(field.record, size, (*here, index), at)
-            else:
-                prefix = field.parts["length"]
-                yield self._span(prefix, at, prefix.type.size, (*here, "(length)"))
-                size = self._number(prefix, at)
-                yield self._span(field, at + prefix.type.size, size, here)
-                self._at += prefix.type.size + size
-        for role in COUNTERS:
-            self._stop_at_newer(record, role, head)
-
-    def _stop_at_newer(self, record: Record, role: str, head: int) -> None:
-        """What follows a group or data that the spec lacks is shown as plain bytes."""
-        if counter := SbeRecord.of(record).counter(role):
-            fields = (f for f in record.fields if f.trailing and f.variable == (role == "data"))
-            known = sum(SbeField.of(field).since_version <= self._version for field in fields)
-            if self._number(counter, head + counter.offset) > known:
+    def _entry(self, block: Block, head: dict[str, int], path: Path) -> Iterator[Span]:
+        """An SBE block at the cursor, and then its groups and data. `head` is its header."""
+        yield from self._block(block, self._at, head["size"], path)
+        self._at += max(head["size"], 0)
+        sent = [step for step in block.steps if step.trailing and step.since <= self._version]
+        data = sum(step.variable for step in sent)
+        # What follows a group or data that the spec lacks is shown as plain bytes.
+        newer_groups = head.get("groups", 0) > len(sent) - data
+        for step in sent:
+            at, here, inner = self._at, (*path, step.name), self._inner(step)
+            if inner and step.header is not None:
+                header = self._steps.blocks[step.header]
+                yield from self._block(header, at, header.size, here)
+                group = self._by_role(header, at)
+                self._at += header.size
+                for index in range(min(group["count"], len(self._data) - at)):
+                    yield from self._entry(inner, group, (*here, index))
+            elif newer_groups:
                 raise Stop
+            elif step.length:
+                yield self._span(step.length, at, step.length.size, (*here, "(length)"))
+                size = self._number(step.length, at)
+                yield self._span(step, at + step.length.size, size, here)
+                self._at += step.length.size + size
+        if newer_groups or head.get("data", 0) > data:
+            raise Stop
 
     def spans(self) -> Iterator[Span]:
-        frame = self._protocol.frame
-        assert frame
+        assert self._steps.frame is not None
+        frame = self._steps.blocks[self._steps.frame]
         yield from self._block(frame, 0, frame.size, ("(frame)",))
-        head = {
-            field.role: self._number(field, field.offset) for field in frame.fields if field.role
-        }
-        slot = frame.by_role("msgid")
+        head, slot = self._by_role(frame, 0), frame.by_role("msgid")
         msgid: int | str = head["msgid"]
-        if slot and slot.type.kind is Kind.TEXT:
-            msgid = (
-                self._data[slot.offset : slot.offset + slot.size].decode("latin-1").rstrip(" \0")
-            )
-        record = next((m for m in self._protocol.messages if m.msgid == msgid), None)
-        if record is None:
-            return
-        self.name, self._at, self._version = record.name, frame.size, head.get("version", 1 << 64)
-        if isinstance(self._protocol, SbeProtocol):
-            yield from self._entry(record, head["size"], ())
-        else:
-            yield from self._block(record, frame.size, record.size, ())
+        if slot and slot.kind == "text":
+            msgid = self._data[slot.offset :][: slot.size].decode("latin-1").rstrip(" \0")
+        for block in self._with_msgid(msgid)[:1]:
+            self.name, self._at = block.name, frame.size
+            self._version = head.get("version", 1 << 64)
+            if self._steps.wire == "sbe":
+                yield from self._entry(block, head, ())
+            else:
+                yield from self._block(block, frame.size, block.size, ())
