@@ -13,10 +13,9 @@ from specwire_runtime import DecodeError
 from specwire_runtime.schema import Schema
 
 from . import fix_logs
-from .capture import Fault, Report, is_capture, unpacked
+from .capture import Fault, Report, Tally, batches, is_capture, unpacked
 from .capture.compression import CHUNK, buffered
-from .capture.containers import packets
-from .capture.network import segments
+from .capture.tally import OTHER_TYPES
 from .envelopes.headers import Envelope, load_envelope
 from .envelopes.streams import advice, recognise_stream, stream_reader
 from .hex_text import first_bytes, hex_lines, is_hex
@@ -162,9 +161,14 @@ def decode_fault(row: Row) -> Fault:
 
 
 def all_rows(
-    codec: Codec, file: io.BufferedIOBase, report: Report, options: Options
+    codec: Codec,
+    file: io.BufferedIOBase,
+    report: Report,
+    options: Options,
+    tally: Tally | None = None,
 ) -> Iterator[Row]:
     """Every message, and in place of one that does not decode its DecodeError, unreported."""
+    tally = tally or Tally()
     stream = buffered(file) if options.input == "raw" else unpacked(file, report)
     kind = _kind(codec, stream.peek(), options.input)
     envelope = load_envelope(options.header) if isinstance(options.header, str) else None
@@ -182,8 +186,8 @@ def all_rows(
     if codec.traits.tabular:
         rows = _whole_file(codec, stream, report)
     elif kind == "capture":
-        found = segments(packets(stream, report), report, options.ports)
-        rows = traffic_rows(codec, found, options, report)
+        found = batches(stream, report, options.ports, tally)
+        rows = traffic_rows(codec, found, options, report, tally)
     elif kind == "hex":
         rows = _hex(codec, stream, options, report)
     elif kind == "log":
@@ -208,6 +212,7 @@ def read_rows(
     options: Options,
     *,
     keep_bad: bool = False,
+    tally: Tally | None = None,
 ) -> Iterator[Row]:
     """Every message that can be read. Each fault goes to `report`.
 
@@ -215,7 +220,8 @@ def read_rows(
     """
     wanted = message_types(codec.schema, options.messages)
     whole = codec.traits.tabular
-    rows = all_rows(codec, file, report, options)
+    tally = tally or Tally()
+    rows = all_rows(codec, file, report, options, tally)
     for row in watch_preambles(codec, rows) if codec.has_preamble else rows:
         if isinstance(row[0], DecodeError):
             if not whole:
@@ -223,7 +229,10 @@ def read_rows(
             if keep_bad and row[-1]:
                 yield row
         elif not wanted or type(row[0]) in wanted:
+            tally.messages += 1
             yield row
+        else:
+            tally.pass_over(*OTHER_TYPES)
 
 
 def read_items(

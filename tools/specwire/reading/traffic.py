@@ -4,13 +4,13 @@ import struct
 from collections.abc import Iterable, Iterator
 from functools import partial
 from hashlib import blake2b
+from itertools import chain
 from typing import Any
 
 from specwire_runtime import DecodeError
 
-from .capture import Fault, Report
-from .capture.network import Segment
-from .capture.tcp import Connections
+from .capture import Batch, Fault, Report, Stream, Tally
+from .capture.tally import COPIES
 from .envelopes.headers import load_envelope
 from .envelopes.packets import Opened, Opener, recognise_datagram
 from .envelopes.streams import advice, recognise_stream, stream_reader
@@ -19,6 +19,9 @@ from .placed_messages import Options, Row, sequence_of
 from .streams import Found, StreamReader
 
 DEDUPE_WINDOW = 1 << 17
+
+Place = tuple[int, int, int | None, tuple[str, str]]
+"""Packet number, offset, time, and the names of source and destination."""
 
 _PREAMBLE = struct.Struct("<I").unpack_from
 
@@ -79,8 +82,8 @@ class Datagrams:
             yield message, sequence_of(raw) if sequence is None else sequence, raw
 
 
-def _skipped(report: Report, hint: str, cause: str, segment: Segment) -> None:
-    report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}{hint}", *segment[:2]))
+def _skipped(report: Report, hint: str, cause: str, place: Place) -> None:
+    report(Fault(f"TCP {' > '.join(place[3])}: {cause}{hint}", *place[:2]))
 
 
 class _TcpReader:
@@ -89,9 +92,9 @@ class _TcpReader:
     ) -> None:
         self._codec, self._header, self._report = codec, header, report
         self._start = "likely" if from_start else "anywhere"
-        self._reader: StreamReader[Segment] | None = None
+        self._reader: StreamReader[Place] | None = None
 
-    def _open(self, head: bytes) -> StreamReader[Segment]:
+    def _open(self, head: bytes) -> StreamReader[Place]:
         envelope = recognise_stream(self._codec, head) if self._header is None else None
         if isinstance(self._header, str) and load_envelope(self._header).delimited:
             envelope = load_envelope(self._header)
@@ -100,37 +103,34 @@ class _TcpReader:
         return stream_reader(self._codec, envelope, skipped, self._start, by_last=True)
 
     @staticmethod
-    def _rows(found: Iterable[Found[Segment]]) -> Iterator[Row]:
-        for message, raw, _, (number, offset, time, flow, _, _) in found:
-            source, target = flow.names
+    def _rows(found: Iterable[Found[Place]]) -> Iterator[Row]:
+        for message, raw, _, (number, offset, time, (source, target)) in found:
             yield message, None, number, offset, time, source, target, sequence_of(raw), raw
 
-    def feed(self, data: bytes, segment: Segment) -> Iterator[Row]:
+    def feed(self, data: bytes, place: Place) -> Iterator[Row]:
         self._reader = self._reader or self._open(data)
-        return self._rows(self._reader.feed(data, segment))
+        return self._rows(self._reader.feed(data, place))
 
     def interrupt(self) -> Iterator[Row]:
-        if self._reader is None:
-            self._start = "anywhere"
         return self._rows(self._reader.interrupt() if self._reader else ())
 
 
 def traffic_rows(
-    codec: Codec, segments: Iterable[Segment], options: Options, report: Report
+    codec: Codec, batches: Iterable[Batch], options: Options, report: Report, tally: Tally
 ) -> Iterator[Row]:
-    connections = Connections(
-        lambda from_start: _TcpReader(codec, options.header, report, from_start), report
-    )
     datagrams = Datagrams(codec, options.header)
     duplicates = Duplicates() if options.dedupe else None
     # A feed sends one message in a datagram, and `decode` alone is the quickest way to it.
     decode = codec.package.decode if codec.has_preamble and not options.header else None
-    for segment in segments:
-        number, offset, time, flow, payload, header = segment
-        if header:
-            yield from connections.add(segment, header)
+    for number, offset, time, flow, payload in chain.from_iterable(batches):
+        if isinstance(flow, Stream):
+            reader = flow.state or _TcpReader(codec, options.header, report, flow.from_start)
+            flow.state, place = reader, (number, offset, time, flow.names)
+            yield from reader.interrupt() if payload is None else reader.feed(payload, place)
             continue
+        assert payload is not None
         if duplicates and duplicates.is_copy(payload, flow.key):
+            tally.pass_over(*COPIES)
             continue
         source, target = flow.names
         if decode:
@@ -144,4 +144,3 @@ def traffic_rows(
                 continue
         for message, sequence, raw in datagrams.read(payload):
             yield message, None, number, offset, time, source, target, sequence, raw
-    yield from connections.finish()

@@ -4,12 +4,30 @@ import io
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from .batch import BREAK, NO_TIME, Batch, Stream
 from .compression import unpacked
 from .containers import is_capture, packets
 from .faults import Fault, Report
-from .network import Endpoint, segments
+from .network import Endpoint, Flow, segments
+from .payloads import batches
+from .tally import Tally
 
-__all__ = ["Datagram", "Endpoint", "Fault", "Report", "datagrams", "is_capture", "unpacked"]
+__all__ = [
+    "BREAK",
+    "NO_TIME",
+    "Batch",
+    "Datagram",
+    "Endpoint",
+    "Fault",
+    "Flow",
+    "Report",
+    "Stream",
+    "Tally",
+    "batches",
+    "datagrams",
+    "is_capture",
+    "unpacked",
+]
 
 
 class Datagram(NamedTuple):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from .compression import CHUNK
 from .faults import Fault, Report
+from .tally import Tally
 
 MAX_PACKET = 1 << 20
 MAX_BLOCK = 16 << 20
@@ -99,7 +100,7 @@ def _recover_pcap(window: _Window, order: str, tick: int, last: int | None, caus
     window.recover(cause, re.compile(rb".{8}" + size * 2, re.S), fits)
 
 
-def _pcap(window: _Window) -> Iterator[Packet]:
+def _pcap(window: _Window) -> Iterator[Packet | None]:
     """Ends at the header of another file, as `cat` leaves between two."""
     if not window.has(24):
         return window.cut_off()
@@ -107,29 +108,31 @@ def _pcap(window: _Window) -> Iterator[Packet]:
     link = struct.unpack_from(order + "I", window.data, window.at + 20)[0] & 0xFFFF
     window.at += 24
     unpack, last, second = struct.Struct(order + "IIII").unpack_from, None, 10**9 // tick
-    while window.has(16):
-        data, at, base, number = window.data, window.at, window.base, window.number
-        limit = len(data)
-        while at + 16 <= limit:
-            seconds, fraction, size, sent = unpack(data, at)
-            end = at + 16 + size
-            if not (0 < size <= sent <= MAX_PACKET and fraction <= second and end <= limit):
+    while True:
+        data, at = window.data, window.at
+        if at + 16 > len(data):
+            yield None
+            if window.has(16):
+                continue
+            break
+        seconds, fraction, size, sent = unpack(data, at)
+        end = at + 16 + size
+        if 0 < size <= sent <= MAX_PACKET and fraction <= second:
+            if end <= len(data):
+                window.at, window.number, last = end, window.number + 1, seconds
+                time = seconds * 10**9 + fraction * tick
+                yield window.number, window.base + at, time, link, data[at + 16 : end]
+                continue
+            yield None
+            if not window.has(16 + size):
                 break
-            number, last = number + 1, seconds
-            yield number, base + at, seconds * 10**9 + fraction * tick, link, data[at + 16 : end]
-            at = end
-        window.at, window.number = at, number
-        if at + 16 > limit:
-            continue
-        if is_capture(data[at : at + 12]):
+        elif is_capture(data[at : at + 12]):
             return
-        if not 0 < size <= sent <= MAX_PACKET:
+        elif not 0 < size <= sent <= MAX_PACKET:
             cause = f"the record states {size} bytes of a packet of {sent}"
             _recover_pcap(window, order, tick, last, cause)
-        elif fraction > second:
+        else:
             _recover_pcap(window, order, tick, last, "the record's time is damaged")
-        elif not window.has(16 + size):
-            break
     window.cut_off()
 
 
@@ -172,10 +175,16 @@ def _recover_pcapng(window: _Window, order: str, size: int) -> None:
     window.recover(cause, mark, lambda: _block_size(window, order) > 0)
 
 
-def _pcapng(window: _Window) -> Iterator[Packet]:
+def _pcapng(window: _Window) -> Iterator[Packet | None]:
     order = "<"
     interfaces: list[_Interface] = []
-    while window.has(12):
+    while True:
+        head = window.data[window.at + 4 : window.at + 8]
+        size = int.from_bytes(head, "little" if order == "<" else "big")
+        if window.at + max(size, 12) > len(window.data):
+            yield None
+        if not window.has(12):
+            break
         if section := _SECTION.match(window.data, window.at):
             order, interfaces = "<" if section[1][0] == 0x4D else ">", []
         elif window.data[window.at : window.at + 4] in _PCAP:
@@ -213,11 +222,26 @@ def _pcapng(window: _Window) -> Iterator[Packet]:
     window.cut_off()
 
 
-def packets(stream: io.BufferedIOBase, report: Report) -> Iterator[Packet]:
-    window = _Window(stream, report)
-    while window.has(12) or window.at < len(window.data):
-        head = window.data[window.at : window.at + 12]
-        if not is_capture(head):
-            report(Fault("this is not a pcap or pcapng file"))
-            return
-        yield from _pcap(window) if head[:4] in _PCAP else _pcapng(window)
+class Records:
+    """The packets, and None wherever more input may have to be waited for."""
+
+    def __init__(self, stream: io.BufferedIOBase, report: Report, tally: Tally) -> None:
+        self._window, self._report, self._tally = _Window(stream, report), report, tally
+
+    def __iter__(self) -> Iterator[Packet | None]:
+        window = self._window
+        try:
+            while window.has(12) or window.at < len(window.data):
+                head = window.data[window.at : window.at + 12]
+                if not is_capture(head):
+                    self._report(Fault("this is not a pcap or pcapng file"))
+                    return
+                yield from _pcap(window) if head[:4] in _PCAP else _pcapng(window)
+        finally:
+            self._tally.packets += window.number
+
+
+def packets(
+    stream: io.BufferedIOBase, report: Report, tally: Tally | None = None
+) -> Iterator[Packet]:
+    return filter(None, Records(stream, report, tally or Tally()))

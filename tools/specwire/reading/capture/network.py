@@ -8,6 +8,7 @@ from typing import NamedTuple
 from .containers import Packet
 from .faults import Fault, Report
 from .fragments import Fragments
+from .tally import Tally
 
 MAX_FLOWS = 1 << 14
 
@@ -58,9 +59,11 @@ class _Bad(Exception):
     pass
 
 
-class _Network:
-    def __init__(self, report: Report, ports: Collection[int], tcp: bool) -> None:
-        self._report, self._ports = report, ports
+class Network:
+    def __init__(
+        self, report: Report, ports: Collection[int], tally: Tally, tcp: bool = True
+    ) -> None:
+        self._report, self._ports, self._tally = report, ports, tally
         self._protocols = (_UDP, _TCP) if tcp else (_UDP,)
         self._unknown_links: set[int] = set()
         self.flows: dict[bytes, Flow] = {}
@@ -127,6 +130,7 @@ class _Network:
             body = whole
         flow = self.flow(hosts + struct.unpack_from("4s", body)[0])
         if not flow.wanted:
+            self._tally.pass_over("packet", "of other ports")
             return None
         if missing > 0:
             cause = f"the last {missing} bytes of the packet were not captured"
@@ -143,17 +147,7 @@ class _Network:
             raise _Bad("the TCP header's length is damaged")
         return number, offset, time, flow, body[(words >> 4) * 4 :], (sequence, acknowledged, flags)
 
-
-def segments(
-    packets: Iterable[Packet], report: Report, ports: Collection[int] = (), *, tcp: bool = True
-) -> Iterator[Segment]:
-    """The UDP datagrams and TCP segments. Other traffic is passed over.
-
-    Checksums are not tested: a capture made on the sender holds them unfilled.
-    """
-    network = _Network(report, ports, tcp)
-    flows = network.flows
-    for packet in packets:
+    def segment(self, packet: Packet) -> Segment | None:
         number, offset, time, link, data = packet
         if link == 1 and len(data) >= 42:
             # A feed is millions of whole IPv4 datagrams on Ethernet: read those in one step.
@@ -164,18 +158,34 @@ def segments(
                 and kind == b"\x08\x00\x45"
                 and not fragment & 0x3FFF
                 and 28 <= total == size + 20 <= len(data) - 14 - shift
+                and (flow := self.flows.get(key))
+                and flow.wanted
             ):
-                flow = flows.get(key) or network.flow(key)
-                if flow.wanted:
-                    yield number, offset, time, flow, data[shift + 42 : shift + 34 + size], None
-                continue
+                return number, offset, time, flow, data[shift + 42 : shift + 34 + size], None
         try:
-            segment = network.read(packet)
+            return self.read(packet)
         except (struct.error, IndexError):
-            report(Fault("the packet ends inside its headers", number, offset))
+            self._report(Fault("the packet ends inside its headers", number, offset))
         except _Bad as bad:
-            report(Fault(str(bad), number, offset))
-        else:
-            if segment:
-                yield segment
-    network.fragments.finish()
+            self._report(Fault(str(bad), number, offset))
+        return None
+
+    def finish(self) -> None:
+        self.fragments.finish()
+
+
+def segments(
+    packets: Iterable[Packet],
+    report: Report,
+    ports: Collection[int] = (),
+    *,
+    tcp: bool = True,
+    tally: Tally | None = None,
+) -> Iterator[Segment]:
+    """The UDP datagrams and TCP segments. Other traffic is passed over.
+
+    Checksums are not tested: a capture made on the sender holds them unfilled.
+    """
+    network = Network(report, ports, tally or Tally(), tcp)
+    yield from filter(None, map(network.segment, packets))
+    network.finish()

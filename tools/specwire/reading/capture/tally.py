@@ -1,0 +1,42 @@
+"""What a run has read, and what it has passed over."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+
+def counted(count: int, unit: str) -> str:
+    return f"{count:,} {unit}{'s' * (count != 1)}"
+
+
+@dataclass
+class Tally:
+    """The readers count packets. Whoever hands a message on counts it."""
+
+    packets: int = 0
+    messages: int = 0
+    passed_over: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """By unit and reason, such as `("packet", "of other ports")`. Faults are not among them."""
+
+    def pass_over(self, unit: str, reason: str, count: int = 1) -> None:
+        if count:
+            self.passed_over[unit, reason] += count
+
+    def add(self, other: "Tally") -> None:
+        self.packets += other.packets
+        self.messages += other.messages
+        self.passed_over.update(other.passed_over)
+
+    @property
+    def reasons(self) -> str:
+        """The most frequent first."""
+        ranked = sorted(self.passed_over.items(), key=lambda pair: (-pair[1], pair[0]))
+        return ", ".join(f"{counted(count, unit)} {why}" for (unit, why), count in ranked)
+
+    def __str__(self) -> str:
+        packets = f"{counted(self.packets, 'packet')} read, " if self.packets else ""
+        passed = f"; passed over: {self.reasons}" if self.passed_over else ""
+        return f"{packets}{counted(self.messages, 'message')}{passed}"
+
+
+OTHER_TYPES = ("message", "of other types")
+COPIES = ("datagram", "that the other feed sent first")
