@@ -24,6 +24,7 @@ LIGHTLY_OPTIMISED = (
     "specwire_runtime.session.",
     "specwire_protocols.spb_registration.",
     "specwire_protocols.moex_twime_2.",
+    "specwire_protocols.moex_plaza2.",
 )
 
 

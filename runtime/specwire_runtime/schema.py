@@ -33,6 +33,8 @@ class FieldInfo(NamedTuple):
     """Of a FIX time: six decimals are sent where they are enough."""
     open: bool = False
     """Of a FIX enum: other values are allowed."""
+    wire_type: str = ""
+    """Of a Plaza II field: its type as a scheme writes it."""
 
 
 class RecordInfo(NamedTuple):
@@ -44,6 +46,10 @@ class RecordInfo(NamedTuple):
     sender: str = "both"
     session: bool = False
     file_prefix: str = ""
+    size: int = 0
+    """Of a Plaza II record: its bytes."""
+    replies: tuple[int, ...] = ()
+    """Of a Plaza II command: the ids of the messages that may answer it."""
 
 
 class Topic(NamedTuple):

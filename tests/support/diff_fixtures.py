@@ -81,7 +81,31 @@ message TELL from=server
 """
 
 # fmt: off
+PLAZA2 = """protocol p revision 1 encoding plaza2
+topics
+ POS messages=position,beat updates=replace
+ PART messages=beat updates=replace
+message position
+ - replID i8
+ - code c7
+ - xpos i8
+message beat
+ - replID i8
+message Order msgid=400 from=client replies=99
+ - amount i4
+ - ext_id i4 default=0
+"""
 EDITS = [
+    (PLAZA2, "default=0", "default=1", "api field-default-changed Order.ext_id"),
+    (PLAZA2, "msgid=400", "msgid=401", "wire message-id-changed Order"),
+    (PLAZA2, "replies=99", "replies=99,100", "wire message-behaviour-changed Order"),
+    (PLAZA2, " - amount i4", " - amount i4\n - hedge i1", "wire field-added Order.hedge"),
+    (PLAZA2, " - code c7", " - day t\n - code c7", "compatible field-added position.day"),
+    (PLAZA2, " - code c7\n - xpos i8", " - xpos i8\n - code c7", ""),
+    (PLAZA2, "code c7", "code c12", "wire field-type-changed position.code"),
+    (PLAZA2, "xpos", "pos", "wire field-removed position.xpos; compatible field-added position.pos"),
+    (PLAZA2, " POS ", " Mine ", ""),
+    (PLAZA2, "position,beat", "position", "wire topic-changed topics.POS"),
     (BINARY, "binary", "binary big-endian", "wire encoding-changed p"),
     (BINARY, "enum Side", "frame\n - size int4 role=size\n - id int2 role=msgid\nenum Side",
      "wire frame-changed p"),

@@ -33,6 +33,7 @@ RULES = {
     "field-type-changed": "a field's bytes, or its Python type",
     "field-presence-changed": "a field became optional or required",
     "field-constant-changed": "the value that a field always has",
+    "field-default-changed": "the value that a Plaza II command's field has unless it is given",
     "field-operator-changed": "a FAST operator or its initial value",
     "field-dictionary-changed": "which FAST fields share a previous value",
     "padding-changed": "reserved bytes",

@@ -74,9 +74,12 @@ def _message(comparison: Comparison, old: Record, new: Record) -> None:
 
 
 def _messages(comparison: Comparison) -> None:
-    messages = match(
-        comparison.old.protocol.messages, comparison.new.protocol.messages, lambda m: m.name, _msgid
-    )
+    sides = comparison.old.protocol, comparison.new.protocol
+    known = [{m: comparison.rules.identities(m, side) for m in side.messages} for side in sides]
+    identities = known[0] | known[1]
+    ranks = zip(*identities.values(), strict=True)
+    keys = (dict(zip(identities, rank, strict=True)).get for rank in ranks)
+    messages = match(sides[0].messages, sides[1].messages, *keys)
     for old, new in messages.pairs:
         _message(comparison, old, new)
     for message in messages.removed:
@@ -147,6 +150,10 @@ def _catalogs(comparison: Comparison) -> None:
     old, new = comparison.old.protocol, comparison.new.protocol
     renamed = {c.old: c.new for c in comparison.changes.values() if c.rule == "message-renamed"}
     topics = match(old.topics, new.topics, lambda topic: topic.name)
+    if (own := comparison.rules.topic_changes(new)) is not None:
+        topics = match([], [])
+        for located in own:
+            comparison.add(*located)
     for a, b in topics.pairs:
         had = {renamed.get(name, name) for name in a.messages}
         if a.updates != b.updates or had != set(b.messages):

@@ -35,7 +35,7 @@ class RecordDiff:
 
     def _position(self, field: Field) -> Hashable:
         """A field with no tag was renamed if one of the same type follows the same field."""
-        if field.tag:
+        if field.tag or self.wire.FIELDS_GO_BY_NAME:
             return None
         own, other = (
             (self.before, self.after) if field in self.before else (self.after, self.before)

@@ -36,6 +36,8 @@ class WireRules:
     MESSAGE_RENAME: ClassVar[Level] = Level.api
     TAG_CHANGE: ClassVar[Level | None] = Level.compatible
     """None where a tag is only a position."""
+    FIELDS_GO_BY_NAME: ClassVar[bool] = False
+    """Whether a reader finds fields by name, so that another name is another field."""
 
     def __init__(self, old: Usage) -> None:
         self.old = old
@@ -49,6 +51,12 @@ class WireRules:
     def frame_field(field: Field) -> str:
         """What both sides must agree on of a field of the frame, in words."""
         return f"{'reserved' if field.reserved else field.role or field.name} {field.type.name}"
+
+    @staticmethod
+    def identities(message: Record, protocol: Protocol) -> list[Hashable]:
+        """What pairs a message with its other revision, the surest first. None pairs nothing."""
+        msgid = message.msgid
+        return [message.name, None if msgid is None else (message.id_scope, msgid)]
 
     def behaviour(self, message: Record) -> list[str]:
         """Marks on a message that both sides must agree on."""
@@ -113,6 +121,10 @@ class WireRules:
 
     def paired(self, pair: Pair, old: Field, new: Field) -> None:
         """Hears of each field that both revisions have."""
+
+    def topic_changes(self, new: Protocol) -> Iterable[Located] | None:
+        """In place of the usual comparison of topics, unless it is None."""
+        return None
 
     def finish(self) -> Iterable[Located]:
         """Changes that show only across records."""

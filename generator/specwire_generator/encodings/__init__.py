@@ -8,6 +8,7 @@ _NAMES = [
     "sbe",
     "fix",
     "delimited",
+    "plaza2",
 ]
 
 ENCODINGS = {name: Encoding(name, f"{__name__}.{name}") for name in _NAMES}

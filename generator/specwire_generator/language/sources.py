@@ -27,7 +27,15 @@ class Source:
     def files(self) -> list[Path]:
         if not self.path.is_dir():
             return [self.path, *self.joined]
-        return sorted(file for file in self.path.glob("*.spec") if not file.name.startswith("."))
+        return self._named("*.spec") or [f for f in self._named("*.ini") if _is_scheme(f)]
+
+    def _named(self, pattern: str) -> list[Path]:
+        return sorted(file for file in self.path.glob(pattern) if not file.name.startswith("."))
+
+
+def _is_scheme(file: Path) -> bool:
+    """Plaza II schemes lie in a folder, often beside the library's settings."""
+    return file.is_file() and b"dbscheme" in read_bytes(file).replace(b"\0", b"").lower()
 
 
 def shipped_names() -> list[str]:
@@ -64,7 +72,7 @@ def locate(argument: str) -> Source:
         raise UsageError(f"{name!r} is neither a shipped protocol nor a file{hint}")
     source = Source(Path(name), revision or None)
     if not source.files:
-        raise UsageError(f"{name} holds no .spec file")
+        raise UsageError(f"{name} holds no .spec file, and no Plaza II scheme")
     return source
 
 

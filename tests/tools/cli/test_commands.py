@@ -93,7 +93,7 @@ def test_a_json_number_is_never_read_as_a_float():
         (("decode", "spb_risk@9", "-"), "has no revision '9'"),
         (("decode", "spb_risk", "nowhere.bin"), "nowhere.bin"),
         (("decode", "spb_risk", FUNDS, "--out", FUNDS), "is an input too"),
-        (("import", "spb_risk"), "FAST templates, an SBE schema or a QuickFIX dictionary; spb_r"),
+        (("import", "spb_risk"), "import takes a file with FAST templates, an SBE schema, a Quick"),
         (("copy", "spb_risk", ROOT), "not an empty folder"),
         (("frobnicate",), "No such command"),
     ],

@@ -82,16 +82,14 @@ def copy(
 
 @app.command("import")
 def import_xml(
-    file: Annotated[
-        str, typer.Argument(help="FAST templates, an SBE schema or a QuickFIX dictionary.")
-    ],
+    file: Annotated[str, typer.Argument(help="FAST, SBE or QuickFIX XML, or a Plaza II scheme.")],
 ) -> None:
-    """Print an exchange's XML as spec tables."""
+    """Print an exchange's own file as spec tables."""
     from specwire_generator.language.printer import print_tables
     from specwire_generator.loading import importable_kinds, is_importable, read_spec
 
     source = locate(file)
-    if source.path.is_dir() or not is_importable(read_bytes(source.path), file):
+    if not is_importable(read_bytes(source.files[0]), file):
         raise UsageError(f"import takes a file with {importable_kinds()}; {file} is none of these")
     spec = read_spec(source)
     # Print even with faults: tables are easier to mend than XML.
