@@ -1,0 +1,9 @@
+"""What the clients of an exchange's own C library share. Only `LibraryError` is public.
+
+library   loads the user's copy through cffi, or says why it cannot
+thread    the one thread that makes every call, and its bridge to asyncio
+"""
+
+from .library import LibraryError
+
+__all__ = ["LibraryError"]
