@@ -48,3 +48,9 @@ def twime_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
 def fix_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
     """The FIX Gate and Drop Copy, with the login CLIENT1."""
     yield from _serve(request, "Fix", "moex_fix")
+
+
+@pytest.fixture
+def plaza2_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
+    """Plaza II behind a stand-in for the CGate library, whose path is its `library`."""
+    yield from _serve(request, "Plaza2", "moex_plaza2")

@@ -11,7 +11,7 @@ one's functions and structures. Each function passes its arguments to a `StandIn
         load(program.library)
 
 Each such path is a private copy of the library, which finds its simulator by a file beside it.
-It dials no address that the program gives it, so a program's settings can stay as they are.
+It never dials an address that the program gives it.
 """
 
 from .direct import Direct
