@@ -5,7 +5,6 @@ import struct
 from fix_session_helpers import Peer, framed
 from specwire.certification.running import Run
 from specwire.certification.scenarios import load_suite
-from specwire.certification.settings import Settings, simulated_kinds
 from specwire.certification.stage import Simulated
 from specwire_runtime.session.machine import Machine
 
@@ -160,9 +159,9 @@ class Rehearsal:
 
     def __init__(self, name, mode="", seed=0):
         suite, stage = load_suite(name), Simulated(seed)
-        run = Run(suite, mode, Settings.simulated(suite.protocol))
+        run = Run(suite, mode, suite.gateway.settings())
         self.sheet, self.network = run.sheet, stage.network
-        self.exchange = run.serve(stage, run.observe(simulated_kinds(name == "twime")).see)
+        self.exchange = run.serve(stage, run.observe().see)
         addresses = self.exchange.addresses
         if name == "twime":
             self.main = TwimeProgram(self.network, addresses["gateway"])

@@ -17,7 +17,7 @@ from certification_helpers import FIX_SCRIPT
 from doc_pages import blocks
 from fix_session_helpers import framed, order
 from helpers import ROOT, run, shared
-from specwire.certification.reports import log_line
+from specwire.certification.twime_log import log_line
 from specwire.cli import main
 from specwire.project.packages import schema_of
 from specwire.simulators.fix import FixSimulator
@@ -249,7 +249,7 @@ HOST = "--host 127.0.0.1 --port 1 --login A --account 001"
     ("arguments", "cause"),
     [
         ("fixx", "did you mean 'fix'?"),
-        ("plaza2", "the suites are drop-copy, fix, recovery, twime"),
+        ("nothing", "the suites are "),
         ("fix --port 1", "give both --host and --port"),
         ("fix --host 127.0.0.1 --port 1", "needs your --login and --account"),
         (f"fix {HOST}", "test 2-1 needs --instrument future="),
@@ -264,6 +264,7 @@ HOST = "--host 127.0.0.1 --port 1 --login A --account 001"
         ("twime --listen --service recovery=70000", "write NAME=PORT"),
         ("drop-copy --mode x", "its modes are orders, trades"),
         ("fix --log x", "--log is for TWIME"),
+        ("fix more", "does not take the argument 'more'"),
         ("fix --trader", "--trader goes with"),
         ("fix --account 12345", "three characters"),
         ("twime --login 123456789012345678901", "--login: "),

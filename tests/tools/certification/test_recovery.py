@@ -3,12 +3,11 @@
 import pytest
 
 from certification_helpers import unpassed
-from specwire.certification.drill import SessionVenue, drill
+from specwire.certification.drill import SessionVenue, drill, settings_of
 from specwire.certification.drill_clients import SessionSubject
 from specwire.certification.feeds import FeedSubject, FeedVenue
 from specwire.certification.running import Run
 from specwire.certification.scenarios import load_suite
-from specwire.certification.settings import Settings
 from specwire.certification.stage import Simulated
 from specwire_protocols import moex_fast
 from specwire_runtime.session import Reconnect
@@ -21,13 +20,13 @@ MISSED = {"spb-risk": "a request for the CashExerciseReport"} | dict.fromkeys(
 
 
 def sheet_of(mode, *numbers):
-    sheet = Run(SUITE, mode, Settings.simulated(mode)).sheet
+    sheet = Run(SUITE, mode, settings_of(mode)).sheet
     sheet.results = [sheet[number] for number in numbers]
     return sheet
 
 
 def survive(mode, numbers, folder, subject=SessionSubject, **options):
-    stage, settings, sheet = Simulated(), Settings.simulated(mode), sheet_of(mode, *numbers)
+    stage, settings, sheet = Simulated(), settings_of(mode), sheet_of(mode, *numbers)
     venue = SessionVenue(mode, settings, stage, [])
     client = subject(mode, settings, stage, venue.exchange, folder)
     client.options |= options
@@ -40,7 +39,7 @@ def survive(mode, numbers, folder, subject=SessionSubject, **options):
 @pytest.mark.parametrize("mode", SUITE.modes)
 def test_our_clients_pass_however_the_bytes_are_cut(mode):
     for seed in range(1, 2 if mode == "feed" else 6):
-        run = Run(SUITE, mode, Settings.simulated(mode))
+        run = Run(SUITE, mode, settings_of(mode))
         run.simulate(seed)
         assert len(run.sheet.results) == 5 and unpassed(run.sheet) == {}
 

@@ -1,11 +1,13 @@
 """Moscow Exchange's certification, behind `specwire certify`. Nothing here is public.
 
-scenarios, expectations           the tests, read from spec/certification
-wire, trail, observer, progress   bytes become events, and events tick tests off
-exchange                          the simulators' side
-performer, requests               our own client
-drill, subjects, feeds            the recovery suite
-stage                             simulated or real time
-arguments, settings, running      putting a run together
-results, reports                  what comes of it
+registry, asked                            which suites exist, and what the command line wants
+scenarios, steps, expectations, checks     the tests, read from spec/certification
+gateway, gateways/                         all that is one gateway's own
+wiretap, order_trail, observer, progress   bytes become events, and events tick tests off
+exchange                                   the simulators' side
+performer, requests                        our own client
+drill, drill_clients, feeds                the recovery suite
+stage                                      simulated or real time
+live, arguments, settings, running         putting a run together
+results, evidence, reports, twime_log      what comes of it
 """

@@ -1,21 +1,25 @@
 """The command line's texts as settings. What does not fit the suite is wrong usage."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
-from types import ModuleType
 
 from specwire_generator.language.problems import UsageError
-from specwire_protocols import moex_fix, moex_twime, spb_risk
+from specwire_protocols import spb_risk
 from specwire_runtime import ValidationError
 from specwire_runtime.session.machine import Address
 
 from ..simulators.message_factory import Factory
+from .asked import Asked
+from .drill import gateway_of, settings_of
+from .gateway import Gateway
 from .results import Sheet, Verdict
-from .scenarios import COPY, KINDS, RECOVERY, TWIME, Suite
+from .scenarios import Suite
 from .settings import Quote, Settings
+from .steps import GATEWAY
 
 _PRICE = r"(-?[0-9]{1,10}(?:\.[0-9]{1,5})?)"
-_INSTRUMENT = re.compile(rf"({'|'.join(KINDS)})=([!-9;-~]{{1,25}}):{_PRICE}:{_PRICE}(?::{_PRICE})?")
+_INSTRUMENT = re.compile(rf"([\w-]+)=([!-9;-~]{{1,25}}):{_PRICE}:{_PRICE}(?::{_PRICE})?")
 _SERVICE = re.compile(r"(\w+)=(?:\[?(.+?)\]?:)?([0-9]{1,5})")
 _LISTENING = {
     "fix": ("backup",),
@@ -36,12 +40,36 @@ def choose_modes(suite: Suite, mode: str | None, *, one: bool) -> list[str]:
     return [mode] if mode else list(suite.modes[: 1 if one else None]) or [""]
 
 
+def read_settings(asked: Asked, suite: Suite, mode: str) -> Settings:
+    """Those of a live run. A login or an account that the protocol could not carry is refused."""
+    usual = suite.gateway.settings() if suite.gateway else settings_of(mode)
+    settings = replace(
+        usual,
+        login=asked.login or usual.login,
+        copy_login=asked.copy_login or usual.copy_login,
+        account=asked.account or usual.account,
+        longest_wait=asked.wait,
+    )
+    for text in (settings.login, settings.account, settings.copy_login):
+        if not (text.isascii() and text.isprintable()):
+            raise UsageError(f"{text!r}: a login or an account is printable ASCII")
+    if gateway := suite.gateway or gateway_of(mode):
+        gateway.check_settings(settings)
+    elif mode == "spb-risk":
+        try:
+            spb_risk.encode(Factory(spb_risk)("Hello", login=settings.login))
+        except ValidationError as error:
+            raise UsageError(f"--login: {error}") from None
+    return settings
+
+
 def read_services(
     texts: list[str], suite: Suite, mode: str, host: str, *, listen: bool
 ) -> dict[str, Address]:
     known: tuple[str, ...] = _LISTENING.get(mode, ())
-    if suite.protocol:
-        known = (RECOVERY,) * (suite.protocol == TWIME) + (COPY,) * (suite.uses(COPY) > listen)
+    if gateway := suite.gateway:
+        used = [name for name in gateway.channels if name != GATEWAY and suite.uses(name)]
+        known = tuple(dict.fromkeys((*gateway.own_ports, *used * (not listen))))
     addresses = {}
     for text in texts:
         found = _SERVICE.fullmatch(text)
@@ -55,72 +83,40 @@ def read_services(
     return addresses
 
 
-def read_quotes(texts: list[str], *, twime: bool) -> dict[str, Quote]:
+def _instrument(gateway: Gateway, name: str, text: str) -> str | int:
+    try:
+        return gateway.instrument(name)
+    except ValueError as error:
+        raise UsageError(f"--instrument {text}: {error}") from None
+
+
+def read_quotes(texts: list[str], gateway: Gateway) -> dict[str, Quote]:
     quotes: dict[str, Quote] = {}
     for text in texts:
         found = _INSTRUMENT.fullmatch(text)
-        if not found:
-            shape = f"KIND=NAME:BID:OFFER[:STEP], where KIND is {', '.join(KINDS)}"
+        if not found or found[1] not in gateway.kinds:
+            shape = f"KIND=NAME:BID:OFFER[:STEP], where KIND is {', '.join(gateway.kinds)}"
             raise UsageError(f"--instrument {text}: write {shape}")
         kind, name, *numbers = found.groups("1")
         bid, offer, step = map(Decimal, numbers)
-        if twime and not (name.isdigit() and int(name) < 2**31 - 1):
-            raise UsageError(f"--instrument {text}: TWIME names an instrument by its SecurityID")
+        quote = Quote(_instrument(gateway, name, text), bid, offer, step)
         if not (bid < offer and step > 0):
             raise UsageError(f"--instrument {text}: BID must be below OFFER, and STEP above 0")
-        quote = Quote(int(name) if twime else name, bid, offer, step)
         if kind in quotes or quote.name in (other.name for other in quotes.values()):
             raise UsageError(f"--instrument {text}: that kind or name is given twice")
         quotes[kind] = quote
     return quotes
 
 
-def check_names(settings: Settings, protocol: str) -> None:
-    """Refuse a login or an account that the protocol could not carry."""
-    login, account = settings.login, settings.account
-    package: ModuleType
-    samples: list[tuple[str, str, dict[str, object]]]
-    if "twime" in protocol:
-        package = moex_twime
-        samples = [
-            ("--login", "Establish", {"credentials": login, "keepalive_interval": 1000}),
-            ("--account", "OrderMassCancelByBFLimitRequest", {"account": account}),
-        ]
-    elif "spb" in protocol:
-        package, samples = spb_risk, [("--login", "Hello", {"login": login})]
-    else:
-        package = moex_fix
-        header: dict[str, object] = {
-            "target_comp_id": "FG",
-            "msg_seq_num": 1,
-            "sending_time": 10**18,
-        }
-        samples = [
-            (option, "Heartbeat", header | {"sender_comp_id": name})
-            for option, name in (("--login", login), ("--copy-login", settings.copy_login))
-        ]
-        if len(account) != 3:
-            raise UsageError("--account: the FIX Gate takes a client code of three characters")
-        if login == settings.copy_login:
-            raise UsageError("--login and --copy-login must differ")
-    for text in (login, account, settings.copy_login):
-        if not (text.isascii() and text.isprintable()):
-            raise UsageError(f"{text!r}: a login or an account is printable ASCII")
-    for option, name, values in samples:
-        try:
-            package.encode(Factory(package)(name, **values))
-        except ValidationError as error:
-            raise UsageError(f"{option}: {error}") from None
-
-
-def fit_to_host(sheet: Sheet, settings: Settings, *, optional: bool) -> None:
+def fit_to_host(sheet: Sheet, gateway: Gateway, settings: Settings, *, optional: bool) -> None:
     """Skip the optional tests that were not asked for, and refuse to start without the rest."""
     for result in sheet.results:
         steps = result.test.steps
-        kinds = [s.instrument or "future" for s in steps if s.name.startswith("NewOrder")]
+        kinds = [s.instrument or gateway.kinds[0] for s in steps if s.name.startswith("NewOrder")]
         lacking = [f"--instrument {k}=NAME:BID:OFFER" for k in kinds if k not in settings.quotes]
-        if RECOVERY not in settings.addresses and any(s.channel == RECOVERY for s in steps):
-            lacking.append("--service recovery=[HOST:]PORT")
+        for channel in gateway.own_ports:
+            if channel not in settings.addresses and any(s.channel == channel for s in steps):
+                lacking.append(f"--service {channel}=[HOST:]PORT")
         if not result.test.optional and lacking:
             raise UsageError(f"test {result.test.number} needs {lacking[0]}")
         if result.test.optional and (lacking or not optional):

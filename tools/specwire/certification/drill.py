@@ -8,13 +8,17 @@ from specwire_runtime.session import SessionError
 from specwire_runtime.session.machine import NEVER
 
 from ..simulators.matching import Order
-from .exchange import BACKUP, Exchange, FixExchange, SpbExchange, TwimeExchange
-from .order_trail import CLOSERS, order_id, refusal
+from .exchange import BACKUP, Exchange, SpbExchange
+from .gateway import Gateway
+from .gateways.fix import FixExchange
+from .gateways.twime import TwimeExchange
+from .order_trail import CLOSERS, Trail, order_id
 from .performer import Stuck
 from .results import Result, Sheet, Verdict
-from .scenarios import CLIENT, COPY, GATEWAY, SYSTEM
+from .scenarios import load_gateway
 from .settings import Settings
 from .stage import Stage
+from .steps import CLIENT, COPY, GATEWAY, SYSTEM
 from .wiretap import CLOSED, Connection, Event
 
 _OWN_PATIENCE = 180.0
@@ -41,6 +45,16 @@ class Subject(Protocol):
 
     def differences(self) -> list[str]:
         """Where its state is not the exchange's."""
+
+
+def gateway_of(mode: str) -> Gateway | None:
+    protocol = {"fix": "moex_fix", "drop-copy": "moex_fix", "twime": "moex_twime"}.get(mode)
+    return load_gateway(protocol) if protocol else None
+
+
+def settings_of(mode: str) -> Settings:
+    gateway = gateway_of(mode)
+    return gateway.settings() if gateway else Settings("RISK01" * (mode != "feed"), "", "", {})
 
 
 def drill(sheet: Sheet, stage: Stage, venue: Venue, subject: Subject | None) -> None:
@@ -91,6 +105,8 @@ class SessionVenue:
         """The orders whose fill, or the SPB notices, that the client has not been sent."""
         self._requests: set[object] = set()
         self._serial = 0
+        gateway = gateway_of(mode)
+        self._trail = (gateway.trail if gateway else Trail)({})
         self._hint = self._ended = ""
         if mode == "twime":
             self.exchange = TwimeExchange(settings, stage.clock, self._see)
@@ -191,7 +207,7 @@ class SessionVenue:
             self._online = event.connection
         elif event.name == "CashExerciseReport":
             self._missed.discard(f"CashExerciseReport for {event.get('amount')}")
-        elif event.name not in CLOSERS and (said := refusal(event)):
+        elif event.name not in CLOSERS and (said := self._trail.refusal(event)):
             self._notices.append(f"the exchange sent {said}")
         elif event.get("last_qty") or event.get("cum_qty"):
             if mine or self._channel == GATEWAY:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from specwire_protocols import moex_fix, moex_twime, spb_risk
+from specwire_protocols import moex_twime, spb_risk
 from specwire_protocols.moex_fix.session import DIALECT
 from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.session import State
@@ -13,13 +13,15 @@ from specwire_runtime.session.requests import Pending
 from specwire_runtime.spb.session import SpbSession
 from specwire_runtime.twime.session import TwimeSession
 
-from .exchange import BACKUP, Exchange, FixExchange, SpbExchange, TwimeExchange
+from .drill import gateway_of
+from .exchange import BACKUP, Exchange, SpbExchange
 from .expectations import Context, moscow_date
-from .performer import PATIENCE, ask, orders_of
-from .requests import Requests
-from .scenarios import CLIENT, GATEWAY, RECOVERY, Step
+from .gateways.fix import FixExchange
+from .gateways.twime import TwimeExchange
+from .performer import PATIENCE, ask
 from .settings import Settings
 from .stage import Simulated
+from .steps import CLIENT, GATEWAY, RECOVERY, Step
 
 _TOPICS = ("Trades", "Pos.PositionUpdate")
 
@@ -35,9 +37,9 @@ class SessionSubject:
         if mode != "spb-risk":  # There the entry server names the backup.
             self.options["backups"] = [exchange.addresses[BACKUP]]
         self._mode, self._settings, self._stage, self._exchange = mode, settings, stage, exchange
-        self._requests = Requests(
-            moex_twime if mode == "twime" else moex_fix, settings, stage.clock
-        )
+        if gateway := gateway_of(mode):
+            self._requests = gateway.requests(gateway.package, settings, stage.clock)
+            self._orders_of = gateway.performer.orders_of
         self._tables: dict[str, Pending] = {}
 
     def start(self) -> Session:
@@ -63,7 +65,7 @@ class SessionSubject:
         elif action == "subscribe" and isinstance(session, SpbSession):
             self._tables = {name: session.topics.subscribe(name) for name in _TOPICS}
             stage.wait(lambda: all(pending.done for pending in self._tables.values()), PATIENCE)
-        elif action == "order" and not orders_of(session).open():
+        elif action == "order" and not self._orders_of(session).open():
             stage.wait(lambda: session.state is State.ACTIVE, PATIENCE)
             context = Context(self._settings.account, moscow_date(stage.clock.time_ns()), 0, None)
             order = self._requests.make(Step("", CLIENT, "NewOrderSingle"), None, context)
@@ -83,7 +85,7 @@ class SessionSubject:
         theirs = {(o.order_id, o.filled, o.leaves) for o in exchange.engine.orders()}
         ours = {
             (o.order_id or 0, sum(fill.quantity for fill in o.fills), o.leaves)
-            for o in orders_of(session)
+            for o in self._orders_of(session)
         }
         return [
             f"agreement on order {order[0]}: the {'client' if order in ours else 'exchange'} "

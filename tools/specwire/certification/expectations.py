@@ -34,14 +34,23 @@ _NAMED = {
     "integer": r"LAST(-\d{1,9})?",
 }
 _MEANINGS = {"ACCOUNT": "your account", "PREVIOUS": "the order's price", "TODAY": "today"}
+_UNKNOWN = {
+    "ACCOUNT": "it is not known which account is yours: give --account",
+    "TODAY": "the recording does not show the date",
+    "LAST": "the recording does not show the number of the exchange's last message",
+}
+
+
+class Doubt(str):
+    """In place of a fault: why it cannot be told whether a demand is met."""
 
 
 class Context(NamedTuple):
-    """What the named values stand for at one moment."""
+    """What the named values stand for at one moment. A recording may leave any unknown."""
 
-    account: str
-    today: datetime.date
-    last: int
+    account: str | None
+    today: datetime.date | None
+    last: int | None
     previous: Decimal | None
 
 
@@ -53,7 +62,8 @@ class Named(NamedTuple):
 
     def resolve(self, context: Context) -> Any:
         name, _, less = self.name.lower().partition("-")
-        return context.last - int(less or 0) if name == "last" else getattr(context, name)
+        value = getattr(context, name)
+        return value - int(less) if less and value is not None else value
 
 
 def moscow_date(time_ns: int) -> datetime.date:
@@ -87,8 +97,14 @@ class Expectation:
         got, wanted = getattr(message, self.field.attribute), self.wanted(context)
         if self.field.kind == "time" and got is not None:
             got = moscow_date(got)
-        if self._holds(None if got == "" else got, wanted):
+        got = None if got in ("", []) else got
+        for value, meant in zip(self.values, wanted, strict=True):
+            if isinstance(value, Named) and meant is None and value.name != "PREVIOUS" and got:
+                return Doubt(_UNKNOWN[value.name.partition("-")[0]])
+        if self._holds(got, wanted):
             return None
+        if got is not None and (self.field.secret or self.field.repeated):
+            got = "given"
         shown = (
             f"{value} ({show(meant)})" if isinstance(value, Named) else show(value)
             for value, meant in zip(self.values, wanted, strict=True)
@@ -130,10 +146,12 @@ def read_expectations(
 
 
 def _applies(operator: str, field: FieldInfo) -> bool:
+    if operator in ("present", "absent"):
+        return True
     if field.repeated or field.secret or field.kind not in _NAMED:
         return False
     if operator in ("has", "lacks"):
-        return bool(field.type) and issubclass(field.type, Flag)
+        return issubclass(field.type, Flag) if field.type else field.kind == "text"
     if operator == "at-most":
         return field.kind in ("integer", "decimal") and not field.type
     return operator in _OPERATORS

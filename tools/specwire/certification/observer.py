@@ -4,14 +4,17 @@ Tests may come in any order, and may be tried again. A client's message that get
 is held against the one that it comes nearest to.
 """
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from .expectations import Context, moscow_date, show
-from .order_trail import CLOSERS, OPENERS, Placed, Trail, instrument_of, points_at, refusal
+from .checks import Scene
+from .expectations import Context, Doubt, moscow_date, show
+from .gateway import Gateway
+from .order_trail import CLOSERS, OPENERS, Placed, points_at
 from .progress import Attempt, Progress
 from .results import Sheet
-from .scenarios import CLIENT, SYSTEM, Step, a_kind
+from .settings import Settings
+from .steps import CLIENT, SYSTEM, Step, a_kind
 from .wiretap import CLOSED, Connection, Event
 
 _PENDING = ("6", "E")
@@ -30,16 +33,14 @@ class _Miss(NamedTuple):
 
 
 class Observer:
-    """`kinds` says of each instrument whether it is a future, an option or a spread."""
-
-    def __init__(self, sheet: Sheet, kinds: Mapping[Any, str], account: str) -> None:
+    def __init__(self, sheet: Sheet, gateway: Gateway, settings: Settings) -> None:
         self.sheet = sheet
-        self.trail = Trail(kinds)
+        self.trail = gateway.trail(settings.kinds)
         self.connections: set[Connection] = set()
         self.stopped = False
-        self._account = account
+        self._gateway, self._settings = gateway, settings
         self._leaving: set[Connection] = set()
-        self._tests = [Progress(result) for result in sheet.results]
+        self._tests = [Progress(result, gateway.describe) for result in sheet.results]
         for progress in self._tests:
             progress.publish()
 
@@ -56,6 +57,7 @@ class Observer:
         else:
             self._from_system(event)
         for progress in self._tests:
+            progress.weigh(self._effects)
             progress.publish()
 
     def _candidates(self, event: Event) -> list[tuple[Progress, Attempt]]:
@@ -71,21 +73,22 @@ class Observer:
         advanced: set[tuple[Progress, int]] = set()
         for progress, attempt in self._candidates(event):
             step, place = progress.next_step(attempt), (progress, len(attempt.events))
-            if faults := self._faults(step, attempt, event):
+            faults, doubt = self._judge(step, attempt, event)
+            if faults:
                 if not progress.proof and not step.take:
                     misses.append(_Miss(faults, progress, attempt))
             elif place not in advanced:
                 advanced.add(place)
                 useful |= not step.take and progress.is_furthest(attempt)
                 # An opener or a request may be refused and sent again, so its attempt stays.
-                progress.advance(attempt, event, keep=event.name not in CLOSERS)
+                progress.advance(attempt, event, doubt, keep=event.name not in CLOSERS)
                 if event.name.startswith("NewOrder") and (order := self.trail.find(event)):
                     order.tests.add(progress.result.test.number)
         if misses and (not useful or event.name in OPENERS):
             self._hold_against(event, misses)
         if event.name in CLOSERS:
             self._leaving.add(event.connection)
-        elif said := refusal(event):
+        elif said := self.trail.refusal(event):
             self._refused_by_client(event, said)
 
     def _hold_against(self, event: Event, misses: list[_Miss]) -> None:
@@ -95,7 +98,7 @@ class Observer:
             step
             for each in self._tests
             for step in each.result.test.steps
-            if _awaits(step, event) and not self._faults(step, Attempt(), event)
+            if _awaits(step, event) and not self._judge(step, Attempt(), event)[0]
         ]
         if fitting and event.name not in OPENERS:
             # It is right for another step, so it was meant for this one only if it comes close.
@@ -104,29 +107,32 @@ class Observer:
                 return
         elif progress.wrong and miss.distance > progress.distance:
             return
-        progress.blame(miss.attempt, f"{_named(event)}: {'; '.join(miss.faults)}", miss.distance)
+        cause = f"{_named(event)}: {'; '.join(miss.faults)}"
+        progress.blame(miss.attempt, event, cause, miss.distance)
 
     def _refused_by_client(self, event: Event, said: str) -> None:
         self.sheet.notices.append(f"the client sent {said}")
         for progress in self._tests:
-            for report in progress.proof:
-                if report.sender == SYSTEM and points_at(event, report):
-                    progress.proof = ()
-                    progress.blame(Attempt(), f"the client refused the {report.name}: {said}")
+            for attempt in list(progress.finished):
+                for report in attempt.events:
+                    if report.sender == SYSTEM and points_at(event, report):
+                        cause = f"the client refused the {report.name}: {said}"
+                        progress.take_back(attempt, event, cause)
+                        break
 
     def _from_system(self, event: Event) -> None:
-        said = refusal(event)
+        said = self.trail.refusal(event)
         if event.name in CLOSERS and event.connection in self._leaving:
             said = None
         if said:
             return self._refused(event, said)
         for progress, attempt in self._candidates(event):
             if attempt.request is None or self.trail.answers(event, attempt.request):
-                faults = self._faults(progress.next_step(attempt), attempt, event)
+                faults, doubt = self._judge(progress.next_step(attempt), attempt, event)
                 if not faults:
-                    progress.advance(attempt, event, keep=False)
+                    progress.advance(attempt, event, doubt, keep=False)
                 elif len(faults) == 1 and event.get("exec_type") not in _PENDING:
-                    attempt.note = f"; in the last one {faults[0]}"
+                    attempt.note, attempt.noted = f"; in the last one {faults[0]}", (event,)
 
     def _refused(self, event: Event, said: str) -> None:
         self.sheet.notices.append(f"the exchange sent {said}")
@@ -135,11 +141,11 @@ class Observer:
                 step, request = progress.next_step(attempt), attempt.request
                 if step.sender == SYSTEM and request and self.trail.answers(event, request):
                     progress.give_up(
-                        attempt, f"the exchange answered {_named(request)} with {said}"
+                        attempt, event, f"the exchange answered {_named(request)} with {said}"
                     )
                 elif event.name in CLOSERS and _needs_connection(step, attempt, event):
                     cause = f"the exchange sent {said}, before the client's {step.name}"
-                    progress.give_up(attempt, cause)
+                    progress.give_up(attempt, event, cause)
 
     def _closed(self, event: Event) -> None:
         self.connections.discard(event.connection)
@@ -151,31 +157,57 @@ class Observer:
                 if _needs_connection(step, attempt, event):
                     whom = "client" if step.sender == CLIENT else "exchange"
                     cause = f"the connection ended with no {step.name} from the {whom}"
-                    progress.give_up(attempt, f"{cause}: {event.trouble}{_foreign_tags(attempt)}")
+                    cause += f": {event.trouble}{_foreign_tags(attempt)}"
+                    progress.give_up(attempt, event, cause)
 
     def _unreadable(self, event: Event) -> None:
         cause = f"the {event.sender} sent an unreadable message: {event.trouble}"
         self.sheet.notices.append(cause)
         for progress, attempt in self._candidates(event):
             if not progress.proof:
-                return progress.blame(attempt, cause)
+                return progress.blame(attempt, event, cause)
         if not event.name and not self._tests[0].proof:
-            self._tests[0].blame(Attempt(), cause)
+            self._tests[0].blame(Attempt(), event, cause)
 
-    def _faults(self, step: Step, attempt: Attempt, event: Event) -> list[str]:
-        faults, order = [], self.trail.find(event, step.by)
-        name = instrument_of(event)
-        if step.instrument and (kind := self.trail.kinds.get(name)) != step.instrument:
-            what = a_kind(kind) if kind else "not known"
-            faults.append(f"the instrument {name} is {what}, but must be {a_kind(step.instrument)}")
-        if (step.by or step.orders) and (fault := _order_fault(step, event, order)):
-            faults.append(fault)
-        if attempt.events and (since := event.time - attempt.events[0].time) < step.after:
-            faults.append(f"it came {since:.1f} s after the first, but must wait {step.after:g} s")
-        last, price = self.trail.last.get(event.connection, 0), order.price if order else None
-        context = Context(self._account, moscow_date(event.time_ns), last, price)
-        found = (expectation.fault(event.message, context) for expectation in step.expectations)
-        return faults + [fault for fault in found if fault]
+    def _judge(self, step: Step, attempt: Attempt, event: Event) -> tuple[list[str], str]:
+        """How a message falls short of a step, and what cannot be told of it."""
+        found = [fault for fault in self._faults(step, attempt, event) if fault]
+        doubts = [fault for fault in found if isinstance(fault, Doubt)]
+        return [fault for fault in found if not isinstance(fault, Doubt)], "; ".join(doubts)
+
+    def _faults(self, step: Step, attempt: Attempt, event: Event) -> Iterator[str | None]:
+        trail = self.trail
+        order = trail.find(event, step.by)
+        if step.instrument and (kind := trail.kind_of(event)) != step.instrument:
+            name, what = trail.instrument_of(event), a_kind(kind) if kind else "not known"
+            yield f"the instrument {name} is {what}, but must be {a_kind(step.instrument)}"
+        if step.by or step.orders:
+            yield _order_fault(step, event, order)
+        if step.after and attempt.events:
+            yield _haste(step, attempt.events[0], event)
+        today = None if event.time_ns is None else moscow_date(event.time_ns)
+        last, price = trail.last.get(event.connection), order.price if order else None
+        context = Context(self._settings.account or None, today, last, price)
+        for expectation in step.expectations:
+            yield expectation.fault(event.message, context)
+        for check in map(self._gateway.checks.__getitem__, step.checks):
+            if not check.lasting:
+                yield check.fault(Scene(event, attempt.events, trail, self._settings))
+
+    def _effects(self, steps: tuple[Step, ...], attempt: Attempt) -> Iterator[str | None]:
+        for at, step in enumerate(steps):
+            for check in map(self._gateway.checks.__getitem__, step.checks):
+                if check.lasting:
+                    events = attempt.events
+                    yield check.fault(Scene(events[at], events[:at], self.trail, self._settings))
+
+
+def _haste(step: Step, first: Event, event: Event) -> str | None:
+    if first.time is None or event.time is None:
+        return Doubt(f"the recording has no times to show the wait of {step.after:g} s")
+    if (since := event.time - first.time) < step.after:
+        return f"it came {since:.1f} s after the first, but must wait {step.after:g} s"
+    return None
 
 
 def _awaits(step: Step, event: Event) -> bool:

@@ -5,12 +5,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from specwire_runtime.twime.codes import HEADER, SESSION_IDS
-
-from ..simulators.twime.trading import REJECT_CODES
 from .expectations import show
-from .scenarios import CLIENT, GATEWAY
-from .wiretap import CLOSED, Connection, Event
+from .steps import CLIENT, GATEWAY
+from .wiretap import Connection, Event
 
 OPENERS = ("Logon", "Establish")
 CLOSERS = ("Logout", "Terminate")
@@ -22,7 +19,6 @@ _REASONS = (
     "cxl_rej_reason",
     "ord_rej_reason",
 )
-_OWN_CODES = {code: reason.value for reason, code in REJECT_CODES.items()}
 
 
 @dataclass(eq=False)
@@ -40,26 +36,6 @@ def order_id(event: Event) -> str:
     return str(event.get("order_id") or "").rpartition(":")[2]
 
 
-def instrument_of(event: Event) -> Any:
-    return event.get("symbol") or event.get("security_id")
-
-
-def refusal(event: Event) -> str | None:
-    """What a message says, if it is a reject of any kind, or ends a session."""
-    if not (
-        event.name.endswith("Reject")
-        or event.name in CLOSERS
-        or (event.get("exec_type") == "I" and event.get("ord_rej_reason"))
-        or event.get("exec_type") == "8"
-        or event.get("mass_cancel_response") == "0"
-    ):
-        return None
-    code = next((found for found in map(event.get, _REASONS) if found is not None), None)
-    said = event.get("text") or _OWN_CODES.get(code or 0) or ("" if code is None else show(code))
-    tag = f"tag {event.get('ref_tag_id')}" if event.get("ref_tag_id") else ""
-    return ", ".join(part for part in (event.name, said, tag) if part)
-
-
 def points_at(reject: Event, other: Event) -> bool:
     """Whether a FIX reject names another message by its number."""
     seq = reject.get("ref_seq_num")
@@ -67,40 +43,49 @@ def points_at(reject: Event, other: Event) -> bool:
 
 
 class Trail:
-    """Follows orders and TWIME's numbering through the events."""
+    """Follows orders through the events. A gateway's subclass adds what its own fields mean."""
 
     def __init__(self, kinds: Mapping[Any, str]) -> None:
         self.kinds = kinds
         self.last: dict[Connection, int] = {}
-        """The number of the newest TWIME message that each connection knows of."""
+        """The number of the newest message that each connection knows of, where it is not sent."""
         self._names: dict[Any, Placed] = {}
         self._ids: dict[str, Placed] = {}
-        self._resending: dict[Connection, tuple[Event, int]] = {}
 
     def follow(self, event: Event) -> Event | None:
-        """The event to judge. A Retransmission counts once its messages have come; they do not."""
-        connection = event.connection
-        if event.name == CLOSED:
-            self.last.pop(connection, None)
-            self._resending.pop(connection, None)
+        """Take in an event. Returns the one to judge now, if any."""
+        if event.message is None:
+            pass
         elif event.sender == CLIENT:
             self._sent(event)
-        elif event.name == "Retransmission" and event.get("count"):
-            self._resending[connection] = event, event.get("count")
-            return None
-        elif event.name in ("EstablishmentAck", "Sequence") and event.get("next_seq_no"):
-            self.last[connection] = event.get("next_seq_no") - 1
-        elif connection in self.last and event.frame and self._is_numbered(event):
-            if connection in self._resending:
-                announcement, left = self._resending.pop(connection)
-                if left == 1:
-                    return announcement
-                self._resending[connection] = announcement, left - 1
-                return None
-            self.last[connection] += 1
-        if event.sender != CLIENT and not refusal(event):
+        elif not self.refusal(event):
             self._reported(event)
         return event
+
+    def instrument_of(self, event: Event) -> Any:
+        return event.get("symbol") or event.get("security_id")
+
+    def kind_of(self, event: Event) -> str | None:
+        return self.kinds.get(self.instrument_of(event))
+
+    def refusal(self, event: Event) -> str | None:
+        """What a message says, if it is a reject of any kind, or ends a session."""
+        if not (
+            event.name.endswith("Reject")
+            or event.name in CLOSERS
+            or (event.get("exec_type") == "I" and event.get("ord_rej_reason"))
+            or event.get("exec_type") == "8"
+            or event.get("mass_cancel_response") == "0"
+        ):
+            return None
+        code = next((found for found in map(event.get, _REASONS) if found is not None), None)
+        said = event.get("text") or ("" if code is None else self.meaning(code))
+        tag = f"tag {event.get('ref_tag_id')}" if event.get("ref_tag_id") else ""
+        return ", ".join(part for part in (event.name, said, tag) if part)
+
+    def meaning(self, code: Any) -> str:
+        """Of a reject's code."""
+        return show(code)
 
     def find(self, event: Event, by: str = "") -> Placed | None:
         """The order that a message is about; `by` says which field alone may name it."""
@@ -123,14 +108,10 @@ class Trail:
         loose = event.connection.channel != GATEWAY or event.get("exec_type") == "I"
         return loose and self.find(event) is not None and self.find(event) is self.find(request)
 
-    @staticmethod
-    def _is_numbered(event: Event) -> bool:
-        return HEADER.unpack_from(event.frame)[1] not in SESSION_IDS
-
     def _sent(self, event: Event) -> None:
         name = event.get("cl_ord_id")
         if event.name.startswith("NewOrder") and name is not None:
-            self._names[name] = Placed(self.kinds.get(instrument_of(event)), event.get("price"))
+            self._names[name] = Placed(self.kind_of(event), event.get("price"))
 
     def _reported(self, event: Event) -> None:
         replaced = event.name == "OrderReplaceResponse" or event.get("exec_type") == "5"

@@ -1,10 +1,8 @@
-"""The table, the live checklist, JUnit XML and TWIME's log."""
+"""The table, the live checklist and JUnit XML."""
 
-import re
+import datetime
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
-from pathlib import Path
 from xml.etree import ElementTree
 
 from rich.console import Console, Group
@@ -12,18 +10,24 @@ from rich.live import Live
 from rich.table import Column, Table
 from rich.text import Text
 
-from specwire_protocols.moex_twime.schema import SCHEMA
-from specwire_runtime.schema import Schema
 from specwire_runtime.text import printable
-from specwire_runtime.twime.describing import describe
 
+from ..version import __version__
 from .results import Result, Sheet, Verdict
-from .wiretap import Event
 
-_STYLES = {Verdict.PASSED: "green", Verdict.FAILED: "bold red", Verdict.SKIPPED: "dim"}
+_STYLES = {
+    Verdict.PASSED: "green",
+    Verdict.FAILED: "bold red",
+    Verdict.NOT_SHOWN: "yellow",
+    Verdict.SKIPPED: "dim",
+}
+_EXCHANGES = {
+    True: "simulated by specwire",
+    False: "the host's, not simulated by this run",
+    None: "not known: a recording does not show whether it was simulated",
+}
 _SHOWN_NOTICES = 3
 _LONGEST = 600
-_NUMBER_OR_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"|(?<==)(\d{19,})')
 
 
 def _detail(result: Result) -> str:
@@ -32,6 +36,27 @@ def _detail(result: Result) -> str:
 
 def _title(result: Result) -> str:
     return printable(result.test.title) + " (optional)" * result.test.optional
+
+
+def stated(sheet: Sheet, now: datetime.datetime) -> dict[str, str]:
+    """The facts that every kind of report has, by their labels."""
+    facts = sheet.facts
+    found = {
+        "date": f"{now:%Y-%m-%d %H:%M:%S} UTC",
+        "product": f"specwire {__version__}",
+        "login": facts.login or "not shown",
+        "host": facts.host or "not shown",
+        "exchange": _EXCHANGES[facts.simulated],
+        "waits": facts.shortened or "none was shortened",
+    }
+    return {label: printable(text) for label, text in (found | facts.more).items()}
+
+
+def summary(sheets: list[Sheet]) -> str:
+    counts = Counter(result.verdict for sheet in sheets for result in sheet.results)
+    tally = ", ".join(f"{counts[v]} {v.value.lower()}" for v in Verdict if counts[v])
+    passed = all(sheet.passed for sheet in sheets)
+    return f"{tally}: {'every' if passed else 'not every'} mandatory test passed"
 
 
 def _console() -> Console:
@@ -62,17 +87,16 @@ def _table(sheet: Sheet, *, brief: bool = False) -> Table:
     return table
 
 
-def print_tables(sheets: list[Sheet]) -> None:
+def print_tables(sheets: list[Sheet], now: datetime.datetime) -> None:
     console = _console()
     for sheet in sheets:
         with console.capture() as captured:
             console.print(_table(sheet))
+            for label, text in stated(sheet, now).items():
+                console.print(f"  {label}: {text}", style="dim")
         lines = "\n".join(line.rstrip() for line in captured.get().splitlines())
         print(lines.encode(console.encoding, "backslashreplace").decode(console.encoding) + "\n")
-    counts = Counter(result.verdict for sheet in sheets for result in sheet.results)
-    tally = ", ".join(f"{counts[v]} {v.value.lower()}" for v in Verdict if counts[v])
-    passed = all(sheet.passed for sheet in sheets)
-    print(f"{tally}: {'every' if passed else 'not every'} mandatory test passed", flush=True)
+    print(summary(sheets), flush=True)
 
 
 class Checklist:
@@ -119,11 +143,16 @@ class Checklist:
             print(line.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
-def junit(sheets: list[Sheet]) -> bytes:
+def junit(sheets: list[Sheet], now: datetime.datetime) -> bytes:
     """An optional test that failed is a skipped one here, so that CI agrees with the status."""
     root = ElementTree.Element("testsuites", name="specwire certify")
     for sheet in sheets:
         suite = ElementTree.SubElement(root, "testsuite", name=printable(sheet.name))
+        suite.set("timestamp", f"{now:%Y-%m-%dT%H:%M:%S}")
+        properties = ElementTree.SubElement(suite, "properties")
+        for label, text in stated(sheet, now).items():
+            if label != "date":
+                ElementTree.SubElement(properties, "property", name=label, value=text)
         for result in sheet.results:
             name = f"{printable(result.test.number)} {_title(result)}"
             case = ElementTree.SubElement(
@@ -131,41 +160,12 @@ def junit(sheets: list[Sheet]) -> bytes:
             )
             if result.verdict is not Verdict.PASSED:
                 kind = "skipped" if result.test.optional else "failure"
-                ElementTree.SubElement(case, kind, message=_detail(result))
+                unshown = "not shown: " * (result.verdict is Verdict.NOT_SHOWN)
+                element = ElementTree.SubElement(case, kind, message=unshown + _detail(result))
+                element.text = "\n".join(map(printable, result.evidence)) or None
     for element in (root, *root):
         for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("skipped",) * 2):
             element.set(attribute, str(len(list(element.iter(tag)))))
         element.set("errors", "0")
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
-
-
-def log_line(schema: Schema, event: Event) -> str:
-    """As in the procedure's example, where a number too big for an int64 ends in L."""
-    return _NUMBER_OR_TEXT.sub(
-        lambda found: found[0] + "L" * (int(found[1] or 0) >= 2**63),
-        printable(describe(schema, event.message, event.frame)),
-    )
-
-
-class TwimeLog:
-    """Each message of either side, written as it passes. An older log stays until the first."""
-
-    def __init__(self, path: Path) -> None:
-        self._file = path.open("a", encoding="utf-8", newline="\n")
-        self._stale = path.is_file()
-        self.error: OSError | None = None
-
-    def __call__(self, event: Event) -> None:
-        if event.message is not None and not self.error:
-            try:
-                if self._stale:
-                    self._stale = False
-                    self._file.truncate(0)
-                print(log_line(SCHEMA, event), file=self._file, flush=True)
-            except OSError as error:
-                self.error = error
-
-    def close(self) -> None:
-        with suppress(OSError):  # Each line was flushed, so `error` has it already.
-            self._file.close()

@@ -10,14 +10,16 @@ from specwire_runtime.session.machine import NEVER
 
 from .drill import SessionVenue, drill
 from .drill_clients import SessionSubject
-from .exchange import Exchange, FixExchange, Listener, TwimeExchange
+from .exchange import Exchange
+from .gateway import Gateway
 from .observer import Observer
 from .performer import Performer, Stuck
 from .results import Result, Sheet, Verdict
-from .scenarios import COPY, GATEWAY, TWIME, Suite
-from .settings import Settings, simulated_kinds
+from .scenarios import Suite
+from .settings import Settings
 from .stage import Real, Simulated, Stage, Stopped
-from .wiretap import Event
+from .steps import COPY, GATEWAY
+from .wiretap import Event, Listener
 
 _QUIET = 2.0
 _FAREWELL = 10.0
@@ -39,12 +41,29 @@ class Run:
         name, title = suite.name, suite.title or suite.name
         self.sheet = Sheet(f"{name}.{mode}".rstrip("."), f"{title}: {mode}".rstrip(": "), results)
 
+    @property
+    def gateway(self) -> Gateway:
+        assert self.suite.gateway
+        return self.suite.gateway
+
+    @property
+    def channels(self) -> set[str]:
+        used = {step.channel for result in self.sheet.results for step in result.test.steps}
+        return used if self.suite.gateway or self.mode != "drop-copy" else {COPY}
+
+    @property
+    def logins(self) -> str:
+        """For the reports."""
+        settings = self.settings
+        copy = [f"{settings.copy_login} on Drop Copy"] * (COPY in self.channels)
+        return ", ".join([settings.login] * (self.channels != {COPY}) + copy)
+
     def simulate(self, seed: int = 0) -> None:
         """Our client against our simulator, on simulated time."""
         stage = Simulated(seed)
         if self.suite.protocol:
             self.settings.addresses = self.serve(stage, lambda event: None).addresses
-            self.drive(stage, simulated_kinds(self.suite.protocol == TWIME))
+            self.drive(stage)
         elif self.mode == "feed":
             from .feeds import FeedSubject, FeedVenue
 
@@ -59,9 +78,9 @@ class Run:
                 finally:
                     subject.release()
 
-    def drive(self, stage: Stage, kinds: dict[str | int, str]) -> list[str]:
+    def drive(self, stage: Stage) -> list[str]:
         """Our client against the addresses of the settings. Returns the orders left open."""
-        observer = self.observe(kinds)
+        observer = self.observe()
         with self._performer(stage, self._hear) as performer:
             with suppress(Stopped):
                 troubles = performer.perform(self.sheet)
@@ -84,7 +103,7 @@ class Run:
                 drill(self.sheet, stage, venue, None)
                 stage.wait(lambda: not venue.exchange.clients, _QUIET)
                 return
-            observer = self.observe(simulated_kinds(self.suite.protocol == TWIME))
+            observer = self.observe()
             exchange = self.serve(stage, self._hear)
             ready(exchange)
             try:
@@ -94,18 +113,14 @@ class Run:
             finally:
                 observer.stopped = True
 
-    def observe(self, kinds: dict[str | int, str]) -> Observer:
-        observer = Observer(self.sheet, kinds, self.settings.account)
+    def observe(self) -> Observer:
+        observer = Observer(self.sheet, self.gateway, self.settings)
         self.listeners.append(observer.see)
         return observer
 
     def serve(self, stage: Stage, listener: Listener) -> Exchange:
-        exchange: Exchange
-        if self.suite.protocol == TWIME:
-            exchange = TwimeExchange(self.settings, stage.clock, listener)
-        else:
-            copy = (self.mode or "orders") * self.suite.uses(COPY)
-            exchange = FixExchange(self.settings, stage.clock, listener, copy)
+        gateway, clock = self.gateway, stage.clock
+        exchange = gateway.exchange(self.settings, clock, listener, self.mode, self.channels)
         stage.serve(exchange)
         return exchange
 
@@ -116,7 +131,9 @@ class Run:
     @contextmanager
     def _performer(self, stage: Stage, listener: Listener) -> Iterator[Performer]:
         with _scratch() as folder:
-            performer = Performer(self.suite.protocol, self.settings, stage, folder, listener)
+            gateway, settings = self.gateway, self.settings
+            requests = gateway.requests(gateway.package, settings, stage.clock)
+            performer = gateway.performer(requests, settings, stage, folder, listener)
             with closing(performer):
                 yield performer
 

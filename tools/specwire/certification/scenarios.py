@@ -8,22 +8,15 @@ from specwire_generator.language.parser import SCENARIO_KEYWORDS, parse
 from specwire_generator.language.problems import Place, Problem, SpecError, UsageError, suggest
 from specwire_generator.language.sources import SCENARIOS, decode_text, read_bytes
 from specwire_generator.language.syntax import FORMAT, Cell, Row
-from specwire_runtime.schema import RecordInfo, Schema
+from specwire_runtime.schema import RecordInfo
 
-from ..project.packages import load_package, schema_of
-from .expectations import Expectation, read_expectations
+from .asked import Asked
+from .expectations import read_expectations
+from .gateway import Gateway
+from .registry import GATEWAYS, RUNNERS
+from .steps import CLIENT, GATEWAY, SYSTEM, Scenario, Step
 
-CLIENT, SYSTEM = "client", "system"
-GATEWAY, COPY, RECOVERY = "gateway", "copy", "recovery"
-FIX, TWIME = "moex_fix", "moex_twime"
-KINDS = ("future", "option", "spread")
-
-_CHANNELS = {FIX: (GATEWAY, COPY), TWIME: (GATEWAY, RECOVERY)}
-_MODES = {
-    FIX: ("orders", "trades"),
-    TWIME: (),
-    "": ("fix", "drop-copy", "twime", "spb-risk", "feed"),
-}
+_DRILLS = ("fix", "drop-copy", "twime", "spb-risk", "feed")
 _TRADERS = ("fix", "twime")
 _ACTIONS = {
     CLIENT: ("logon", "order", "subscribe", "stop", "catch-up", "agree"),
@@ -38,54 +31,12 @@ _ORDER_FIELDS = ("OrigClOrdID", "ClOrdID", "OrderID")
 
 
 @dataclass(frozen=True)
-class Step:
-    number: str
-    sender: str
-    name: str
-    """A message, or in a suite with no protocol an action."""
-    modes: tuple[str, ...] = ()
-    channel: str = GATEWAY
-    instrument: str = ""
-    orders: tuple[str, ...] = ()
-    """The tests whose order it may be about."""
-    by: str = ""
-    after: float = 0
-    pause: float = 0
-    take: int = 0
-    expectations: tuple[Expectation, ...] = ()
-
-    def __str__(self) -> str:
-        parts = [str(expectation) for expectation in self.expectations]
-        if self.instrument:
-            parts.insert(0, f"for {a_kind(self.instrument)}")
-        if self.orders or self.by:
-            about = f"the order of test {' or '.join(self.orders)}" if self.orders else "an order"
-            parts.insert(0, f"for {about}" + f" by {self.by}" * bool(self.by))
-        if self.take:
-            parts.append("at a price that trades")
-        if self.after:
-            parts.append(f"{self.after:g} s or more after the first")
-        where = {GATEWAY: "", COPY: " on Drop Copy", RECOVERY: " on Recovery"}[self.channel]
-        whose = "the exchange's " * (self.sender == SYSTEM)
-        return f"{whose}{self.name}{where}" + f" ({', '.join(parts)})" * bool(parts)
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """One of the procedure's tests."""
-
-    number: str
-    title: str
-    optional: bool
-    modes: tuple[str, ...]
-    steps: tuple[Step, ...]
-
-
-@dataclass(frozen=True)
 class Suite:
     name: str
     title: str
     protocol: str
+    gateway: Gateway | None
+    """A recovery suite has none."""
     modes: tuple[str, ...]
     tests: list[Scenario] = field(default_factory=list)
 
@@ -104,21 +55,23 @@ class Suite:
         return any(step.channel == channel for test in self.tests for step in test.steps)
 
 
-def a_kind(kind: str) -> str:
-    return f"an {kind}" if kind == "option" else f"a {kind}"
+def load_gateway(protocol: str, asked: Asked | None = None) -> Gateway:
+    gateway: Gateway = GATEWAYS[protocol].load()(asked or Asked(""))
+    return gateway
 
 
-def load_suite(argument: str) -> Suite:
+def load_suite(argument: str, asked: Asked | None = None) -> Suite:
     """A shipped suite by its name, or a scenario file."""
     shipped = {path.stem: path for path in sorted(SCENARIOS.glob("*.spec"))}
     path = shipped.get(argument, Path(argument))
     if not path.is_file():
-        hint = suggest(argument, shipped) or f"; the suites are {', '.join(shipped)}"
+        names = sorted({*shipped, *RUNNERS})
+        hint = suggest(argument, names) or f"; the suites are {', '.join(names)}"
         raise UsageError(f"{argument!r} is neither a suite nor a scenario file{hint}")
-    return read_suite(decode_text(read_bytes(path), str(path)), str(path))
+    return read_suite(decode_text(read_bytes(path), str(path)), str(path), asked)
 
 
-def read_suite(text: str, file: str) -> Suite:
+def read_suite(text: str, file: str, asked: Asked | None = None) -> Suite:
     problems: list[Problem] = []
     tables = parse(text, file, problems, SCENARIO_KEYWORDS)
     headings = [table for table in tables if table.keyword == "suite"]
@@ -127,7 +80,7 @@ def read_suite(text: str, file: str) -> Suite:
         cause = "a scenario file has a line `suite NAME`, and at least one `test NUMBER`"
         raise SpecError([*problems, Problem(Place(file), cause)])
     problems += (Problem(extra.place, "a file has one suite line") for extra in headings[1:])
-    suite = _suite(headings[0], problems)
+    suite = _suite(headings[0], problems, asked)
     reader = _Reader(suite, [row.cells[1].text for row in rows], problems)
     for row in rows:
         suite.tests.append(reader.test(row))
@@ -143,26 +96,26 @@ def _among(options: Options, cells: tuple[Cell, ...], known: tuple[str, ...]) ->
     return tuple(cell.text for cell in cells)
 
 
-def _suite(row: Row, problems: list[Problem]) -> Suite:
+def _suite(row: Row, problems: list[Problem], asked: Asked | None) -> Suite:
     options = Options(row, problems)
     if (format := options.cell("format")) and parse_integer(format.text) != FORMAT:
         cause = f"this release reads spec format {FORMAT}, not {format.text}; upgrade specwire"
         raise SpecError([Problem(format.place, cause)])
-    protocol = options.choice("protocol", _CHANNELS)
+    protocol = options.choice("protocol", GATEWAYS)
     if row.has("protocol") and not protocol:
         raise SpecError(problems)
-    modes = _among(options, options.cells("modes"), _MODES[protocol])
+    gateway = load_gateway(protocol, asked) if protocol else None
+    modes = _among(options, options.cells("modes"), gateway.modes if gateway else _DRILLS)
     if not protocol and not modes:
         options.report(row.cells[1], "a suite has protocol=, or for recovery modes=")
     options.text("source")
     options.finish()
-    return Suite(row.cells[1].text, row.description, protocol, modes)
+    return Suite(row.cells[1].text, row.description, protocol, gateway, modes)
 
 
 class _Reader:
     def __init__(self, suite: Suite, numbers: list[str], problems: list[Problem]) -> None:
         self._suite, self._numbers, self._problems = suite, tuple(numbers), problems
-        self._schema = schema_of(load_package(suite.protocol)) if suite.protocol else None
 
     def test(self, row: Row) -> Scenario:
         options, number = Options(row, self._problems), row.cells[1]
@@ -181,38 +134,39 @@ class _Reader:
         _among(options, (sender,), (CLIENT, SYSTEM))
         own = _among(options, options.cells("modes"), self._suite.modes)
         step = Step(number.text, sender.text, name.text, own)
-        if self._schema is None:
+        if (gateway := self._suite.gateway) is None:
             _among(options, (name,), _ACTIONS.get(sender.text, (name.text,)))
             allowed = _ONLY_IN.get((sender.text, name.text))
             if allowed and not set(own or modes) <= set(allowed):
                 options.report(name, f"this action needs modes={','.join(allowed)}")
             if row.when:
                 options.report(name, "an action takes no condition")
-        elif (info := self._schema.messages.get(name.text)) and info.msgid is not None:
-            step = self._message(step, row, options, self._schema, info)
+        elif (info := gateway.schema.messages.get(name.text)) and info.msgid is not None:
+            step = self._message(step, row, options, gateway, info)
         else:
-            hint = suggest(name.text, self._schema.messages)
+            hint = suggest(name.text, gateway.schema.messages)
             options.report(name, f"{self._suite.protocol} has no message {name.text!r}{hint}")
             return step
         options.finish()
         return step
 
     def _message(
-        self, step: Step, row: Row, options: Options, schema: Schema, info: RecordInfo
+        self, step: Step, row: Row, options: Options, gateway: Gateway, info: RecordInfo
     ) -> Step:
         if (step.sender, info.sender) in ((CLIENT, "server"), (SYSTEM, "client")):
             options.report(row.cells[1], f"the {step.sender} does not send {info.name}")
         names = {each.name for each in info.fields}
         return replace(
             step,
-            channel=options.choice("on", _CHANNELS[self._suite.protocol], GATEWAY),
-            instrument=options.choice("instrument", KINDS),
+            channel=options.choice("on", gateway.channels, GATEWAY),
+            instrument=options.choice("instrument", gateway.kinds),
             orders=_among(options, options.cells("order"), self._numbers),
             by=options.choice("by", [name for name in _ORDER_FIELDS if name in names]),
             after=self._count(options, "after"),
             pause=self._count(options, "pause"),
             take=self._count(options, "take"),
-            expectations=read_expectations(row.when, schema, info, self._problems),
+            expectations=read_expectations(row.when, gateway.schema, info, self._problems),
+            checks=_among(options, options.cells("check"), tuple(gateway.checks)),
         )
 
     @staticmethod

@@ -1,4 +1,4 @@
-"""Who trades what, and where. The defaults are the simulators'."""
+"""Who trades what, and where."""
 
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -6,10 +6,7 @@ from typing import NamedTuple
 
 from specwire_runtime.session.machine import Address
 
-from ..simulators.matching import INSTRUMENTS
-
 LOGON_INTERVAL = 30.0
-_SPREAD_TICKS = 10
 
 
 class Quote(NamedTuple):
@@ -21,42 +18,28 @@ class Quote(NamedTuple):
     step: Decimal = Decimal(1)
 
 
-def simulated_kinds(twime: bool) -> dict[str | int, str]:
-    return {i.security_id if twime else i.symbol: i.kind.name.lower() for i in INSTRUMENTS}
-
-
-def simulated_quotes(twime: bool) -> dict[str, Quote]:
-    return {
-        i.kind.name.lower(): Quote(
-            i.security_id if twime else i.symbol,
-            i.price - _SPREAD_TICKS * i.tick,
-            i.price + _SPREAD_TICKS * i.tick,
-            i.tick,
-        )
-        for i in reversed(INSTRUMENTS)
-    }
-
-
 @dataclass
 class Settings:
     login: str
     copy_login: str
     account: str
+    """Empty if a recording leaves it unknown."""
     quotes: dict[str, Quote]
     """By kind of instrument."""
     addresses: dict[str, Address] = field(default_factory=dict)
     """By channel or service."""
     longest_wait: float | None = None
-
-    @classmethod
-    def simulated(cls, protocol: str) -> "Settings":
-        """`protocol` is a package's name, or a mode of the recovery suite."""
-        if "twime" in protocol:
-            return cls("TWIME1", "", "A000001", simulated_quotes(twime=True))
-        login = "RISK01" if "spb" in protocol else "CLIENT1"
-        return cls(login, "DROPCOPY1", "001", simulated_quotes(twime=False))
+    kinds: dict[str | int, str] = field(default_factory=dict)
+    """Of every instrument that is known, by its name."""
 
     @property
     def logon_interval(self) -> float:
         wait = self.longest_wait
         return LOGON_INTERVAL if wait is None else min(wait, LOGON_INTERVAL)
+
+    @property
+    def shortened(self) -> str:
+        """For the reports."""
+        if self.longest_wait is None:
+            return ""
+        return f"waits were cut to {self.longest_wait:g} s: the exchange expects them in full"

@@ -8,9 +8,11 @@ from typing import Any
 from specwire_runtime import DecodeError
 from specwire_runtime.session.machine import Link, Machine
 
-from .scenarios import CLIENT, SYSTEM
+from .steps import CLIENT, SYSTEM
 
 CLOSED = "closed"
+LOST = "lost"
+"""In a recording: something that the sender sent here is missing."""
 
 
 @dataclass(eq=False)
@@ -18,29 +20,37 @@ class Connection:
     channel: str
     decoders: dict[str, Any] = field(default_factory=dict)
     """By sender. One that cannot read on is None."""
+    host: str = ""
+    """The exchange's address, in a capture."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Event:
-    time: float
-    time_ns: int
+    time: float | None
+    """Seconds, to measure a wait by. A recording may not show them."""
+    time_ns: int | None
     connection: Connection
     sender: str
     name: str
-    """The message's, or CLOSED."""
+    """The message's, CLOSED or LOST."""
     message: Any = None
     frame: bytes = b""
     trouble: str = ""
     """Why there is no message: it did not decode, or the connection ended."""
+    place: str = ""
+    """Where a recording has it."""
 
     def get(self, attribute: str) -> Any:
         return getattr(self.message, attribute, None)
 
 
+Listener = Callable[[Event], object]
+
+
 class Tapped(Machine):
     """Put it before a session or a simulator among the bases, and call `tap`."""
 
-    def tap(self, package: ModuleType, listener: Callable[[Event], object]) -> None:
+    def tap(self, package: ModuleType, listener: Listener) -> None:
         self._tap_package, self._listener = package, listener
         self._connections: dict[Link, Connection] = {}
         self._endings: dict[Link, str] = {}

@@ -1,40 +1,35 @@
 """`certify`."""
 
-import logging
+import datetime
+import inspect
 import math
-import signal
+import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from specwire_generator.language.problems import UsageError
 from specwire_runtime.text import printable
 
+from ..certification.asked import Asked
+from ..certification.registry import GATEWAYS, RUNNERS, Entry, added_options
 from .common import app, complain, open_output
 
-if TYPE_CHECKING:
-    from ..certification.exchange import Exchange
-    from ..certification.running import Run
-    from ..certification.stage import Real
-
-_LOOPBACK = "127.0.0.1"
+_ADDED = {f"added_{at}": option for at, option in enumerate(added_options().values())}
 
 
 def _option(help: str, metavar: str | None = None, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, show_default=False, **more)
 
 
-@app.command()
 def certify(
     name: Annotated[
-        str,
-        typer.Argument(
-            metavar="SUITE", help="fix, drop-copy, twime, recovery, or a scenario file."
-        ),
+        str, typer.Argument(metavar="SUITE", help="A suite, such as twime, or a scenario file.")
     ],
+    rest: Annotated[list[str] | None, typer.Argument(metavar="", hidden=True)] = None,
     listen: Annotated[
         bool, _option("Play the exchange for your own program.", None, "--listen")
     ] = False,
@@ -70,119 +65,108 @@ def certify(
     ] = None,
     junit: Annotated[Path | None, _option("Write JUnit XML here.", "PATH")] = None,
     log: Annotated[Path | None, _option("TWIME: write the exchange's log here.", "PATH")] = None,
+    **added: Any,
 ) -> None:
     """Run Moscow Exchange's certification with our client, or rehearse it with yours."""
-    from ..certification import arguments, reports
-    from ..certification.running import Run
-    from ..certification.scenarios import COPY, GATEWAY, TWIME, load_suite
-    from ..certification.settings import Settings
+    from ..certification import reports
 
-    suite = load_suite(name)
-    remote = not listen and (host is not None or port is not None)
-    if remote and not suite.protocol:
-        raise UsageError("a real exchange cannot be made to fail: leave out --host, or --listen")
-    copies = suite.uses(COPY)
-    for wrong, cause in (
-        (remote and not (host and port), "give both --host and --port of your test environment"),
-        (remote and not (login and account), "--host needs your --login and --account"),
-        (remote and copies and not copy_login, "--host needs your --copy-login"),
-        (not remote and (instrument or optional), "--instrument and --optional go with --host"),
-        (not (remote or listen) and service, "--service goes with --host or --listen"),
-        (not (remote or listen) and timeout is not None, "--timeout goes with --host or --listen"),
-        (trader and not (listen and copies), "--trader goes with drop-copy --listen"),
-        (log and suite.protocol != TWIME, "--log is for TWIME, the one whose log is asked for"),
-        (log and junit and log.resolve() == junit.resolve(), "--log and --junit are one file"),
-        (not math.isfinite((wait or 0) + (timeout or 0)), "a time must be a finite number"),
-        ("" in (host, login, copy_login, account), "a host, a login or an account is empty"),
-    ):
-        if wrong:
-            raise UsageError(cause)
-    for path in filter(None, (junit, log)):
-        if path.is_dir() or not path.parent.is_dir():
-            raise UsageError(f"{path} is a folder, or is in none")
-        if path.exists() and Path(name).is_file() and path.samefile(name):
-            raise UsageError(f"{path} is an input too")
+    extra = {
+        _ADDED[key].name: [] if value is True else [value] if isinstance(value, str) else value
+        for key, value in added.items()
+        if value not in (None, False, [])
+    }
+    asked = Asked(
+        name,
+        listen=listen,
+        host=host,
+        port=port,
+        mode=mode,
+        login=login,
+        copy_login=copy_login,
+        account=account,
+        instrument=instrument or [],
+        service=service or [],
+        optional=optional,
+        trader=trader,
+        wait=wait,
+        timeout=timeout,
+        log=log,
+        command=rest or [],
+        extra=extra,
+    )
+    if not math.isfinite((wait or 0) + (timeout or 0)):
+        raise UsageError("a time must be a finite number")
+    if "" in (host, login, copy_login, account):
+        raise UsageError("a host, a login or an account is empty")
+    _check_outputs({"--log": log, "--junit": junit}, asked)
 
-    runs = []
-    for each in arguments.choose_modes(suite, mode, one=listen or remote):
-        settings = Settings.simulated(suite.protocol or each)
-        settings.login, settings.account = login or settings.login, account or settings.account
-        settings.copy_login, settings.longest_wait = copy_login or settings.copy_login, wait
-        arguments.check_names(settings, suite.protocol or each)
-        runs.append(Run(suite, each, settings))
-    first, host = runs[0], host or _LOOPBACK
-    addresses = arguments.read_services(service or [], suite, first.mode, host, listen=listen)
-    if remote:
-        first.settings.quotes = arguments.read_quotes(
-            instrument or [], twime=suite.protocol == TWIME
-        )
-        first.settings.addresses = addresses | {GATEWAY: (host, port or 0)}
-        arguments.fit_to_host(first.sheet, first.settings, optional=optional)
+    if name in RUNNERS:
+        _check_options(asked, RUNNERS[name], list(_given(asked)))
+        sheets = list(RUNNERS[name].load()(asked))
+    else:
+        from ..certification import live
+        from ..certification.scenarios import load_suite
 
-    # The failures are of our own making, and the table says what came of them.
-    logging.getLogger("specwire.session").addHandler(logging.NullHandler())
-    warnings = []
-    with ExitStack() as stack:
-        if log:
-            written = stack.enter_context(closing(reports.TwimeLog(log)))
-            first.listeners.append(written)
-        if listen or remote:
-            stage = stack.enter_context(_real(host, addresses | {"": (host, port or 0)}, timeout))
-            stage.on_tick = stack.enter_context(closing(reports.Checklist(first.sheet))).refresh
-            if listen:
-                first.listen(stage, lambda exchange: _introduce(first, exchange), trader)
-            else:
-                kinds = {quote.name: kind for kind, quote in first.settings.quotes.items()}
-                warnings += first.drive(stage, kinds)
-        else:
-            for run in runs:
-                run.simulate()
+        suite = load_suite(name, asked)
+        _check_options(asked, GATEWAYS.get(suite.protocol, Entry("")), ["COMMAND"] * bool(rest))
+        if log and not (suite.gateway and suite.gateway.has_log):
+            raise UsageError("--log is for TWIME, the one whose log is asked for")
+        sheets = live.run(asked, suite)
 
-    sheets = [run.sheet for run in runs]
+    now = datetime.datetime.now(datetime.UTC)
     for sheet in sheets:
         sheet.close()
-    reports.print_tables(sheets)
-    if wait is not None:
-        print(f"waits were cut to {wait:g} s: the exchange expects them in full")
+    reports.print_tables(sheets, now)
     if junit:
         with open_output(junit, []) as output:
-            output.write(reports.junit(sheets))
-    if log and written.error:
-        warnings.append(f"{log} is incomplete: {written.error.strerror}")
+            output.write(reports.junit(sheets, now))
+    warnings = [warning for sheet in sheets for warning in sheet.warnings]
     for warning in warnings:
         complain(f"specwire: {printable(warning)}")
     raise typer.Exit(int(bool(warnings) or not all(sheet.passed for sheet in sheets)))
 
 
-@contextmanager
-def _real(host: str, addresses: dict[str, Any], timeout: float | None) -> Iterator["Real"]:
-    """Ctrl-C and SIGTERM end the run as its timeout does, so that the reports are still made."""
-    from ..certification.stage import Real
-
-    with closing(Real(host, addresses)) as stage, ExitStack() as handlers:
-        if timeout is not None:
-            stage.deadline = stage.clock.monotonic() + timeout
-        for number in (signal.SIGINT, signal.SIGTERM):
-            before = signal.signal(number, lambda *_: setattr(stage, "deadline", 0))
-            handlers.callback(signal.signal, number, before)
-        yield stage
+def _given(asked: Asked) -> Iterator[str]:
+    """The common options that have a value."""
+    special = {"recordings": "--from", "command": "COMMAND"}
+    blank = Asked(asked.suite, extra=asked.extra)
+    for name, value in vars(asked).items():
+        if value != getattr(blank, name):
+            yield special.get(name) or f"--{name.replace('_', '-')}"
 
 
-def _introduce(run: "Run", exchange: "Exchange") -> None:
-    from ..certification.exchange import FixExchange, SpbExchange
-    from ..certification.scenarios import COPY
-    from .simulate.launch import announce
+def _check_options(asked: Asked, entry: Entry, given: list[str]) -> None:
+    known = (*entry.takes, *(option.name for option in entry.adds))
+    for option in (*given, *asked.extra):
+        if option not in known:
+            what = f"the argument {asked.command[0]!r}" if option == "COMMAND" else option
+            raise UsageError(f"{asked.suite} does not take {what}")
 
-    for index, (service, address) in enumerate(exchange.addresses.items()):
-        announce(*address, service if index else "")
-    settings = run.settings
-    if isinstance(exchange, SpbExchange):
-        return print(f"login {settings.login}, with any password", flush=True)
-    facts = [f"login {settings.login}", f"account {settings.account}"]
-    if run.suite.uses(COPY) or run.mode == "drop-copy":
-        facts.append(f"Drop Copy login {settings.copy_login} on the same port")
-    if isinstance(exchange, FixExchange):
-        facts += ["TargetCompID FG", f"{settings.logon_interval:g} s between logons"]
-    print(", ".join(facts))
-    quotes = (f"{k} {q.name} {q.bid}/{q.offer}" for k, q in sorted(settings.quotes.items()))
-    print(f"{', '.join(quotes)}; 10 to 50 contracts a price level", flush=True)
+
+def _check_outputs(outputs: dict[str, Path | None], asked: Asked) -> None:
+    paths = {option: path for option, path in outputs.items() if path}
+    inputs = [asked.suite, *asked.recordings, *(v for each in asked.extra.values() for v in each)]
+    for (first, one), (second, other) in combinations(paths.items(), 2):
+        if one.resolve() == other.resolve():
+            raise UsageError(f"{first} and {second} are one file")
+    for path in paths.values():
+        if path.is_dir() or not path.parent.is_dir():
+            raise UsageError(f"{path} is a folder, or is in none")
+        if path.exists() and any(os.path.isfile(each) and path.samefile(each) for each in inputs):
+            raise UsageError(f"{path} is an input too")
+
+
+def _signature() -> inspect.Signature:
+    """That of `certify`, with the registry's options in place of `**added`."""
+    *parameters, _ = inspect.signature(certify).parameters.values()
+    for key, (name, metavar, help) in _ADDED.items():
+        kind: Any = (list[str] if metavar.endswith("...") else str) | None if metavar else bool
+        annotation = Annotated[kind, _option(help, metavar.removesuffix("...") or None, name)]
+        default = None if metavar else False
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters.append(inspect.Parameter(key, keyword, default=default, annotation=annotation))
+    return inspect.Signature(parameters)
+
+
+vars(certify)["__signature__"] = _signature()
+app.command()(certify)

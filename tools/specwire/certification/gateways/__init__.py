@@ -1,0 +1,1 @@
+"""A module a wire gateway. `registry.py` lists them."""

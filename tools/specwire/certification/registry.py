@@ -1,0 +1,45 @@
+"""The gateways and the suites with a runner of their own: a line each.
+
+The command line reads this at every start, so a module is named here, and imported when needed.
+"""
+
+import importlib
+from typing import Any, NamedTuple
+
+
+class Option(NamedTuple):
+    """One that `certify` gains. Its values arrive in `Asked.extra`, under `name`."""
+
+    name: str
+    metavar: str
+    """Empty for a flag. One that ends in `...` may be given several times."""
+    help: str
+
+
+class Entry(NamedTuple):
+    target: str
+    """`module:name`, below `specwire.certification`."""
+    adds: tuple[Option, ...] = ()
+    """Entries that add an option of one name share it."""
+    takes: tuple[str, ...] = ()
+    """A runner's: which common options it accepts besides those of the reports, as `--listen`.
+    `COMMAND` stands for further arguments."""
+
+    def load(self) -> Any:
+        module, _, name = self.target.partition(":")
+        return getattr(importlib.import_module(f"{__package__}.{module}"), name)
+
+
+GATEWAYS = {
+    "moex_fix": Entry("gateways.fix:FixGate"),
+    "moex_twime": Entry("gateways.twime:Twime"),
+}
+"""By a scenario file's `protocol=`. Each is a subclass of `gateway.Gateway`."""
+
+RUNNERS: dict[str, Entry] = {}
+"""By the suite's name. Each is a function from an `asked.Asked` to `results.Sheet`s."""
+
+
+def added_options() -> dict[str, Option]:
+    entries = (*GATEWAYS.values(), *RUNNERS.values())
+    return {option.name: option for entry in entries for option in entry.adds}
