@@ -67,11 +67,12 @@ def extensions():
     sessions = {"specwire_runtime.session": session_files()}
     decimals = Extension("specwire_runtime._decimals", ["runtime/specwire_runtime/_decimals.c"])
     untrack = Extension("specwire_runtime._untrack", ["runtime/specwire_runtime/_untrack.c"])
+    scan = Extension("specwire.reading.capture._scan", ["tools/specwire/reading/capture/_scan.c"])
     built = compiling["extensions"](packages, sessions)
     for extension in built:
         if extension.name.startswith(LIGHTLY_OPTIMISED) and "-O2" in extension.extra_compile_args:
             extension.extra_compile_args = [*extension.extra_compile_args, "-O1"]
-    return [*built, untrack, decimals, *stand_ins()]
+    return [*built, untrack, decimals, scan, *stand_ins()]
 
 
 modules = extensions()

@@ -70,9 +70,9 @@ def test_hex_as_tools_dump_it(command):
 
 
 def test_other_compression_is_named_and_raw_input_is_taken_as_it_is():
-    for name, packed in (("xz", lzma.compress(DATA)), ("bzip2", bz2.compress(DATA))):
-        cause = f"only gzip and zstd are read: unpack this {name} file first"
-        assert messages(spb_risk, packed) == ([], [cause])
+    assert messages(spb_risk, lzma.compress(bz2.compress(DATA))) == (MADE, [])
+    cause = "only gzip, zstd, xz and bzip2 are read: unpack this lz4 file first"
+    assert messages(spb_risk, b"\4\x22M\x18" + DATA) == ([], [cause])
     like_gzip = sample(kase_fast, 0x088B1F)
     assert messages(kase_fast, kase_fast.encode(like_gzip), input="raw") == ([like_gzip], [])
 

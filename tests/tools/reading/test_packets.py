@@ -14,14 +14,18 @@ from capture_helpers import (
     datagrams,
     ethernet,
     ip,
+    messages,
     pcap,
     pcapng,
+    read,
+    series,
     tcp,
     tool,
     udp,
     udp_body,
 )
 from helpers import shared
+from specwire_protocols import moex_fix, spb_risk
 
 PAYLOADS = [b"one", b"two" * 40, b"three"]
 FRAMES = [udp(payload) for payload in PAYLOADS]
@@ -132,7 +136,7 @@ def test_bad_packets_are_reported_by_number_and_offset():
     assert payloads(b"not a capture at all") == ([], ["this is not a pcap or pcapng file"])
 
 
-@pytest.mark.parametrize("program", ["gzip", "zstd"])
+@pytest.mark.parametrize("program", ["gzip", "zstd", "xz"])
 def test_compressed_whole_joined_and_cut_off(program):
     wanted = [b"%d" % (number**7) for number in range(6000)]
     packed = tool(program, "-c", stdin=pcap(map(udp, wanted)))
@@ -148,8 +152,79 @@ def test_a_wrong_gzip_checksum_is_reported():
     assert found == PAYLOADS and "the gzip data is damaged" in fault
 
 
+@pytest.mark.parametrize("program", ["zstd", "xz", "bzip2"])
+def test_damage_at_the_start_of_a_second_archive_is_reported(program):
+    packed = tool(program, "-c", stdin=pcap(FRAMES))
+    found, (fault,) = payloads(packed + b"?" + packed[1:])
+    assert found == PAYLOADS and f"the {program} data is damaged" in fault
+    assert payloads(gzip.compress(packed + bytes(8))) == (PAYLOADS, [])
+
+
+def test_a_record_may_hold_more_than_its_packet_had():
+    data = bytearray(pcap([FRAMES[0]] * 3))
+    for at in range(24, len(data), 76):
+        data[at + 12] -= 16
+    assert payloads(bytes(data) * 2) == ([b"one"] * 6, [])
+
+
+def test_a_snap_length_shows_where_ip_states_no_length():
+    frame = bytearray(tcp(b"x" * 100, 1))
+    frame[16:18] = bytes(2)
+    data = bytearray(pcap([frame[:80]]))
+    data[36] = len(frame)
+    assert "the last 74 bytes of the packet were not captured" in read(spb_risk, data)[1][0]
+
+
+def test_pcapng_drop_counters_are_faults():
+    def statistics(dropped):
+        return block(5, bytes(12) + struct.pack("<HHQ", 5, 8, dropped))
+
+    after = block(6, struct.pack("<12xII60sHHQ", 60, 60, FRAMES[0], 4, 8, 2))
+    data = pcapng(FRAMES[:1]) + statistics(0) + after + statistics(7) + statistics(8)
+    assert payloads(data) == (
+        [b"one", b"one"],
+        [
+            "packet 2, offset 184: the capture says that it dropped 2 packets before this",
+            "offset 288: the capture says that the interface dropped 7 packets",
+            "offset 324: the capture says that the interface dropped 1 packet",
+        ],
+    )
+
+
+VARIANTS = ["pcap", "nsecpcap", "pcapng", "modpcap", "nokiapcap", "rh6_1pcap", "suse6_3pcap"]
+OTHERS = {"5views": "5View", "commview-ncf": "NCF ", "commview-ncfx": "NCFX"}
+OTHERS |= {"k12text": "K12", "lanalyzer": "LANalyzer", "netmon1": "NetMon", "netmon2": "NetMon"}
+OTHERS |= {"nettl": "nettl", "ngsniffer": "Sniffer", "ngwsniffer_1_1": "NetXray", "snoop": "snoop"}
+OTHERS |= {"ngwsniffer_2_0": "NetXray", "observer": "Observer", "visual": "Visual"}
+
+
 @pytest.mark.once
-@pytest.mark.parametrize("kind", ["pcap", "nsecpcap", "pcapng"])
+@pytest.mark.parametrize("kind", [*VARIANTS, *OTHERS])
+def test_whatever_editcap_writes_is_read_or_refused_by_name(kind, tmp_path):
+    made, frames = series(moex_fix, 2)
+    source, path = tmp_path / "source", tmp_path / "copy"
+    source.write_bytes(pcapng([ethernet(bytes(28), b"\x08\x06"), tcp(b"".join(frames), 1)]))
+    tool("editcap", "-F", kind, source, path)
+    found, faults = messages(moex_fix, path)
+    if kind in VARIANTS:
+        assert (found, faults) == (made, [])
+    else:
+        assert found == [] and len(faults) == 1 and OTHERS[kind] in faults[0]
+
+
+def test_a_capture_is_never_scanned_as_text():
+    data = pcap([tcp(series(moex_fix, 1)[1][0], 1)])
+    for given, options, why in [
+        (data[24:], {}, "does not start as pcap"),
+        (data, {"input": "log"}, "this is a capture"),
+        (b"day.pcap".ljust(257, b"\0") + b"ustar\0".ljust(255, b"\0") + data, {}, "tar file"),
+    ]:
+        found, faults = messages(moex_fix, given, **options)
+        assert found == [] and why in faults[0]
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("kind", VARIANTS)
 def test_the_real_capture_reads_as_tshark_reads_it(kind, tmp_path):
     path = tmp_path / "copy"
     tool("editcap", "-F", kind, shared("sbe/simba/simba-100.pcap"), path)

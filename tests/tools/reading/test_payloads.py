@@ -25,4 +25,4 @@ def test_datagrams_streams_and_faults_keep_their_order():
         (3, 176, START + 2000, "10.0.0.2:9000", True, b"cd"),
         (0, 0, None, "10.0.0.2:9000", True, None),
     ]
-    assert str(tally).startswith("7 packets read, 0 messages; passed over: 1 packet of other ports")
+    assert (tally.packets, tally.passed_over["packet", "of other ports"]) == (7, 1)

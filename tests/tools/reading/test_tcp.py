@@ -6,6 +6,7 @@ from capture_helpers import (
     ACK,
     CLIENT,
     FIN,
+    RST,
     SERVER,
     START,
     SYN,
@@ -137,3 +138,40 @@ def test_bare_fast_is_read_only_where_its_dictionary_is_known():
     assert messages(kase_fast, pcap([tcp(b"", 999, SYN), *parts]), framing="none") == (made, [])
     found, (fault,) = messages(kase_fast, pcap(parts), framing="none")
     assert found == [] and "dictionary" in fault
+
+
+BACK = {"source": SERVER, "destination": CLIENT}
+ONE = series(moex_twime, 1)[1][0]
+
+
+@pytest.mark.parametrize(
+    "parts, place, cause",
+    [
+        ([tcp(b"", 99, SYN), tcp(ONE, 132)], 2, "the 32 bytes before"),
+        ([tcp(b"", 100, ACK), tcp(ONE, 132)], 2, "the 32 bytes before"),
+        ([tcp(b"", 7, SYN | ACK, acknowledged=100, **BACK), tcp(ONE, 132)], 2, "the 32 bytes bef"),
+        ([tcp(ONE, 100), tcp(b"", 148, ACK), tcp(ONE, 100)], 2, "the last 32 bytes"),
+        ([tcp(ONE, 100), tcp(b"", 148, RST)], 2, "the last 32 bytes"),
+        ([tcp(ONE, 100), tcp(b"", 7, ACK, acknowledged=148, **BACK)], 2, "the last 32 bytes"),
+        ([tcp(ONE, 7, **BACK), tcp(b"", 100, ACK), tcp(b"", 132, ACK)], 3, "the last 32 bytes"),
+    ],
+)
+def test_bytes_that_only_headers_tell_of_are_reported(parts, place, cause):
+    found, (fault,) = messages(moex_twime, pcap(parts))
+    assert len(found) == 1 and fault.startswith(f"packet {place}, ")
+    assert f"TCP 10.0.0.1:40000 > 10.0.0.2:9000: {cause}" in fault
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [tcp(b"", 99, ACK), tcp(ONE, 100)],
+        [tcp(ONE, 100), tcp(b"", 7, ACK, acknowledged=117, **BACK)],
+        [tcp(b"", 7, ACK, acknowledged=116, **BACK), tcp(ONE, 100)],
+        [tcp(b"", 7, ACK, acknowledged=50, **BACK), tcp(ONE, 100)],
+        [tcp(b"", 99, SYN | ACK, acknowledged=8), tcp(ONE, 100, ACK, acknowledged=500)],
+    ],
+    ids=["keep-alive", "unseen FIN", "early ACK", "in flight at the start", "one direction"],
+)
+def test_what_is_no_loss_is_no_fault(parts):
+    assert messages(moex_twime, pcap(parts)) == (series(moex_twime, 1)[0], [])

@@ -15,6 +15,7 @@ from specwire_runtime.schema import Schema
 from . import fix_logs
 from .capture import Fault, Report, Tally, batches, is_capture, unpacked
 from .capture.compression import CHUNK, buffered
+from .capture.formats import unread_capture
 from .capture.tally import OTHER_TYPES
 from .envelopes.headers import Envelope, load_envelope
 from .envelopes.streams import advice, recognise_stream, stream_reader
@@ -123,6 +124,17 @@ def _kind(codec: Codec, head: bytes, asked: str) -> str:
     return "log" if fix_logs.is_log(head) else "raw"
 
 
+def _refusal(codec: Codec, head: bytes, kind: str, options: Options) -> str | None:
+    """A capture is never scanned as text or as a dump: its headers would cut into the messages."""
+    if options.input == "raw":
+        return None
+    if not is_capture(head):
+        return unread_capture(head, text=kind == "log" or codec.traits.tabular)
+    if codec.traits.tabular:
+        return "this is a capture, and tab-separated files are not read from one"
+    return None if kind == "capture" else f"this is a capture, not {kind} text: leave out --input"
+
+
 def message_types(schema: Schema, names: Iterable[str]) -> set[type]:
     """The classes of messages given by their name in the spec, or in Python."""
     known = {info.type.__name__: info.type for info in schema.messages.values()}
@@ -171,6 +183,9 @@ def all_rows(
     tally = tally or Tally()
     stream = buffered(file) if options.input == "raw" else unpacked(file, report)
     kind = _kind(codec, stream.peek(), options.input)
+    if refusal := _refusal(codec, stream.peek(), kind, options):
+        report(Fault(refusal))
+        return iter(())
     envelope = load_envelope(options.header) if isinstance(options.header, str) else None
     kind = "raw" if envelope and kind == "log" else kind
     if (options.ports and kind != "capture") or (

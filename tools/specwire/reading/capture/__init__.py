@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from .batch import BREAK, NO_TIME, Batch, Stream
 from .compression import unpacked
-from .containers import is_capture, packets
+from .containers import packets
 from .faults import Fault, Report
 from .network import Endpoint, Flow, segments
 from .payloads import batches
 from .tally import Tally
+from .window import is_capture
 
 __all__ = [
     "BREAK",

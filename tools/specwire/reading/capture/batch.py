@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .faults import Fault
-from .network import Flow
+from .network import Flow, Segment
 
 NO_TIME = -(1 << 63)
 """In `Batch.time`, for a packet that has none."""
@@ -86,6 +86,13 @@ class Batcher:
             self._parts.append(data)
             self.size += len(data)
 
+    def extend(self, data: bytes, arrays: list[bytes]) -> None:
+        """Many entries at once. `arrays` are the bytes to add to `Batch.arrays`."""
+        for own, more in zip(self._batch.arrays, arrays, strict=True):
+            own.frombytes(more)
+        self._parts.append(data)
+        self.size += len(data)
+
     def cut(self) -> None:
         if batch := self._batch:
             batch.data, batch.flows = b"".join(self._parts), list(self._indexes)
@@ -95,3 +102,22 @@ class Batcher:
     def report(self, fault: Fault) -> None:
         self.cut()
         self.ready.append(fault)
+
+
+class StreamSink:
+    """Puts a TCP direction's bytes into the batches."""
+
+    def __init__(self, batcher: Batcher, from_start: bool) -> None:
+        self._batcher, self._from_start = batcher, from_start
+        self.stream: Stream | None = None
+
+    def feed(self, data: bytes, segment: Segment) -> Iterator[None]:
+        self.stream = self.stream or Stream(segment[3], self._from_start)
+        self._batcher.add(segment[0], segment[1], segment[2], self.stream, data)
+        yield None
+
+    def interrupt(self) -> Iterator[None]:
+        self._from_start = False
+        if self.stream:
+            self._batcher.add(0, 0, None, self.stream, None)
+        yield None

@@ -1,4 +1,4 @@
-"""gzip and zstd, told by their first bytes."""
+"""gzip, zstd, xz and bzip2, told by their first bytes."""
 
 import gzip
 import io
@@ -9,14 +9,13 @@ from collections.abc import Callable
 from typing import Any
 
 from .faults import Fault, Report
+from .formats import unread_archive
 
 CHUNK = 1 << 16
 _HEAD = 12
 _ZSTD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
-_OTHERS = re.compile(
-    rb"(?P<zip>PK\x03\x04.\0)|(?P<xz>\xfd7zXZ\0)|(?P<bzip2>BZh\d1AY&SY)|(?P<lz4>\x04\x22M\x18)",
-    re.S,
-)
+_BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
+_MAX_LAYERS = 4
 
 
 class _Chunks(io.RawIOBase):
@@ -41,8 +40,31 @@ class _Chunks(io.RawIOBase):
         return len(data)
 
 
+class _Members:
+    """Archives back to back. The library's files would end silently at a damaged second one."""
+
+    def __init__(self, file: io.BufferedReader, decompressor: Callable[[], Any]) -> None:
+        self._file, self._make, self._member = file, decompressor, decompressor()
+
+    def read1(self, size: int) -> bytes:
+        while True:
+            data = b""
+            if self._member.eof:
+                # Zeros may pad an archive.
+                data = self._member.unused_data.lstrip(b"\0")
+                while not data:
+                    if not (data := self._file.read1(CHUNK)):
+                        return b""
+                    data = data.lstrip(b"\0")
+                self._member = self._make()
+            elif self._member.needs_input and not (data := self._file.read1(CHUNK)):
+                raise EOFError
+            if content := self._member.decompress(data, size):
+                return bytes(content)
+
+
 def _guarded(
-    file: io.BufferedIOBase, name: str, error: type[Exception], report: Report
+    file: gzip.GzipFile | _Members, name: str, error: type[Exception], report: Report
 ) -> io.BufferedReader:
     """What can be unpacked: damage is reported, and ends the stream."""
     done = 0
@@ -67,9 +89,7 @@ def buffered(stream: io.BufferedIOBase) -> io.BufferedReader:
     return io.BufferedReader(_Chunks(getattr(stream, "read1", None) or stream.read), CHUNK)
 
 
-def unpacked(stream: io.BufferedIOBase, report: Report) -> io.BufferedReader:
-    """The stream's content, decompressed if need be. Closing it leaves `stream` open."""
-    plain = buffered(stream)
+def _decompressed(plain: io.BufferedReader, report: Report) -> io.BufferedReader | None:
     head = plain.peek()
     if head.startswith(b"\x1f\x8b\x08"):
         return _guarded(gzip.GzipFile(fileobj=plain), "gzip", zlib.error, report)
@@ -78,8 +98,29 @@ def unpacked(stream: io.BufferedIOBase, report: Report) -> io.BufferedReader:
             from compression import zstd
         else:
             from backports import zstd
-        return _guarded(zstd.ZstdFile(plain), "zstd", zstd.ZstdError, report)
-    if other := _OTHERS.match(head):
-        report(Fault(f"only gzip and zstd are read: unpack this {other.lastgroup} file first"))
+        return _guarded(_Members(plain, zstd.ZstdDecompressor), "zstd", zstd.ZstdError, report)
+    if head.startswith(b"\xfd7zXZ\0"):
+        import lzma
+
+        return _guarded(_Members(plain, lzma.LZMADecompressor), "xz", lzma.LZMAError, report)
+    if _BZIP2.match(head):
+        import bz2
+
+        return _guarded(_Members(plain, bz2.BZ2Decompressor), "bzip2", OSError, report)
+    return None
+
+
+def unpacked(stream: io.BufferedIOBase, report: Report) -> io.BufferedReader:
+    """The stream's content, decompressed if need be. Closing it leaves `stream` open."""
+    content = buffered(stream)
+    for _ in range(_MAX_LAYERS):
+        if not (inner := _decompressed(content, report)):
+            refusal = unread_archive(content.peek())
+            break
+        content = inner
+    else:
+        refusal = f"the file is compressed {_MAX_LAYERS} times or more: unpack it first"
+    if refusal:
+        report(Fault(refusal))
         return buffered(io.BytesIO())
-    return plain
+    return content

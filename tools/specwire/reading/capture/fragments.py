@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from .containers import Packet
 from .faults import Fault, Report
+from .window import Packet
 
 MAX_UNFINISHED = 256
 MAX_FRAGMENTS = 256

@@ -3,29 +3,14 @@
 import io
 from collections.abc import Collection, Iterator
 
-from .batch import Batch, Batcher, Stream
-from .containers import Records
+from .batch import Batch, Batcher, StreamSink
+from .containers import records
 from .faults import Fault, Report
-from .network import Network, Segment
+from .network import Network
+from .scanner import Scanner
 from .tally import Tally
 from .tcp import Connections
-
-
-class _Sink:
-    def __init__(self, batcher: Batcher, from_start: bool) -> None:
-        self._batcher, self._from_start = batcher, from_start
-        self.stream: Stream | None = None
-
-    def feed(self, data: bytes, segment: Segment) -> Iterator[None]:
-        self.stream = self.stream or Stream(segment[3], self._from_start)
-        self._batcher.add(segment[0], segment[1], segment[2], self.stream, data)
-        yield None
-
-    def interrupt(self) -> Iterator[None]:
-        self._from_start = False
-        if self.stream:
-            self._batcher.add(0, 0, None, self.stream, None)
-        yield None
+from .window import Window
 
 
 def batches(
@@ -40,9 +25,12 @@ def batches(
     more input is waited for, so a pipe is followed live.
     """
     batcher, tally = Batcher(), tally or Tally()
-    records, ready = Records(stream, batcher.report, tally), batcher.ready
+    window, ready = Window(stream, batcher.report), batcher.ready
     network = Network(batcher.report, ports, tally)
-    connections = Connections(lambda from_start: _Sink(batcher, from_start), batcher.report)
+    connections = Connections(
+        lambda from_start: StreamSink(batcher, from_start), batcher.report, tally
+    )
+    scanner = Scanner(window, network, connections, batcher, tally)
 
     def hand_over() -> Iterator[Batch]:
         while ready:
@@ -51,7 +39,7 @@ def batches(
             else:
                 yield item
 
-    for packet in records:
+    for packet in records(window, tally):
         if packet is None:
             batcher.cut()
         elif segment := network.segment(packet):
@@ -61,6 +49,8 @@ def batches(
                     pass
             else:
                 batcher.add(number, offset, time, flow, payload)
+        if packet:
+            scanner.run()
         if ready:
             yield from hand_over()
     network.finish()

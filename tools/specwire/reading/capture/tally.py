@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+_MAX_SHOWN = 12
+
 
 def counted(count: int, unit: str) -> str:
     return f"{count:,} {unit}{'s' * (count != 1)}"
@@ -30,7 +32,9 @@ class Tally:
     def reasons(self) -> str:
         """The most frequent first."""
         ranked = sorted(self.passed_over.items(), key=lambda pair: (-pair[1], pair[0]))
-        return ", ".join(f"{counted(count, unit)} {why}" for (unit, why), count in ranked)
+        shown = [f"{counted(count, unit)} {why}" for (unit, why), count in ranked[:_MAX_SHOWN]]
+        rest = sum(count for _, count in ranked[_MAX_SHOWN:])
+        return ", ".join(shown + [f"{rest:,} more for other reasons"] * bool(rest))
 
     def __str__(self) -> str:
         packets = f"{counted(self.packets, 'packet')} read, " if self.packets else ""

@@ -6,15 +6,19 @@ from typing import Generic, Protocol, TypeVar
 
 from .faults import Fault, Report
 from .network import Flow, Segment, TcpHeader
+from .sides import FAR, Mark, Side, ahead, lost_at_end
+from .tally import Tally
 
 MAX_DIRECTIONS = 4096
 MAX_HELD = 32 << 20
 """Bytes that wait behind gaps, over all connections."""
 
+NO_DATA = ("packet", "of TCP with no data")
+
+_REPEATS = ("packet", "of TCP with data seen before")
+_UNSEEN = ("acknowledged byte", "missing with a TCP direction that was not captured")
 _OVERHEAD = 400
 _FIN, _SYN, _RST, _ACK = 1, 2, 4, 16
-_FAR = 1 << 26
-"""A segment this far outside a connection's bytes belongs to a new one on the same ports."""
 _SETTLING = 10**8
 """Nanoseconds for which a stream with no SYN waits for earlier bytes that come late."""
 _LATE = 10**9
@@ -38,48 +42,65 @@ class _Direction(Generic[T]):
 
     def __init__(self, flow: Flow, first: int, sink: Sink[T]) -> None:
         self.flow, self.sink = flow, sink
-        self.first = self.next = self.acknowledged = first
+        self.first = self.next = first
+        self.expected: int | None = None
+        """Where earlier headers have put its first byte."""
         self.waiting: list[tuple[int, int, Segment]] = []
         self.held = 0
         self.closed = False
 
     def position(self, sequence: int) -> int:
-        return self.next + (sequence - self.next + (1 << 31)) % (1 << 32) - (1 << 31)
+        return self.next + ahead(sequence, self.next)
 
 
 class Connections(Generic[T]):
     """`open_sink` is told whether the direction is seen from its first byte."""
 
-    def __init__(self, open_sink: Callable[[bool], Sink[T]], report: Report) -> None:
-        self._open_sink, self._report = open_sink, report
+    def __init__(
+        self, open_sink: Callable[[bool], Sink[T]], report: Report, tally: Tally | None = None
+    ) -> None:
+        self._open_sink, self._report, self._tally = open_sink, report, tally or Tally()
+        self._sides: dict[bytes, Side] = {}
         self._directions: dict[bytes, _Direction[T]] = {}
         self._settling: dict[_Direction[T], int] = {}
         self._held = 0
 
     def add(self, segment: Segment, header: TcpHeader) -> Iterator[T]:
-        number, _, time, flow, payload, _ = segment
+        number, offset, time, flow, payload, _ = segment
         sequence, acknowledged, flags = header
         time = time or 0
         while (
             self._settling and time - (oldest := next(iter(self._settling.items())))[1] > _SETTLING
         ):
             yield from self._deliver(oldest[0])
+        side = self._side(flow)
+        if flags & (_ACK | _RST) == _ACK:
+            side.acknowledge((acknowledged, number, offset), bool(flags & _SYN))
         if peer := self._directions.get(flow.reverse_key):
-            if flags & _ACK:
-                peer.acknowledged = peer.position(acknowledged)
             yield from self._deliver(peer)
-            while peer.waiting and peer.acknowledged >= peer.waiting[0][0]:
+            taken = side.acknowledged
+            while peer.waiting and taken and peer.position(taken[0]) >= peer.waiting[0][0]:
                 if time - (peer.waiting[0][2][2] or 0) <= _LATE:
                     break
                 yield from self._skip_gap(peer)
+        if not payload:
+            self._tally.pass_over(*NO_DATA)
+        elif flags & _RST:
+            self._tally.pass_over("packet", "of TCP with a reset's text")
         if flags & _RST or not (payload or flags & (_SYN | _FIN)):
+            known = self._directions.get(flow.key)
+            if not known and side.idle is None and not flags & _RST:
+                side.idle = sequence
+            seen = known.next if known else side.idle
+            if seen is not None and (sequence or not flags & _RST):
+                side.stand_at((sequence, number, offset), seen)
             return
         sequence += bool(flags & _SYN)
         direction = self._directions.pop(flow.key, None)
         if direction:
             at = direction.position(sequence)
-            far = at < direction.first - _FAR or (direction.closed and at > direction.next + 1)
-            if direction in self._settling and flags & _SYN and 0 <= direction.first - at < _FAR:
+            far = at < direction.first - FAR or (direction.closed and at > direction.next + 1)
+            if direction in self._settling and flags & _SYN and 0 <= direction.first - at < FAR:
                 direction.sink, direction.first, direction.next = self._open_sink(True), at, at
                 del self._settling[direction]
             elif far or (flags & _SYN and at != direction.first):
@@ -89,6 +110,10 @@ class Connections(Generic[T]):
             direction = _Direction(flow, sequence, self._open_sink(bool(flags & _SYN)))
             if not flags & _SYN:
                 self._settling[direction] = time
+                other = self._sides.get(flow.reverse_key)
+                answered = other.answered if other else None
+                direction.expected = side.idle if answered is None else answered
+            side.idle = None
         # Put back last, so that the first is the one that has been idle longest.
         self._directions[flow.key] = direction
         at = direction.position(sequence)
@@ -112,6 +137,53 @@ class Connections(Generic[T]):
     def finish(self) -> Iterator[T]:
         for direction in self._directions.values():
             yield from self._finish(direction)
+        for side in self._sides.values():
+            self._leave(side)
+
+    def lend(self, flow: Flow) -> tuple[Sink[T] | None, int, bool] | None:
+        """Lets the caller take the segments that are in order, if nothing else hangs on them.
+
+        Gives the sink, the next sequence number, and whether they may acknowledge.
+        """
+        side, own = self._sides.get(flow.key), self._directions.get(flow.key)
+        peer = self._directions.get(flow.reverse_key)
+        if not side or self._settling or (peer and peer.waiting):
+            return None
+        acknowledging = side.acknowledged is not None
+        if own:
+            usable = not (own.waiting or own.closed)
+            return (own.sink, own.next % (1 << 32), acknowledging) if usable else None
+        return None if side.idle is None else (None, side.idle, acknowledging)
+
+    def take_back(self, flow: Flow, size: int, acknowledged: Mark | None) -> None:
+        """The caller has given the sink `size` bytes."""
+        if acknowledged:
+            self._sides[flow.key].acknowledge(acknowledged)
+        if size:
+            direction = self._directions[flow.key] = self._directions.pop(flow.key)
+            direction.next += size
+
+    def _side(self, flow: Flow) -> Side:
+        if flow.key not in self._sides:
+            if len(self._sides) >= 2 * MAX_DIRECTIONS:
+                self._leave(self._sides.pop(next(iter(self._sides))))
+            self._sides[flow.key] = Side(flow.names, flow.reverse_key)
+        return self._sides[flow.key]
+
+    def _leave(self, side: Side) -> None:
+        """Accounts for the directions of which no byte was seen."""
+        peer = self._sides.get(side.peer)
+        if side.idle is not None:
+            self._report_end(side.names, lost_at_end(side.idle, side.idle, side, peer))
+        if not peer and side.peer not in self._directions and side.acknowledged:
+            # A filter or a tap that keeps one direction does this, so it is no fault.
+            count = ahead(side.acknowledged[0], side.first_acknowledged or side.acknowledged[0])
+            self._tally.pass_over(*_UNSEEN, count if count > 1 else 0)
+
+    def _report_end(self, names: tuple[str, str], lost: Mark | None) -> None:
+        if lost:
+            cause = f"the last {lost[0]} bytes that were sent before this packet are missing"
+            self._report(Fault(f"TCP {' > '.join(names)}: {cause}", *lost[1:]))
 
     def _count(self, direction: _Direction[T], size: int) -> None:
         direction.held += size
@@ -121,7 +193,11 @@ class Connections(Generic[T]):
         self._report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}", *segment[:2]))
 
     def _deliver(self, direction: _Direction[T]) -> Iterator[T]:
-        self._settling.pop(direction, None)
+        if self._settling.pop(direction, None) is not None and direction.expected is not None:
+            # A keep-alive stands one byte back.
+            if 1 < (count := ahead(direction.first, direction.expected)) < FAR:
+                cause = f"the {count} bytes before this packet are missing"
+                self._fault(direction.waiting[0][2], cause)
         while direction.waiting and direction.waiting[0][0] <= direction.next:
             at, _, segment = heapq.heappop(direction.waiting)
             payload, header = segment[4:]
@@ -129,6 +205,8 @@ class Connections(Generic[T]):
             if new := payload[direction.next - at :]:
                 direction.next += len(new)
                 yield from direction.sink.feed(new, segment)
+            elif payload:
+                self._tally.pass_over(*_REPEATS)
             if header and header[2] & _FIN and not direction.closed:
                 direction.closed = True
                 yield from direction.sink.interrupt()
@@ -145,3 +223,11 @@ class Connections(Generic[T]):
         while direction.waiting:
             yield from self._skip_gap(direction)
         yield from direction.sink.interrupt()
+        flow = direction.flow
+        own, peer = self._sides.get(flow.key), self._sides.get(flow.reverse_key)
+        if not direction.closed:
+            self._report_end(flow.names, lost_at_end(direction.first, direction.next, own, peer))
+        if own:
+            own.sent = None
+        if peer:
+            peer.forget_peer()
