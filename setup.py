@@ -18,12 +18,13 @@ ROOTS = {
 SESSIONS = ("session", "orders", "fix", "spb", "twime")
 # Types and values that users build, subclass or inspect, and code that only awaits or reflects.
 INTERPRETED = {"__init__", "client", "codec", "delivery", "errors", "interface", "options"}
-INTERPRETED |= {"order", "reflected", "view", "views"}
+INTERPRETED |= {"asts_interface", "credentials", "order", "reflected", "view", "views"}
 # To keep the install short: the sessions, which mostly make system calls, and little-used codecs.
 LIGHTLY_OPTIMISED = (
     "specwire_runtime.session.",
     "specwire_protocols.spb_registration.",
     "specwire_protocols.moex_twime_2.",
+    "specwire_protocols.moex_mfix.",
     "specwire_protocols.moex_plaza2.",
 )
 

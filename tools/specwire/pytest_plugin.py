@@ -54,3 +54,9 @@ def fix_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
 def plaza2_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
     """Plaza II behind a stand-in for the CGate library, whose path is its `library`."""
     yield from _serve(request, "Plaza2", "moex_plaza2")
+
+
+@pytest.fixture
+def mfix_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
+    """MFIX Trade, Trade Capture and Drop Copy, with the login TRADER1."""
+    yield from _serve(request, "Mfix", "moex_mfix")

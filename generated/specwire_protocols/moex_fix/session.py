@@ -9,7 +9,7 @@ from typing import Any, Final, Unpack, overload
 
 from specwire_runtime.fix.acceptor import Acceptor
 from specwire_runtime.fix.client import FixServer, GateClient
-from specwire_runtime.fix.dialect import Dialect
+from specwire_runtime.fix.dialect import Dialect, Rules
 from specwire_runtime.fix.greeting import Greeting
 from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.fix.session import MOSCOW_MIDNIGHT
@@ -99,6 +99,7 @@ DIALECT: Final = Dialect(
         "j": messages.BusinessMessageReject,
     },
     gate=_Gate(),
+    rules=Rules("FG", rate=30, logon_interval=30, resend_limit=0),
     session=_Session(),
 )
 
@@ -144,7 +145,7 @@ def connect(
     sign: Callable[[messages.Logon], object] | None = None,
     **options: Unpack[Options],
 ) -> Gateway:
-    """An initiator, for `async with`. The defaults are the rules of Moscow Exchange's FIX Gate.
+    """An initiator, for `async with`. The defaults are the gateway's rules, or else the FIX Gate's.
 
     `reset` asks for both numberings to start again at the first logon. `resend` answers a
     ResendRequest with the stored messages in place of a gap fill. `new_day` is when the numbers

@@ -63,10 +63,20 @@ class Members(Generic[E]):
     def __init__(self, enum: type[E]) -> None:
         self.enum: Any = enum
         self.known: dict[Any, Any] = {member.value: member for member in enum.__members__.values()}
+        self._last_value: object = self
+        self._last: Any = None
 
     def get(self, value: object) -> E:
-        member: E = self.known.get(value)  # type: ignore[assignment]
-        return self._unnamed(value) if member is None else member
+        member: E = self._last
+        if value is self._last_value:
+            return member
+        member = self.known.get(value)  # type: ignore[assignment]
+        if member is None:
+            return self._unnamed(value)
+        if COMPILED:  # where no other thread can come between these two lines
+            self._last = member
+            self._last_value = value
+        return member
 
     def get_optional(self, value: object) -> E | None:
         return None if value is None else self.get(value)

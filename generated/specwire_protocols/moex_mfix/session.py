@@ -5,11 +5,12 @@ import datetime
 import ssl
 import sys
 from collections.abc import Callable
-from typing import Final, Unpack
+from typing import Any, Final, Literal, Unpack, overload
 
 from specwire_runtime.fix.acceptor import Acceptor
-from specwire_runtime.fix.client import FixServer, SessionClient
-from specwire_runtime.fix.dialect import Dialect
+from specwire_runtime.fix.client import AstsClient, FixServer
+from specwire_runtime.fix.credentials import Credentials
+from specwire_runtime.fix.dialect import Dialect, Rules
 from specwire_runtime.fix.greeting import Greeting
 from specwire_runtime.fix.initiator import Initiator
 from specwire_runtime.fix.session import MOSCOW_MIDNIGHT
@@ -53,6 +54,19 @@ class _Session:
         )
 
 
+class _Asts:
+    new_order = messages.NewOrderSingle
+    cancel = messages.OrderCancelRequest
+    replace = messages.OrderCancelReplaceRequest
+    mass_cancel = messages.OrderMassCancelRequest
+    report = messages.ExecutionReport
+    cancel_reject = messages.OrderCancelReject
+    mass_cancel_report = messages.OrderMassCancelReport
+    business_reject = messages.BusinessMessageReject
+    trade_report = messages.TradeCaptureReport
+    link_status = messages.TradingSessionStatus
+
+
 DIALECT: Final = Dialect(
     sys.modules[__name__.rpartition(".")[0]],
     SCHEMA,
@@ -79,12 +93,36 @@ DIALECT: Final = Dialect(
         "AE": messages.TradeCaptureReport,
     },
     gate=False,
+    asts=_Asts(),
+    rules=Rules("", rate=0, logon_interval=0, resend_limit=2000),
     session=_Session(),
 )
 
 
-class Gateway(SessionClient[messages.Message]):
-    """A session with an acceptor."""
+class Gateway(AstsClient[messages.Message]):
+    """A session with MFIX Trade, Trade Capture or Drop Copy."""
+
+    @overload
+    async def request(
+        self, message: messages.OrderMassCancelRequest
+    ) -> messages.OrderMassCancelReport: ...
+
+    @overload
+    async def request(
+        self,
+        message: (
+            messages.NewOrderSingle
+            | messages.OrderCancelRequest
+            | messages.OrderCancelReplaceRequest
+        ),
+    ) -> messages.ExecutionReport: ...
+
+    async def request(self, message: Any) -> Any:
+        """Send a request and return its final answer; or raise Rejected, NotSent or RequestTimeout.
+
+        The answer also comes through `receive`, in its place among the other reports.
+        """
+        return await self._ask(message)
 
 
 def connect(
@@ -92,16 +130,23 @@ def connect(
     port: int,
     *,
     sender_comp_id: str,
-    target_comp_id: str = "FG",
+    target_comp_id: str,
+    password: str,
+    new_password: str | None = None,
+    language: Literal["E", "R"] | None = None,
+    service: Literal["trade", "trade_capture", "drop_copy"] = "trade",
     reset: bool = False,
     resend: bool = False,
-    logon_interval: float = 30,
+    logon_interval: float = 0,
     new_day: datetime.time | None = MOSCOW_MIDNIGHT,
     logon: messages.Logon | None = None,
     sign: Callable[[messages.Logon], object] | None = None,
     **options: Unpack[Options],
 ) -> Gateway:
-    """An initiator, for `async with`. The defaults are the rules of Moscow Exchange's FIX Gate.
+    """An initiator, for `async with`. The defaults are the gateway's rules, or else the FIX Gate's.
+
+    `new_password` changes the password at the logon, and `language` is that of the exchange's
+    texts. `service` says which of the three is at this address.
 
     `reset` asks for both numberings to start again at the first logon. `resend` answers a
     ResendRequest with the stored messages in place of a gap fill. `new_day` is when the numbers
@@ -117,6 +162,8 @@ def connect(
         reset=reset,
         resend=resend,
         logon_interval=logon_interval,
+        credentials=Credentials(password, new_password, language),
+        service=service,
         new_day=new_day,
         greeting=Greeting(logon, sign),
     )

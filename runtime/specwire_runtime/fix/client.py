@@ -1,14 +1,17 @@
 """What `connect` and `accept` return."""
 
 import ssl
+from collections.abc import Iterable, Mapping
 from typing import Self, TypeVar
 
 from ..orders.client import TradingClient
+from ..orders.symbols import has_board
 from ..session.client import Client
 from ..session.driver import Driver
 from ..session.machine import Address
 from .acceptor import Acceptor
-from .codes import REQUESTS
+from .asts_desk import TRADE, AstsDesk
+from .codes import REQUESTS, STATUS
 from .initiator import Initiator
 
 M = TypeVar("M")
@@ -33,6 +36,28 @@ class GateClient(SessionClient[M], TradingClient[M, str]):
         if self._session.dialect.kinds.get(type(message)) not in REQUESTS:
             raise TypeError(f"{type(message).__name__} is not a request that the gate answers")
         return await self._request(message)
+
+
+class AstsClient(GateClient[M]):
+    @property
+    def password_changed(self) -> bool | None:
+        """What came of `new_password`; None with none, or while the server has not said."""
+        credentials = self._session.credentials
+        return credentials.changed if credentials else None
+
+    def reconcile(self, positions: Mapping[str, int], resting: Iterable[int] | None = None) -> None:
+        for instrument in positions:
+            if isinstance(instrument, str) and not has_board(instrument):
+                raise ValueError(f"name the board too, as in 'TQBR:SBER', and not {instrument!r}")
+        super().reconcile(positions, resting)
+
+    async def _ask(self, message: M) -> M:
+        desk = self._session.trading
+        if isinstance(desk, AstsDesk) and desk.service != TRADE:
+            raise TypeError(f"the {desk.service} service takes no requests")
+        if self._session.dialect.kinds.get(type(message)) == STATUS:
+            raise TypeError("MFIX no longer answers an OrderStatusRequest")
+        return await super()._ask(message)
 
 
 class FixServer(Client[M]):

@@ -88,3 +88,19 @@ class MassCancelResponse:
 
 class ExecRestatementReason:
     CancelOnDisconnect: Final = 100
+
+
+class AstsExecType:
+    New: Final = "0"
+    Canceled: Final = "4"
+    Replaced: Final = "5"
+    PendingCancel: Final = "6"
+    Rejected: Final = "8"
+    Trade: Final = "F"
+    PreMatched: Final = "L"
+    PreMatchCanceled: Final = "H"
+
+
+class TradSesStatus:
+    Restarted: Final = 100
+    Connected: Final = 101

@@ -5,13 +5,13 @@ from typing import Final, cast
 
 from ..orders.events import ONE_SESSION, Event, Statement
 from ..orders.identity import alike, forerunners, has_less
-from ..orders.ledger import Ledger, day_number
+from ..orders.ledger import day_number
 from ..orders.life import AnyOrder, Life
-from ..orders.order import Order, OrderState
-from ..session.errors import Rejected
+from ..orders.order import Order
 from ..session.journal import Journal
 from ..session.requests import Requests
 from . import statements, wire
+from .clerk import Clerk
 from .codes import (
     CANCEL,
     MASS_CANCEL,
@@ -21,15 +21,14 @@ from .codes import (
     STATUS,
     CxlRejReason,
     ExecType,
-    MassCancelResponse,
     OrdRejReason,
     OrdStatus,
 )
 from .dialect import Dialect
 from .inquiries import subject_of
-from .interface import CancelReject, GateMessages, NewOrder, Refusal, Reject, Report, Stamped
+from .interface import CancelReject, GateMessages, NewOrder, Reject, Report, Stamped
 from .replays import Replays, mark_of, mark_of_other
-from .tickets import Fate, Ticket, Tickets
+from .tickets import Fate, Ticket
 
 _ANSWERS: Final = {ExecType.Canceled: CANCEL, ExecType.Replaced: REPLACE}
 _RECEIPTS: Final = {ExecType.PendingCancel: CANCEL, ExecType.PendingReplace: REPLACE}
@@ -40,17 +39,19 @@ _NO_TRADES: Final = frozenset(
 )
 
 
-class Desk(Ledger):
+class Desk(Clerk):
     """What the messages themselves say. `Trading` adds what has to be inferred, or asked."""
 
     def __init__(
-        self, dialect: Dialect, gate: GateMessages, journal: Journal, requests: Requests
+        self,
+        dialect: Dialect,
+        gate: GateMessages,
+        journal: Journal,
+        requests: Requests,
+        timeout: float,
     ) -> None:
-        super().__init__(journal)
-        self.dialect = dialect
+        super().__init__(dialect, journal, requests, timeout)
         self.gate = gate
-        self.requests = requests
-        self.tickets = Tickets()
         self.replays = Replays()
         self.marks: dict[int, int] = {}
         """Of each report, by its number in the gate's present numbering."""
@@ -74,18 +75,12 @@ class Desk(Ledger):
     def sent(self, message: Stamped, now: float, after: int) -> Hashable:
         gate, tracker, seq = self.gate, self.tracker, message.msg_seq_num
         if isinstance(message, gate.new_order):
-            entered = self._enter(message)
-            ticket = Ticket(NEW, message.cl_ord_id or "", seq, entered)
-            ticket.repeats = not entered.number
+            ticket = self._enter(message)
         elif isinstance(message, gate.cancel) or isinstance(message, gate.replace):
             order_id = statements.order_number(message.order_id)
             buy, name = statements.side_of(message.side), message.cl_ord_id or ""
             life = tracker.subject(order_id, message.orig_cl_ord_id, message.symbol, buy)
-            cancels = isinstance(message, gate.cancel)
-            ticket = Ticket(CANCEL if cancels else REPLACE, name, seq, life)
-            if life is not None:
-                pending = OrderState.PENDING_CANCEL if cancels else OrderState.PENDING_REPLACE
-                ticket.repeats = not tracker.request(life, name, pending)
+            ticket = self.change(name, seq, life, cancels=isinstance(message, gate.cancel))
         elif isinstance(message, gate.status_request):
             order_id = statements.order_number(message.order_id)
             buy = statements.side_of(message.side)
@@ -100,36 +95,28 @@ class Desk(Ledger):
         self.tickets.add(ticket)
         return ticket
 
-    def _enter(self, message: NewOrder) -> Life:
+    def _enter(self, message: NewOrder) -> Ticket:
         name, expiry = message.cl_ord_id or "", message.expire_date
         buy, size = bool(statements.side_of(message.side)), int(message.order_qty or 0)
         order: AnyOrder = Order(
             name, message.symbol, buy, message.price, size, message.account or ""
         )
-        return self.tracker.send(name, order, ONE_SESSION if expiry is None else day_number(expiry))
+        good_until = ONE_SESSION if expiry is None else day_number(expiry)
+        return self.entry(name, message.msg_seq_num, order, good_until)
 
-    def settle(self, ticket: Ticket, answer: object) -> int:
-        self.tickets.close(ticket)
-        if ticket.life is not None and ticket.kind != NEW:
-            self.tracker.withdraw(ticket.life, ticket.name)
-        self.requests.settle(ticket, answer)
-        return ticket.seq if ticket.after >= 0 else 0
-
-    def _refuse(self, ticket: Ticket, code: int | None, text: str | None, answer: object) -> int:
-        code, text = OrdRejReason.Other if code is None else int(code), text or "refused"
-        life = ticket.life
+    def refuse(
+        self,
+        ticket: Ticket,
+        code: int | None,
+        text: str | None,
+        answer: object,
+        duplicate: bool = False,
+    ) -> int:
         if subject_of(ticket) and code != OrdRejReason.UnknownOrder:
             # The cause may pass, so it is left to time out, and is then asked again.
             return 0
-        self.tickets.close(ticket)
-        if life is not None and ticket.kind == NEW:
-            repeats = isinstance(answer, self.gate.report) and code == OrdRejReason.DuplicateOrder
-            self.tracker.refuse(life, text, duplicate=repeats)
-        # The refusal of a repeated ClOrdID is not about the first request that had it.
-        elif life is not None and not self.tickets.named(ticket.name):
-            self.tracker.withdraw(life, ticket.name, text)
-        self.requests.settle(ticket, error=Rejected(code, text, answer))
-        return ticket.seq if ticket.after >= 0 else 0
+        duplicate = isinstance(answer, self.gate.report) and code == OrdRejReason.DuplicateOrder
+        return super().refuse(ticket, code, text, answer, duplicate)
 
     # Answers
 
@@ -152,34 +139,21 @@ class Desk(Ledger):
             response = message.mass_cancel_response
             if replays.is_repeat(mark_of_other(message.cl_ord_id, response), False):
                 return 0
-            if (
-                ticket := self.tickets.answered_by(message.cl_ord_id, MASS_CANCEL, seq, False)
-            ) is None:
-                return 0
-            if response != MassCancelResponse.Rejected:
-                return self.settle(ticket, message)
-            return self._refuse(ticket, message.mass_cancel_reject_reason, message.text, message)
+            return self.mass_cancelled(message, seq)
         if isinstance(message, gate.business_reject):
-            return self._by_number(message, message.business_reject_reason, seq, repeated)
+            return self.by_number(message, message.business_reject_reason, seq, repeated)
         kind = self.dialect.kinds.get(type(message))
         if kind == REJECT:
             reject = cast("Reject", message)
-            return self._by_number(reject, reject.session_reject_reason, seq, repeated)
+            return self.by_number(reject, reject.session_reject_reason, seq, repeated)
         if kind is None:
             self._unreadable(message, frame, seq)
         return 0
 
-    def _by_number(self, refusal: Refusal, code: int | None, seq: int, repeated: bool) -> int:
-        # In a replay, the number may be of an earlier numbering, or of another program's.
-        ticket = None if repeated else self.tickets.by_seq.get(refusal.ref_seq_num or 0)
-        if ticket is None or seq <= ticket.after or refusal.ref_msg_type not in (None, ticket.kind):
-            return 0
-        return self._refuse(ticket, code, refusal.text, refusal)
-
     def _too_late(self, reject: CancelReject, seq: int, repeated: bool) -> int:
         ticket = self.tickets.answered_by(reject.cl_ord_id, CANCEL + REPLACE, seq, False)
         reason, asked = reject.cxl_rej_reason, ticket.life if ticket else None
-        answered = self._refuse(ticket, reason, reject.text, reject) if ticket else 0
+        answered = self.refuse(ticket, reason, reject.text, reject) if ticket else 0
         life = asked
         if statement := statements.of_cancel_reject(reject):
             statement.repeat, statement.resent = repeated, bool(reject.poss_dup_flag)
@@ -212,7 +186,7 @@ class Desk(Ledger):
         kinds = _ANSWERS.get(change) or _RECEIPTS.get(change)
         ticket = self.tickets.answered_by(report.cl_ord_id, kinds, seq, False) if kinds else None
         life = self._take(statement, ticket.life if ticket else None, seq)
-        answered = self._entered(life, report, seq) if life else 0
+        answered = self.entered(life, report, seq) if life else 0
         if ticket is None or (ticket.life is not None and ticket.life is not life):
             return answered
         if change in _ANSWERS:
@@ -223,7 +197,7 @@ class Desk(Ledger):
     def _take(self, statement: Statement, asked: Life | None, seq: int) -> Life | None:
         life = self.tracker.find(statement, asked)
         if life is not None and not life.listings:
-            entry = self._entry_of(life)
+            entry = self.entry_of(life)
             if entry is not None and seq <= entry.after:
                 life = self.tracker.find(statement, asked, sent=False)
         if life is None:
@@ -237,21 +211,6 @@ class Desk(Ledger):
         if life.doubtful and not was_doubtful and life.open:
             self.inquire(life)
         return life
-
-    def about(self, life: Life) -> list[Ticket]:
-        named = [ticket for name in life.names for ticket in self.tickets.named(name)]
-        return [ticket for ticket in named if ticket.life is life]
-
-    def _entry_of(self, life: Life) -> Ticket | None:
-        for ticket in self.tickets.named(life.names[0] if life.names else None):
-            if ticket.life is life and ticket.kind == NEW:
-                return ticket
-        return None
-
-    def _entered(self, life: Life, report: Report, seq: int) -> int:
-        """Any report that the order is or was in the book answers the request that entered it."""
-        ticket = self._entry_of(life)
-        return self.settle(ticket, report) if ticket is not None and seq > ticket.after else 0
 
     def _rejected(self, report: Report, statement: Statement, seq: int) -> int:
         reason = report.ord_rej_reason
@@ -284,7 +243,7 @@ class Desk(Ledger):
             ticket.fate = Fate.FORGOTTEN
             self.inquire(entered)
             return 0
-        return self._refuse(ticket, reason, report.text, report)
+        return self.refuse(ticket, reason, report.text, report)
 
     def _status(self, report: Report, statement: Statement | None, seq: int) -> int:
         ticket = self.tickets.answered_by(report.ord_status_req_id, STATUS, seq, False)
@@ -298,7 +257,7 @@ class Desk(Ledger):
             statement.instrument = statement.instrument or (ticket.symbol if ticket else None)
             life = self._take(statement, self._meant(ticket, statement), seq)
         if life is not None:
-            self._entered(life, report, seq)
+            self.entered(life, report, seq)
         if ticket is None:
             return 0
         if ticket.life is not None and status in UNDER_WAY:
@@ -308,7 +267,7 @@ class Desk(Ledger):
         if unknown or life is not None or status == OrdStatus.Replaced:
             self.status_came(ticket, life, report)
         if unknown or status == OrdStatus.Rejected and life is None:
-            return self._refuse(ticket, report.ord_rej_reason, report.text, report)
+            return self.refuse(ticket, report.ord_rej_reason, report.text, report)
         return self.settle(ticket, report)
 
     def _meant(self, ticket: Ticket | None, statement: Statement) -> Life | None:
@@ -332,7 +291,7 @@ class Desk(Ledger):
                 ticket.fate = Fate.FORGOTTEN
                 if values.get(150) == ExecType.Rejected and name == ticket.name:
                     if len(self.tracker.register.named(name)) == 1:
-                        self._refuse(ticket, None, "its refusal cannot be read", message)
+                        self.refuse(ticket, None, "its refusal cannot be read", message)
                         return
             if values.get(150) == ExecType.New:
                 # Unless it is of an order that shows as sent, one may be in the book unseen.

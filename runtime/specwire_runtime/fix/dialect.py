@@ -9,6 +9,7 @@ from ..errors import DecodeError, FixError, Violation
 from ..schema import FieldInfo, Schema
 from ..session.codec import Codec
 from . import wire
+from .asts_interface import AstsMessages
 from .codes import LOGON, NEVER_RESENT, REJECT
 from .codes import SessionRejectReason as Reason
 from .interface import GateMessages, Reject, SessionMessages, Stamped
@@ -22,6 +23,18 @@ SUB_IDS: Final = {50: 57, 57: 50, 142: 143, 143: 142}
 """The sub and location ids, each with the tag that it has in an answer."""
 _STAMPED: Final = frozenset([49, 56, 34, 52, 43, 122])
 _LAST_REASONS: Final = {"FIX.4.0": 11, "FIX.4.1": 11, "FIX.4.2": 11, "FIX.4.3": 17}
+
+
+class Rules:
+    """What a spec states of its gateway; 0 is no limit. Older packages have the FIX Gate's."""
+
+    def __init__(
+        self, target: str = "FG", rate: int = 30, logon_interval: int = 30, resend_limit: int = 0
+    ) -> None:
+        self.target = target
+        self.rate = rate
+        self.logon_interval = logon_interval
+        self.resend_limit = resend_limit
 
 
 class Fault:
@@ -73,7 +86,8 @@ class Inbound:
 
 
 class Dialect:
-    """`classes` are the messages of one BeginString, by MsgType; `gate` is for the FIX Gate's.
+    """`classes` are the messages of one BeginString, by MsgType; `gate` is for the FIX Gate's,
+    and `asts` for MFIX's.
 
     A package of runtime interface 1 gives no `session`, and only True or False for `gate`.
     `views` are by MsgType too, with the one for any other message under "".
@@ -89,8 +103,12 @@ class Dialect:
         gate: GateMessages | bool,
         session: SessionMessages | None = None,
         views: Mapping[str, Callable[[Any], Stamped]] | None = None,
+        asts: AstsMessages | None = None,
+        rules: Rules | None = None,
     ) -> None:
         self.package = package
+        self.asts = asts
+        self.rules = rules or Rules()
         self.codec = Codec(package)
         self.schema = schema
         self.begin_string = begin_string

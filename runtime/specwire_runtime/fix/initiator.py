@@ -1,4 +1,4 @@
-"""The side that logs on, with the FIX Gate's rules as its defaults."""
+"""The side that logs on, by the rules that its spec states."""
 
 import datetime
 import logging
@@ -16,8 +16,11 @@ from ..session.options import Options
 from ..session.pacing import RATE_WINDOW, RateLimiter
 from ..session.requests import Pending
 from ..session.state import Phase
+from .asts_desk import SERVICES, TRADE, AstsDesk
+from .clerk import Clerk
 from .codes import LOGON, LOGOUT, MAX_SEQ, REJECT, STATUS
 from .conversation import Cue, Stage
+from .credentials import WRONG_PASSWORD, Credentials
 from .dialect import Dialect, Inbound
 from .greeting import Greeting
 from .inquiries import Inquiries
@@ -25,7 +28,6 @@ from .interface import Logon, Reject, Stamped
 from .session import MOSCOW_MIDNIGHT, FixSession
 from .trading import Trading
 
-GATE_RATE: Final = 30
 STATUS_RATE: Final = 500
 """Section 4.3: status requests are counted apart from orders."""
 _TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d{1,9})\b")
@@ -33,10 +35,7 @@ _TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d{1,9})\b")
 _MARGIN: Final = 1.02
 _RESET: Final = "sequence reset"
 _NO_RESET: Final = "the numbers cannot be reset: this dictionary's Logon has no ResetSeqNumFlag"
-_NO_ANSWER: Final = (
-    "; the gate hangs up without a word on an unknown login, a login in use, "
-    "and a logon within 30 s of the last"
-)
+_NO_ANSWER: Final = "; the gate hangs up without a word on an unknown login, a login in use, and "
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -63,14 +62,18 @@ class Initiator(FixSession):
         clock: Clock | None = None,
         *,
         sender: str,
-        target: str = "FG",
+        target: str | None = None,
         reset: object = False,
         resend: object = False,
-        logon_interval: float = 30.0,
+        logon_interval: float | None = None,
         new_day: datetime.time | None = MOSCOW_MIDNIGHT,
         logon: object = None,
         greeting: Greeting | None = None,
+        credentials: Credentials | None = None,
+        service: str = TRADE,
     ) -> None:
+        rules = dialect.rules
+        logon_interval = float(rules.logon_interval) if logon_interval is None else logon_interval
         heartbeat = cast("dict[str, object]", options).get("heartbeat", 30)
         if isinstance(heartbeat, float) and not heartbeat.is_integer():
             raise ValueError(f"heartbeat must be whole seconds in FIX, not {heartbeat!r}")
@@ -78,14 +81,19 @@ class Initiator(FixSession):
             raise ValueError(f"logon_interval must be at least 0, not {logon_interval!r}")
         if reset and not dialect.has(LOGON, 141):
             raise ValueError(_NO_RESET)
-        self.trading: Trading | None = None
+        if service not in SERVICES:
+            raise ValueError(f"service is one of {', '.join(SERVICES)}, not {service!r}")
+        self.trading: Clerk | None = None
+        self._asking: Trading | None = None
+        """The same, where the gateway can be asked about an order."""
+        self.credentials = credentials
         super().__init__(
             dialect,
             address,
-            {"rate": GATE_RATE, **options},
+            {"rate": rules.rate or None, **options},
             clock,
             sender=sender,
-            target=target,
+            target=rules.target if target is None else target,
             resend=bool(resend),
             new_day=new_day,
             greeting=greeting or Greeting(logon),
@@ -95,15 +103,28 @@ class Initiator(FixSession):
         self._status_limiter = RateLimiter(STATUS_RATE, RATE_WINDOW)
         if reset:
             self.journal.set("reset", 1)
+        journal, requests, timeout = self.journal, self.requests, self.timeout
         if dialect.gate is not None:
-            self.trading = Trading(dialect, dialect.gate, self.journal, self.requests, self.timeout)
-            try:
+            self.trading = self._asking = Trading(dialect, dialect.gate, journal, requests, timeout)
+        elif dialect.asts is not None:
+            self.trading = AstsDesk(dialect, dialect.asts, journal, requests, timeout, service)
+        try:
+            if credentials is not None:
+                self.check_sendable(self.logon(False))
+            if self.trading:
                 self.trading.load(self.clock.time_ns())
-            except BaseException:
-                self.abandon()
-                raise
+        except BaseException:
+            self.abandon()
+            raise
 
     # Logging on
+
+    def logon(self, reset: bool) -> Logon:
+        logon, dialect = super().logon(reset), self.dialect
+        if self.credentials is not None:
+            for name, value in dialect.attributes(self.credentials.fields()).items():
+                setattr(dialect.bare(logon), name, value)
+        return logon
 
     def log_on(self, link: Link) -> None:
         if self.trading:
@@ -141,9 +162,15 @@ class Initiator(FixSession):
             return self._correct(link, int(low[1]), at_once=item.kind == LOGON)
         if item.kind == LOGOUT:
             cause = f"the Logon was refused: {text or 'no reason given'}"
+            if WRONG_PASSWORD in text and self._try_other_password():
+                return link.close(cause)
             return link.close(cause) if self.logons else self.refused(link, LoginRefused(cause))
         if not self.from_peer(item) or not 0 < item.seq < MAX_SEQ:
             return self.leave(link, "The Logon's CompIDs or MsgSeqNum are wrong")
+        if self.credentials is not None:
+            status = self.dialect.logon_field(item.message, 1409)
+            if warning := self.credentials.accepted(status, text):
+                self.note(warning, logging.WARNING)
         server = link.place
         if cast("Logon", item.view).reset_seq_num_flag or self.journal.number("reset"):
             self._reset_done(lossy=True)
@@ -163,10 +190,17 @@ class Initiator(FixSession):
             self.journal.set("answered", talk.logon_seq)
         talk.move(Cue.LOGON)
         self.sequence(item)
-        if talk.logon_seq > 1 or self.inbound.behind:
+        recaps = self.trading is not None and self.trading.recaps
+        if talk.logon_seq > 1 or self.inbound.behind or recaps:
             self.probe()
         elif talk.move(Cue.SYNCHRONISED):
             self.synchronised()
+
+    def _try_other_password(self) -> bool:
+        untried = self.credentials is not None and self.credentials.failed()
+        if untried:
+            self.excuse()
+        return untried
 
     def _correct(self, link: Link, expected: int, *, at_once: bool) -> None:
         self.note(f"the peer expects our number to be {expected}", logging.WARNING)
@@ -186,7 +220,7 @@ class Initiator(FixSession):
         self.journal.set("replayed", MAX_SEQ)
         self.journal.set("moved", 1)
         if self.trading:
-            self.trading.record("renumbered")
+            self.trading.started_over(self.clock.time_ns())
 
     def synchronised(self) -> None:
         stage = self.talk.stage
@@ -217,8 +251,13 @@ class Initiator(FixSession):
             self.extend_logon()
 
     def connection_lost(self, link: Link, reason: str) -> None:
-        unanswered = self.talk.logon_seq and link.last_heard == link.created and "peer" in reason
-        super().connection_lost(link, reason + _NO_ANSWER if unanswered else reason)
+        if link is self.link and self.talk.logon_seq and link.last_heard == link.created:
+            self._try_other_password()
+            if "peer" in reason:
+                rest = self.dialect.rules.logon_interval
+                last = f"a logon within {rest} s of the last" if rest else "a wrong password"
+                reason += _NO_ANSWER + last
+        super().connection_lost(link, reason)
 
     def disconnected(self, reason: str) -> None:
         # Once its Logon has gone out, the next logon finishes a reset.
@@ -268,7 +307,7 @@ class Initiator(FixSession):
     # Application messages
 
     def limiter_for(self, message: object) -> RateLimiter:
-        asks = self.trading is not None and self.dialect.kinds.get(type(message)) == STATUS
+        asks = self._asking is not None and self.dialect.kinds.get(type(message)) == STATUS
         return self._status_limiter if asks else self.limiter
 
     def transmit(self, message: object) -> Hashable:
@@ -283,21 +322,23 @@ class Initiator(FixSession):
         return trading.sent(cast("Stamped", message), self.now(), self.inbound.newest)
 
     def application(self, item: Inbound) -> None:
+        if self.trading and self.trading.is_repeat(item.message):
+            return
         repeated = item.poss_dup and item.seq <= self.journal.number("replayed")
         self.deliver(item.message, item.seq, item.frame, repeated)
         if item.kind == REJECT and item.typed and not item.poss_dup:
             reject = cast("Reject", item.view)
             details = parse_reject(reject.session_reject_reason, reject.text)
             if isinstance(details, FloodControl):
-                asked = self.trading is not None and reject.ref_msg_type == STATUS
+                asked = self._asking is not None and reject.ref_msg_type == STATUS
                 limiter = self._status_limiter if asked else self.limiter
                 limiter.hold(self.now() + details.penalty_remain / 1000)
         if self.trading:
             self._confirm(self.trading.received(item.message, item.frame, item.seq, repeated))
 
     def came_again(self, item: Inbound) -> None:
-        if self.trading and self.trading.audit:
-            self.trading.came_again(item, self.clock.time_ns())
+        if self._asking and self._asking.audit:
+            self._asking.came_again(item, self.clock.time_ns())
 
     def skipped(self, gap_fill: bool) -> None:
         if self.trading and gap_fill:
@@ -328,16 +369,20 @@ class Initiator(FixSession):
         self._confirm(last)
 
     def behind(self) -> bool:
-        return self.inbound.behind or (self.trading is not None and self.trading.inquiries.holding)
+        return self.inbound.behind or (self._asking is not None and self._asking.inquiries.holding)
 
     def poll(self, now: float) -> float:
         due, trading = super().poll(now), self.trading
         if trading is None or self.phase is Phase.LOGGING_ON or not self.established:
             return due
-        inquiries = trading.inquiries
         if not self.inbound.behind:
             trading.keep_time(self.clock.time_ns())
             due = min(due, trading.poll(now))
+        return due if self._asking is None else self._end_doubts(self._asking, due, now)
+
+    def _end_doubts(self, trading: Trading, due: float, now: float) -> float:
+        inquiries = trading.inquiries
+        if not self.inbound.behind:
             if trading.audit and not self.talk.audited:
                 due = min(due, self._audit(trading.audit, inquiries.not_before, now))
             if inquiries.due < NEVER:

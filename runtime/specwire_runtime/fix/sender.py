@@ -54,7 +54,7 @@ class Sender(Session):
         """An id that cannot be sent is refused before any file is opened."""
         dialect = self.dialect
         try:
-            dialect.codec.encode(self._stamp(dialect.session.heartbeat(None), 1, 1))
+            self.check_sendable(dialect.session.heartbeat(None))
         except ValidationError as error:
             # An acceptor learns from the peer's Logon the sub ids that it was not given.
             later = {
@@ -63,6 +63,9 @@ class Sender(Session):
             names = dialect.attributes(later) if accepts else {}
             if any([violation.path not in names for violation in error.violations]):
                 raise
+
+    def check_sendable(self, view: Stamped) -> None:
+        self.dialect.codec.encode(self._stamp(view, 1, 1))
 
     def address_with(self, sub_ids: Mapping[int, object]) -> None:
         """Put these on every message from now on, beside those that the user gave."""

@@ -59,6 +59,8 @@ class FixSession(Sender):
         """An acceptor rejects what breaks the spec in any way, and asks for a gap with no end."""
         self.max_skew: int | None = None
         """Nanoseconds by which a SendingTime may differ from our clock."""
+        self.parting_words: str | None = None
+        """The Text of our answer to a Logout."""
         super().__init__(
             dialect,
             address,
@@ -109,6 +111,13 @@ class FixSession(Sender):
     def came_again(self, item: Inbound) -> None:
         """A possible duplicate has come under a number that we have passed."""
 
+    def faulty(self, item: Inbound, fault: Fault) -> None:
+        """A message that breaks the spec, in its turn."""
+        if item.kind != REJECT:
+            self.reject(item, fault)
+        if not self.strict and item.kind not in NEVER_RESENT:
+            self.application(item)
+
     def wrong_party(self, link: Link, item: Inbound) -> None:
         self._reject_and_leave(link, item, Fault(Reason.CompIDProblem, "CompID problem"))
 
@@ -143,7 +152,7 @@ class FixSession(Sender):
 
     def _part(self, link: Link) -> None:
         if self.talk.stage is Stage.ANSWERING:
-            self.post(self.dialect.session.logout(None))
+            self.post(self.dialect.session.logout(self.parting_words))
         link.close(f"the peer logged out: {self.talk.farewell or 'no reason given'}")
 
     # Numbers
@@ -274,10 +283,7 @@ class FixSession(Sender):
     def _process(self, item: Inbound, seq: int, frame: bytes) -> None:
         kind, talk = item.kind, self.talk
         if item.fault:
-            if kind != REJECT:
-                self.reject(item, item.fault)
-            if not self.strict and kind not in NEVER_RESENT:
-                self.application(item)
+            self.faulty(item, item.fault)
         elif kind not in NEVER_RESENT:
             self.application(item)
         elif kind == TEST_REQUEST:
@@ -326,6 +332,8 @@ class FixSession(Sender):
 
     def _ask(self, gap: Gap) -> None:
         gap.asked_to = self.inbound.missing()[1]
+        if (limit := self.dialect.rules.resend_limit) and not self.strict:
+            gap.asked_to = min(gap.asked_to, self.next_in + limit - 1)
         gap.stuck_since, gap.tries = self.now(), gap.tries + 1
         self.note(f"messages {self.next_in} to {gap.asked_to} are missing")
         last = 0 if self.strict else gap.asked_to

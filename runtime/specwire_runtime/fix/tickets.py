@@ -37,6 +37,8 @@ class Ticket:
         self.after = 0
         """The gate's messages up to this number were made before it was sent."""
         self.sent_at = -NEVER
+        self.time = 0
+        """Its SendingTime."""
         self.by_name = False
         self.symbol: str | None = None
         """These two are of a status request."""

@@ -6,10 +6,10 @@ from typing import Any, Final, cast
 from ..orders.events import Event, Statement, day_of
 from ..orders.ledger import stamped
 from ..orders.life import Life
-from ..session.errors import NotSent
 from ..session.journal import Entry, Journal
 from ..session.machine import NEVER
 from ..session.requests import Requests
+from .clerk import UNHEARD
 from .codes import CANCEL, NEW, REPLACE, SEQUENCE_RESET, STATUS
 from .desk import UNDER_WAY, Desk
 from .dialect import Dialect, Inbound
@@ -18,11 +18,9 @@ from .interface import GateMessages, Report, SequenceReset, Stamped
 from .replays import Replays, mark_of
 from .tickets import Fate, Ticket
 
-_LOST: Final = "it never reached the gate"
 _GONE: Final = "the gate no longer knows it, and how it ended was not heard"
 _SUSPECTED: Final = "another program may have reset the gate's numbering"
 _BEGAN_AGAIN: Final = "the gate began again, and may lack reports that we never had"
-_UNHEARD: Final = (Fate.IN_FLIGHT, Fate.OVERDUE, Fate.IN_DOUBT)
 
 
 class Trading(Desk):
@@ -40,8 +38,7 @@ class Trading(Desk):
         requests: Requests,
         timeout: float,
     ) -> None:
-        super().__init__(dialect, gate, journal, requests)
-        self._timeout = timeout
+        super().__init__(dialect, gate, journal, requests, timeout)
         self.inquiries = Inquiries(gate, timeout)
         self._lacked: list[Ticket] = []
         self._verdict_at = NEVER
@@ -59,19 +56,10 @@ class Trading(Desk):
 
     # The journal
 
-    def replay(self, entry: Entry) -> None:
-        message = self.dialect.decode(entry.frame)
-        typed = type(message) in self.dialect.kinds
-        if (
-            typed
-            and self.is_old_format(entry)
-            and self._replay_old(entry, cast("Stamped", message))
-        ):
-            return
-        if not entry.outbound:
-            self.received(message, entry.frame, entry.seq, entry.repeated)
-        elif typed:
-            self.sent(cast("Stamped", message), -NEVER, 0)
+    def replay_decoded(self, entry: Entry, message: object) -> None:
+        old = type(message) in self.dialect.kinds and self.is_old_format(entry)
+        if not (old and self._replay_old(entry, cast("Stamped", message))):
+            super().replay_decoded(entry, message)
 
     def _replay_old(self, entry: Entry, message: Stamped) -> bool:
         """Infer the notes that format 1 lacks. True if the entry was one in itself."""
@@ -92,7 +80,6 @@ class Trading(Desk):
         return False
 
     def apply(self, fact: str, values: list[Any]) -> None:
-        tickets = self.tickets
         if fact == "day":
             if self.replays.under_way:
                 self.apply("replayed", [])
@@ -100,25 +87,14 @@ class Trading(Desk):
                 self.apply("lost", [_SUSPECTED])
             self.replays = Replays()
             self.apply("reset", [])
-            for ticket in tickets.all():
-                if ticket.fate in (Fate.OVERDUE, Fate.IN_DOUBT, Fate.FORGOTTEN):
-                    tickets.close(ticket)
-        elif fact == "restarted" or fact == "renumbered":
-            for ticket in tickets.all():
-                # A negative `after` also says that its own number means nothing any more.
-                ticket.after = -1 if fact == "restarted" else min(ticket.after, 0)
-                ticket.fate = Fate.IN_DOUBT if ticket.fate is Fate.LACKED else ticket.fate
-            tickets.by_seq.clear()
-            if fact == "renumbered":
-                self.replays.begin()
-                self.apply("reset", [])
+        elif fact == "renumbered":
+            self.replays.begin()
+            self.apply("reset", [])
         elif fact == "reset":
             self._last_report, self._resumed_after, self.marks = 0, -1, {}
             self.apply("audited", [])
         elif fact == "replayed" and not self.replays.end():
             self.apply("lost", values or [_BEGAN_AGAIN])
-        elif fact == "unsent" and (unsent := tickets.by_seq.get(values[0])):
-            self._not_sent(unsent)
         elif fact == "audit":
             self.audit, self.tracker.checking = values[0], _SUSPECTED
         elif fact == "unchecked":
@@ -134,9 +110,6 @@ class Trading(Desk):
                     life.reconciled = False
                     self.inquire(life)
         super().apply(fact, values)
-        if fact == "lost" or fact == "unchecked":
-            for ticket in tickets.all():
-                ticket.fate = Fate.FORGOTTEN
         if fact == "lost" or fact == "reconciled":
             self._lost = self._lost or fact == "lost"
             self._ask_about_doubts()
@@ -148,8 +121,10 @@ class Trading(Desk):
         self.record("renumbered")
         self.replays.end()
 
+    def started_over(self, now: int) -> None:
+        self.record("renumbered")
+
     def suspect(self) -> None:
-        """There were messages that we cannot see, or that show another program on the login."""
         self.record("unseen")
         report, self._resumed_after = self._resumed_after, -1
         if report > 0 and not self.audit:
@@ -186,42 +161,39 @@ class Trading(Desk):
             if self.tracker.epoch or self.journal.number("epoch"):
                 self.lose(now, "the numbering has been reset")
         # What the last process had yet to ask shows in its orders, and is asked after the logon.
-        self.inquiries = Inquiries(self.gate, self._timeout)
+        self.inquiries = Inquiries(self.gate, self.timeout)
         self._lost = self.unseen = False
 
     def connected(self, resumed: bool) -> None:
         self._resumed_after = self._last_report if resumed else -1
 
     def reset(self, now: int, *, lossy: bool) -> None:
-        """Both numberings have begun again, and the gate keeps nothing of the old one."""
         if lossy or self.audit:
             self.lose(now, "a sequence reset dropped undelivered reports")
         self.record("reset")
 
     def lacked(self, first: int, surely: int, last: int) -> None:
-        """The gate lacked our messages `first` to `surely`, and perhaps up to `last`."""
         for seq, ticket in list(self.tickets.by_seq.items()):
-            if first <= seq <= last and ticket.fate in _UNHEARD:
+            if first <= seq <= last and ticket.fate in UNHEARD:
                 if seq <= surely:
                     ticket.fate = Fate.LACKED
                     self._lacked.append(ticket)
                     self._verdict_at = -NEVER
                 else:
-                    self._doubt(ticket)
+                    self.doubt(ticket)
 
     def synchronised(self, now: float, time: int) -> None:
-        """A logon is complete, so what has no answer yet may never get one."""
         if self.replays.under_way:
             self.record("replayed", stamped(time, _BEGAN_AGAIN))
         self._resumed_after = -1
         unanswered = self.tickets.all()
         for ticket in unanswered:
-            self._doubt(ticket)
+            self.doubt(ticket)
         self._ask_about_doubts()
         self.inquiries.begin(now, urgent=self._lost or len(unanswered) > 0 or not self.unseen)
         self._lost = False
         if self._lacked:
-            self._verdict_at = now + min(1.0, self._timeout / 4)
+            self._verdict_at = now + min(1.0, self.timeout / 4)
             # Another program may have lowered the gate's count, so only a status can tell.
             for ticket in self._lacked:
                 if ticket.fate is Fate.LACKED and self.unseen and ticket.life is None:
@@ -230,38 +202,21 @@ class Trading(Desk):
         self.unseen = False
 
     def poll(self, now: float) -> float:
-        """Call it only while no message is missing."""
         if now >= self._verdict_at:
             lacked, self._lacked, self._verdict_at = self._lacked, [], NEVER
             for ticket in lacked:
                 if ticket.fate is Fate.LACKED:
                     self.record("unsent", ticket.seq)
-        while (oldest := self.tickets.oldest()) is not None:
-            if now < oldest.sent_at + self._timeout:
-                return min(oldest.sent_at + self._timeout, self._verdict_at)
-            self.tickets.pass_over_oldest()
-            self._doubt(oldest, Fate.OVERDUE)
-        return self._verdict_at
+        return min(super().poll(now), self._verdict_at)
 
-    def _doubt(self, ticket: Ticket, fate: Fate = Fate.IN_DOUBT) -> None:
+    def unanswered(self, ticket: Ticket) -> None:
         life = ticket.life
-        if ticket.fate is Fate.IN_FLIGHT or ticket.fate is Fate.OVERDUE:
-            ticket.fate = fate
         if ticket.kind != STATUS:
             if life is not None and life.open:
                 self.inquire(life)
         elif subject_of(ticket):
             self.tickets.close(ticket)
             self.inquiries.unanswered(ticket)
-
-    def _not_sent(self, ticket: Ticket) -> None:
-        self.tickets.close(ticket)
-        life = ticket.life
-        if life is not None and ticket.kind == NEW:
-            self.tracker.conclude(life, Event.NEVER_ARRIVED, _LOST)
-        elif life is not None and not self.tickets.named(ticket.name):
-            self.tracker.withdraw(life, ticket.name, _LOST)
-        self.requests.settle(ticket, error=NotSent(f"{ticket} was not carried out: {_LOST}"))
 
     # Status requests
 
@@ -276,7 +231,7 @@ class Trading(Desk):
 
     def prepare(self, message: object, now: int) -> None:
         """Give a status request the id by which its answer is known."""
-        self.keep_time(now)
+        super().prepare(message, now)
         if isinstance(message, self.gate.status_request) and message.ord_status_req_id is None:
             self._last_id = max(self._last_id + 1, now)
             message.ord_status_req_id = str(self._last_id)
@@ -315,7 +270,7 @@ class Trading(Desk):
         elif request.kind == CANCEL and report.cl_ord_id == request.name and not life.open:
             self.settle(request, report)
         elif request.fate is Fate.LACKED and (life.open or request.kind != CANCEL):
-            self._not_sent(request)
+            self.not_sent(request)
         else:
             request.fate = Fate.FORGOTTEN
             self.tracker.withdraw(life, request.name)
@@ -332,7 +287,7 @@ class Trading(Desk):
         if entry is not None and entry.fate is not Fate.FORGOTTEN and same_day:
             # If the ClOrdID is another order's, the gate may have had ours, and refused it.
             if other is None or (entry.fate is Fate.LACKED and not other.joined_late):
-                return self._not_sent(entry)
+                return self.not_sent(entry)
             self.tickets.close(entry)
             self.tracker.refuse(life, "its ClOrdID is another order's", duplicate=True)
             if other.joined_late:

@@ -49,6 +49,7 @@ def as_resent(frame: bytes, now: int) -> bytes:
     time = f"{moment:%Y%m%d-%H:%M:%S}.{moment.microsecond // 1000:03}".encode()
     if frame.startswith(_WHOLE_SECONDS):
         time = time[:-4]
+    time = time.ljust(after.index(1), b"0")
     return _framed(frame, b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after))
 
 

@@ -27,7 +27,14 @@ class Positions:
         return (key, *[symbol for symbol, main in self.spellings.items() if main == key])
 
     def of(self, instrument: Name) -> int:
-        return self.sums.get(self._key(instrument), 0)
+        size = self.sums.get(self._key(instrument))
+        if size is not None or not isinstance(instrument, str):
+            return size or 0
+        ending = f":{instrument}"
+        held = [x for x, n in self.sums.items() if n and isinstance(x, str) and x.endswith(ending)]
+        if len(held) > 1:
+            raise ValueError(f"lots differ from board to board, so ask for one of {held}")
+        return self.sums[held[0]] if held else 0
 
     def add(self, instrument: Name, change: int) -> None:
         instrument = self._key(instrument)

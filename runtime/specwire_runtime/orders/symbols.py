@@ -1,4 +1,8 @@
-"""A future has two symbols: the FIX Gate takes SiZ6, and its backup and its legs say Si-12.26."""
+"""The names of instruments.
+
+A future has two symbols: the FIX Gate takes SiZ6, and its backup and its legs say Si-12.26.
+A security has one, but is another instrument on each board, with lots of another size: TQBR:SBER.
+"""
 
 import re
 from typing import Final
@@ -8,6 +12,14 @@ from .events import Name
 _MONTHS: Final = "FGHJKMNQUVXZ"
 _LONG: Final = re.compile(r"(\w+)-([1-9]|1[0-2])\.\d(\d)", re.ASCII)
 _SHORT: Final = re.compile(rf"\w\w[{_MONTHS}]\d", re.ASCII)
+
+
+def on_board(board: str | None, symbol: str | None) -> str | None:
+    return f"{board}:{symbol}" if board and symbol else None
+
+
+def has_board(instrument: str) -> bool:
+    return ":" in instrument
 
 
 def _parts(symbol: str) -> tuple[str, str]:
@@ -26,6 +38,8 @@ def shortened(symbol: Name) -> Name:
 def respelt(one: Name | None, other: Name | None) -> bool:
     """Whether two different symbols may be one instrument's."""
     if not isinstance(one, str) or not isinstance(other, str) or ("-" in one) == ("-" in other):
+        return False
+    if has_board(one):
         return False
     long, short = (one, other) if "-" in one else (other, one)
     asset, expiry = _parts(long)

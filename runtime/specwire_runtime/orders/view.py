@@ -56,7 +56,10 @@ class Orders(Generic[K]):
         return [life.order for life in lives if life.open]
 
     def position(self, instrument: K) -> int:
-        """Contracts bought less contracts sold, in the trades seen."""
+        """Contracts or lots bought less those sold, in the trades seen.
+
+        On MFIX an instrument is `BOARD:SYMBOL`. The symbol will do while one board has a position.
+        """
         return self._tracker.positions.of(instrument)
 
     @property

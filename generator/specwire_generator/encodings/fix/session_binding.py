@@ -27,6 +27,7 @@ _SUB_IDS = {
 _ABOUT = {11: "cl_ord_id", 54: "side", 55: "symbol"}
 _CHANGE = {**_ABOUT, 37: "order_id", 41: "orig_cl_ord_id"}
 _ORDER = {**_ABOUT, 1: "account", 38: "order_qty", 44: "price", 432: "expire_date"}
+_SPECTRA_ONLY = (198, 432, 527, 555, 790, 797, 880, 20038)
 _GATE = {
     "D": _ORDER,
     "F": _CHANGE,
@@ -75,6 +76,44 @@ _GATE = {
         20038: "first_order_id",
     },
 }
+_ASTS = {
+    "D": ("new_order", {**_ABOUT, 1: "account", 38: "order_qty", 386: "trading_sessions"}),
+    "F": ("cancel", {11: "cl_ord_id", 37: "order_id", 41: "orig_cl_ord_id"}),
+    "G": ("replace", {11: "cl_ord_id", 37: "order_id", 41: "orig_cl_ord_id"}),
+    "q": ("mass_cancel", {11: "cl_ord_id"}),
+    "8": (
+        "report",
+        {
+            **{tag: name for tag, name in _GATE["8"].items() if tag not in _SPECTRA_ONLY},
+            40: "ord_type",
+            84: "cxl_qty",
+            278: "md_entry_id",
+            636: "working_indicator",
+            5979: "request_time",
+            9580: "parent_id",
+            9947: "ord_cancel_reason",
+            18181: "pre_matched_cum_qty",
+        },
+    ),
+    "9": (
+        "cancel_reject",
+        {37: "order_id", 39: "ord_status", 84: "cxl_qty", 102: "cxl_rej_reason"},
+    ),
+    "r": ("mass_cancel_report", _GATE["r"]),
+    "j": ("business_reject", _GATE["j"]),
+    "AE": ("trade_report", {17: "exec_id", 552: "sides", 829: "trd_sub_type", 9580: "parent_id"}),
+    "h": ("link_status", {340: "trad_ses_status"}),
+    "A": ("", {554: "password", 925: "new_password", 6936: "language_id"}),
+}
+
+
+def _asts(classes: dict[str, Class]) -> dict[str, str]:
+    """The name of each of MFIX's messages, by its role."""
+    for kind, (_, tags) in _ASTS.items():
+        for tag, name in tags.items():
+            if not _holds(classes.get(kind), {tag: name}):
+                raise Unfit(f"reports=asts needs tag {tag}, as {name}, in MsgType {kind}")
+    return {role: classes[kind].name for kind, (role, _) in _ASTS.items() if role}
 
 
 def _holds(cls: Class | None, tags: dict[int, str]) -> bool:
@@ -155,7 +194,9 @@ def _context(package: Package, begin_string: str, classes: dict[str, Class]) -> 
         views[""] = [view_of(package, logon, need) for need in HEADER]
         views |= {k: [view_of(package, classes[k], need) for need in BODIES[k]] for k in BODIES}
     texts = {a.field.tag for a in logon.stored if a.field.type.kind is Kind.TEXT}
-    gate = _is_gate(classes)
+    rules = FixProtocol.of(package.protocol).session
+    asts = _asts(classes) if rules.reports else {}
+    gate = not asts and _is_gate(classes)
     side = by_tag(classes["H"], 54) if gate else None
     return {
         "begin_string": begin_string,
@@ -166,6 +207,8 @@ def _context(package: Package, begin_string: str, classes: dict[str, Class]) -> 
         "sub_ids": {t: n for t, n in _SUB_IDS.items() if t in texts and by_tag(classes["0"], t)},
         "application": application if begin_string.startswith("FIXT") and 1137 in texts else None,
         "has_reset": by_tag(logon, 141) is not None,
+        "rules": rules,
+        "asts": asts,
         "gate": gate,
         "side": side and fitted(package, side, "side", Kind.TEXT, False),
     }

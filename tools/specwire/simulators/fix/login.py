@@ -25,8 +25,9 @@ class Login(Acceptor):
         clock: Clock,
         on_request: Callable[["Login", Inbound], object],
         refuse_low_logon: bool,
+        comp_id: str = COMP_ID,
     ) -> None:
-        super().__init__(dialect, {}, clock, sender=COMP_ID, target=name, new_day=None)
+        super().__init__(dialect, {}, clock, sender=comp_id, target=name, new_day=None)
         self.max_skew = None  # The document names no tolerance.
         self.name = name
         self.last_attempt = -NEVER

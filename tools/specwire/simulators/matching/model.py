@@ -14,6 +14,8 @@ class Kind(enum.Enum):
     FUTURE = enum.auto()
     OPTION = enum.auto()
     SPREAD = enum.auto()
+    SPOT = enum.auto()
+    """A security or a currency."""
 
 
 @dataclass(frozen=True)
