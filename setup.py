@@ -69,11 +69,14 @@ def extensions():
     decimals = Extension("specwire_runtime._decimals", ["runtime/specwire_runtime/_decimals.c"])
     untrack = Extension("specwire_runtime._untrack", ["runtime/specwire_runtime/_untrack.c"])
     scan = Extension("specwire.reading.capture._scan", ["tools/specwire/reading/capture/_scan.c"])
+    collect = Extension(
+        "specwire_runtime.plaza2._collect", ["runtime/specwire_runtime/plaza2/_collect.c"]
+    )
     built = compiling["extensions"](packages, sessions)
     for extension in built:
         if extension.name.startswith(LIGHTLY_OPTIMISED) and "-O2" in extension.extra_compile_args:
             extension.extra_compile_args = [*extension.extra_compile_args, "-O1"]
-    return [*built, untrack, decimals, scan, *stand_ins()]
+    return [*built, untrack, decimals, collect, scan, *stand_ins()]
 
 
 modules = extensions()

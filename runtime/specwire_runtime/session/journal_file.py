@@ -3,11 +3,10 @@
 import os
 import sqlite3
 from contextlib import suppress
-from typing import Final
+from typing import Final, NamedTuple
 
 from .errors import JournalError
 
-FORMAT: Final = 2
 APPLICATION_ID: Final = 0x53504A4C
 
 _STEPS: Final = (
@@ -15,7 +14,6 @@ _STEPS: Final = (
         "CREATE TABLE state (key TEXT PRIMARY KEY, value) WITHOUT ROWID",
         "CREATE TABLE messages (id INTEGER PRIMARY KEY, outbound INTEGER NOT NULL,"
         " seq INTEGER NOT NULL, frame BLOB NOT NULL, repeated INTEGER NOT NULL)",
-        f"PRAGMA application_id = {APPLICATION_ID}",
     ),
     (
         "ALTER TABLE messages ADD COLUMN counters TEXT",
@@ -30,6 +28,16 @@ _STEPS: Final = (
 """Each makes a format from the one before. They only add, so nothing stored is rewritten."""
 
 
+class Format(NamedTuple):
+    """A kind of journal. Its first step makes the table `state`; its version counts its steps."""
+
+    application_id: int
+    steps: tuple[tuple[str, ...], ...]
+
+
+_SESSION: Final = Format(APPLICATION_ID, _STEPS)
+
+
 def failure(name: str, verb: str, error: Exception) -> JournalError:
     code = getattr(error, "sqlite_errorname", "")
     cause = getattr(error, "strerror", None) or str(error)
@@ -41,7 +49,9 @@ def failure(name: str, verb: str, error: Exception) -> JournalError:
     return JournalError(f"{what} cannot be {verb}: {cause}")
 
 
-def open_file(name: str, owner: str, *, fsync: bool) -> sqlite3.Connection:
+def open_file(
+    name: str, owner: str, *, fsync: bool, format: Format = _SESSION
+) -> sqlite3.Connection:
     """With an empty name SQLite works in memory, and overflows into a file that it deletes."""
     try:
         if name:
@@ -49,7 +59,7 @@ def open_file(name: str, owner: str, *, fsync: bool) -> sqlite3.Connection:
                 os.close(os.open(name, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
         database = sqlite3.connect(name, timeout=0, isolation_level=None, check_same_thread=False)
         try:
-            _prepare(database, name, owner, fsync)
+            _prepare(database, name, owner, fsync, format)
         except BaseException:
             database.close()
             raise
@@ -58,19 +68,23 @@ def open_file(name: str, owner: str, *, fsync: bool) -> sqlite3.Connection:
     return database
 
 
-def _prepare(database: sqlite3.Connection, name: str, owner: str, fsync: bool) -> None:
+def _prepare(
+    database: sqlite3.Connection, name: str, owner: str, fsync: bool, format: Format
+) -> None:
     run = database.execute
     # The lock is held until the file is closed, or the process dies.
     run("PRAGMA locking_mode = EXCLUSIVE")
     run("PRAGMA page_size = 1024")
     run("BEGIN EXCLUSIVE")
-    found = _format(database, name, owner) if run("SELECT 1 FROM sqlite_master").fetchone() else 0
-    if found < FORMAT:
-        for statements in _STEPS[found:]:
+    is_new = not run("SELECT 1 FROM sqlite_master").fetchone()
+    found = 0 if is_new else _version(database, name, owner, format)
+    if found < len(format.steps):
+        for statements in format.steps[found:]:
             for statement in statements:
                 run(statement)
         run("REPLACE INTO state VALUES ('owner', ?)", (owner,))
-        run(f"PRAGMA user_version = {FORMAT}")
+        run(f"PRAGMA application_id = {format.application_id}")
+        run(f"PRAGMA user_version = {len(format.steps)}")
     run("COMMIT")
     if name:
         run("PRAGMA journal_mode = WAL")
@@ -78,14 +92,17 @@ def _prepare(database: sqlite3.Connection, name: str, owner: str, fsync: bool) -
         run("PRAGMA wal_autocheckpoint = 16000")
 
 
-def _format(database: sqlite3.Connection, name: str, owner: str) -> int:
+def _version(database: sqlite3.Connection, name: str, owner: str, format: Format) -> int:
     found: int = database.execute("PRAGMA user_version").fetchone()[0]
-    if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID or found < 1:
-        raise JournalError(f"{name} is a database, but not a specwire journal")
-    if found > FORMAT:
+    if (
+        database.execute("PRAGMA application_id").fetchone()[0] != format.application_id
+        or found < 1
+    ):
+        raise JournalError(f"{name} is a database, but not a specwire journal of this gateway")
+    if found > len(format.steps):
         raise JournalError(
             f"the journal {name} has format {found}, and this specwire reads "
-            f"formats up to {FORMAT}: upgrade specwire"
+            f"formats up to {len(format.steps)}: upgrade specwire"
         )
     holder = database.execute("SELECT max(value) FROM state WHERE key = 'owner'").fetchone()[0]
     if holder != owner:

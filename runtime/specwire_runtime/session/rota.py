@@ -39,6 +39,10 @@ class Rota:
         self._excuses += 1
         return self._policy.delay
 
+    def pass_on(self) -> None:
+        """Try the next address, though this one has not failed."""
+        self._turn += 1
+
     def failed(self) -> float | None:
         """An attempt gave no session. The pause before the next, or None to give up."""
         self._failures += 1

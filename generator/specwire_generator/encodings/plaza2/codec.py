@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...model import Field, Kind
 from ...targets.python.classes import Class, Function, Package
 from ...targets.python.codec import Codec
+from .client_binding import plan as plan_client
 from .model import is_calendar_time, is_decimal_text, is_table
 
 
@@ -21,6 +22,7 @@ def _digits(field: Field) -> str:
 
 class Plaza2Codec(Codec):
     SUPPORT = ("_plaza2",)
+    BINDINGS = (plan_client,)
 
     def __init__(self, package: Package) -> None:
         super().__init__(package)

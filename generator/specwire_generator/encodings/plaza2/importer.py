@@ -14,6 +14,7 @@ from .schemes import Column, Scheme, Table, holds_schemes, read_schemes
 
 # The gateway's manual resumes the streams of orders and trades, and takes the others anew.
 _LOGS = re.compile(r"(multileg_)?orders_log|(user_)?(multileg_)?deal")
+_SECRETS = re.compile(r"(^|_)(pwd|password)$")
 _PRICES = re.compile(r"price[12]?")
 
 
@@ -42,6 +43,7 @@ def _field(column: Column, offset: object, is_command: bool) -> Row:
         column.name.place,
         *(offset, name, column.type.text),
         time="ns" if column.type.text == "u8" and name.endswith("_ns") else None,
+        secret=_SECRETS.search(name) is not None and type is not None and type.kind is Kind.TEXT,
         decimal=is_price,
         optional=is_price and default == "",
         default=None if can_be_none or (is_price and not default) else default,

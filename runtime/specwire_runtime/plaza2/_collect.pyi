@@ -1,0 +1,2 @@
+def addresses() -> tuple[int, int]:
+    """Of the C functions `collect` and `drain`."""
