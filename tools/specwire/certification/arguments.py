@@ -70,6 +70,12 @@ def read_services(
     if gateway := suite.gateway:
         used = [name for name in gateway.channels if name != GATEWAY and suite.uses(name)]
         known = tuple(dict.fromkeys((*gateway.own_ports, *used * (not listen))))
+    return read_addresses(texts, known, host, listen=listen)
+
+
+def read_addresses(
+    texts: list[str], known: tuple[str, ...], host: str, *, listen: bool
+) -> dict[str, Address]:
     addresses = {}
     for text in texts:
         found = _SERVICE.fullmatch(text)

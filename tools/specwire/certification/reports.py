@@ -56,7 +56,8 @@ def summary(sheets: list[Sheet]) -> str:
     counts = Counter(result.verdict for sheet in sheets for result in sheet.results)
     tally = ", ".join(f"{counts[v]} {v.value.lower()}" for v in Verdict if counts[v])
     passed = all(sheet.passed for sheet in sheets)
-    return f"{tally}: {'every' if passed else 'not every'} mandatory test passed"
+    shown = " that can be shown" * any(r.beyond for sheet in sheets for r in sheet.results)
+    return f"{tally}: {'every' if passed else 'not every'} mandatory test{shown} passed"
 
 
 def _console() -> Console:
@@ -159,7 +160,7 @@ def junit(sheets: list[Sheet], now: datetime.datetime) -> bytes:
                 suite, "testcase", classname=printable(sheet.name), name=name
             )
             if result.verdict is not Verdict.PASSED:
-                kind = "skipped" if result.test.optional else "failure"
+                kind = "failure" if result.needed else "skipped"
                 unshown = "not shown: " * (result.verdict is Verdict.NOT_SHOWN)
                 element = ElementTree.SubElement(case, kind, message=unshown + _detail(result))
                 element.text = "\n".join(map(printable, result.evidence)) or None

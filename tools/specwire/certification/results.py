@@ -37,6 +37,12 @@ class Result:
     """What was wrong, or what is awaited."""
     evidence: list[str] = field(default_factory=list)
     """A line for each message or call that passed or failed it, with no password."""
+    beyond: bool = False
+    """It is not shown, and no run of this program could show it. It does not decide the status."""
+
+    @property
+    def needed(self) -> bool:
+        return not (self.test.optional or self.beyond)
 
     def set(self, verdict: Verdict, detail: str = "") -> None:
         self.verdict, self.detail = verdict, detail
@@ -60,7 +66,7 @@ class Sheet:
 
     @property
     def passed(self) -> bool:
-        return all(r.verdict is Verdict.PASSED or r.test.optional for r in self.results)
+        return all(r.verdict is Verdict.PASSED or not r.needed for r in self.results)
 
     def close(self) -> None:
         """Nothing more will come."""

@@ -40,13 +40,16 @@ class CGate:
 
     def __init__(self, exchange: Exchange, find_router: Callable[[int], Router | None]) -> None:
         self.handles: dict[int, Handle] = {}
+        self.made: dict[int, Handle] = {}
+        """Destroyed ones too."""
+        self.programs: set[int] = set()
+        """Those whose environment is open."""
         self.openings: deque[Opening] = deque(maxlen=100_000)
         self.burst = 16
         """The most messages for one `cg_conn_process`. A table's adjacent rows count as one."""
-        self.delivered: Callable[[], None] = lambda: None
+        self.delivered: Callable[[Handle], None] = lambda listener: None
         self._exchange, self._find_router = exchange, find_router
         self._trace = exchange.trace
-        self._programs: set[int] = set()
         self._numbers = itertools.count(0x1000, 0x10)
         self._running: dict[tuple[int, int, int], Deliveries] = {}
 
@@ -71,7 +74,7 @@ class CGate:
         return due
 
     def ended(self, program: int) -> None:
-        self._programs.discard(program)
+        self.programs.discard(program)
         self._running = {key: value for key, value in self._running.items() if key[0] != program}
         for handle in [h for h in self.handles.values() if h.made.program == program]:
             handle.end(State.CLOSED, Closing.DONE)
@@ -86,7 +89,7 @@ class CGate:
             }
             return inner[call.function](call)
         _, kind, verb = call.function.split("_")
-        if (call.program in self._programs) == (call.function == "cg_env_open"):
+        if (call.program in self.programs) == (call.function == "cg_env_open"):
             return (Result.INCORRECTSTATE,)
         if kind == "log":
             return (Result.INVALIDARGUMENT,) if call.arguments[0] is None else _OK
@@ -118,6 +121,7 @@ class CGate:
     # What the C side asks for its own needs.
 
     def _describe(self, call: Call) -> Answer:
+        call.quiet = True
         return list(describe(list(self._exchange.numbered)[call.arguments[0]]))
 
     def _overlap(self, call: Call) -> Answer:
@@ -136,7 +140,8 @@ class CGate:
         if result and isinstance(listener, Listener):
             rest = itertools.chain(_drain([listener]), rest)
         call.quiet = not result
-        self.delivered()
+        if listener:
+            self.delivered(listener)
         return self._deliver(call, rest)
 
     def _deliver(self, call: Call, deliveries: Deliveries) -> Answer:
@@ -150,7 +155,7 @@ class CGate:
     def _env_open(self, call: Call) -> Answer:
         if not settings.pairs(call.text(0)).get("key"):
             raise ValueError("the settings have no key")
-        self._programs.add(call.program)
+        self.programs.add(call.program)
         return _OK
 
     def _env_close(self, call: Call) -> Answer:
@@ -179,7 +184,7 @@ class CGate:
             raise Refusal(Result.INVALIDARGUMENT, str(error), rule) from None
 
     def _keep(self, handle: Handle) -> Answer:
-        self.handles[handle.number] = handle
+        self.handles[handle.number] = self.made[handle.number] = handle
         if isinstance(handle, Member):
             handle.connection.members.append(handle)
         return Result.OK, handle.number
@@ -265,6 +270,8 @@ class CGate:
 
     def _getscheme(self, call: Call, member: Member) -> Answer:
         member.need(State.ACTIVE)
+        if isinstance(member, Subscription) and member.opening:
+            member.opening.scheme_read = True
         return Result.OK, member.scheme_number
 
     def _conn_process(self, call: Call, connection: Connection) -> Answer | Wait:

@@ -46,7 +46,8 @@ class Market:
         moment, session = moscow_time(now), _FIRST_SESSION + self._engine.session_id
         return {"sess_id": session, "moment": moment, "server_time": moment, "moment_ns": now}
 
-    def _announce(self, kind: int, message: str) -> None:
+    def announce(self, kind: int, message: str) -> None:
+        """Add a row to each stream's `sys_events`."""
         event = {"event_id": next(self._event_ids), "event_type": kind, "message": message}
         for stream in self._streams:
             self._put(stream, "sys_events", None, self._now() | event)
@@ -66,12 +67,12 @@ class Market:
                 self._put(REFDATA, "fut_instruments", instrument.security_id, row)
         self._touched = dict.fromkeys(self._engine.instruments)
         self.commit()
-        self._announce(*_DATA_READY)
+        self.announce(*_DATA_READY)
         self.commit()
 
     def clearing(self) -> None:
         """End the trading session and start the next."""
-        self._announce(*_CLEARING_STARTED)
+        self.announce(*_CLEARING_STARTED)
         self.commit()
         self._engine.clearing(self._now()["moment"].date())
         self._open_session()

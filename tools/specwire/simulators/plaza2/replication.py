@@ -32,6 +32,12 @@ class Opening:
     """What the program asked for."""
     reached: Position
     """At the last commit that the program was given."""
+    tables: str
+    """The URL's choice of them, if it has one."""
+    servers_scheme: bool
+    active: bool = False
+    """It has been given OPEN."""
+    scheme_read: bool = False
     complete: bool = False
     """It has been given ONLINE, or the whole snapshot that it asked for."""
 
@@ -53,7 +59,10 @@ class Subscription(Listener):
         super().open(call)
         mode, start = opening(call.text(1), self.url.target)
         self.state, self._given = State.OPENING, Position(start.life, dict(start.tables))
-        self.opening = Opening(self.url.target, call, mode, start, start)
+        tables = self.url.parameters.get("tables", "")
+        self.opening = Opening(
+            self.url.target, call, mode, start, start, tables, not self.own_scheme
+        )
         if self.connection.silent:
             return
         stream = self.exchange.streams.get(self.url.target)
@@ -123,6 +132,11 @@ class Subscription(Listener):
         for _, entries in itertools.groupby(transaction, itemgetter(0)):
             self.steps.append(partial(self._rows, list(entries)))
         self.steps.append(self._commit)
+
+    def activate(self) -> Delivery:
+        assert self.opening
+        self.opening.active = True
+        return super().activate()
 
     def _new_life(self, life: int) -> Delivery:
         assert self.opening

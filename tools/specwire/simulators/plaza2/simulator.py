@@ -15,7 +15,7 @@ from .cgate import CGate
 from .exchange import Command, Exchange, Fate
 from .ledger import EVERYTHING, Stream
 from .market import ORDLOG
-from .objects import Connection, Router
+from .objects import Connection, Handle, Router
 from .records import Field, Scheme, Table, by_name
 from .replication import Subscription
 from .schemes import of_package, read_file
@@ -66,6 +66,7 @@ class Plaza2Simulator(StandIn):
         self.cgate.delivered = self._count_down
         self._original = {name: stream.scheme for name, stream in self.exchange.streams.items()}
         self._budget = 0
+        self._counted: str | None = None
 
     def _router_at(self, port: int) -> Router | None:
         return next((self.routers[s] for s, at in self.addresses.items() if at[1] == port), None)
@@ -181,12 +182,12 @@ class Plaza2Simulator(StandIn):
         for name in linked:
             self.restore_network(name)
 
-    def drop_after(self, messages: int) -> None:
-        """`drop` after so many more messages, as in the middle of a transaction. 0 calls it off."""
-        self._budget = messages
+    def drop_after(self, messages: int, stream: str | None = None) -> None:
+        """`drop` after so many more messages, of one stream or of any. 0 calls it off."""
+        self._budget, self._counted = messages, stream
 
-    def _count_down(self) -> None:
-        if self._budget:
+    def _count_down(self, listener: Handle) -> None:
+        if self._budget and self._counted in (None, listener.url.target):
             self._budget -= 1
             if not self._budget:
                 self.drop()
