@@ -51,6 +51,13 @@ def stand_ins():
     ]
 
 
+def column_engine():
+    """It needs gcc or clang; without it, tables are made from objects, as in the pure build."""
+    sources = sorted(map(str, Path(ROOTS["specwire"], "engine", "c").glob("*.c")))
+    flags = ["-O3", "-g0", "-fvisibility=hidden"]
+    return Extension("specwire.engine._native", sources, extra_compile_args=flags, optional=True)
+
+
 def extensions():
     # An editable install must follow the source, and metadata needs no C.
     building = {"bdist_wheel", "build", "build_ext", "install"} & set(sys.argv)
@@ -76,7 +83,7 @@ def extensions():
     for extension in built:
         if extension.name.startswith(LIGHTLY_OPTIMISED) and "-O2" in extension.extra_compile_args:
             extension.extra_compile_args = [*extension.extra_compile_args, "-O1"]
-    return [*built, untrack, decimals, collect, scan, *stand_ins()]
+    return [*built, column_engine(), untrack, decimals, collect, scan, *stand_ins()]
 
 
 modules = extensions()

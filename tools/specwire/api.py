@@ -5,11 +5,13 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from types import ModuleType
 from typing import IO, TYPE_CHECKING, Any, Literal, Protocol, TypedDict, TypeVar, Unpack, overload
 
 from specwire_generator.language.problems import UsageError
 
+from .engine import Target
 from .project.packages import load_package
 from .reading.capture import Fault, Report
 from .reading.inputs import check_options, read_rows
@@ -84,7 +86,9 @@ def _reporter(source: Source, on_error: Report | None) -> Report:
     return report
 
 
-def _rows(codec: Codec, source: Source, report: Report, options: Options) -> Iterator[Row]:
+def _rows(
+    codec: Codec, source: Source, report: Report, options: Options, target: Target | None = None
+) -> Iterator[Row]:
     with ExitStack() as stack:
         stream: Any = source
         if isinstance(source, str | os.PathLike):
@@ -93,7 +97,7 @@ def _rows(codec: Codec, source: Source, report: Report, options: Options) -> Ite
             stream = io.BytesIO(source)
         elif isinstance(stream, io.TextIOBase):
             raise TypeError("the file must be opened in binary mode")
-        yield from read_rows(codec, stream, report, options)
+        yield from read_rows(codec, stream, report, options, target)
 
 
 @overload
@@ -150,7 +154,7 @@ def to_arrow(
     pieces: dict[str, list[pyarrow.Table]] = {}
     for each in [given] if one or hasattr(source, "read") else given:
         report = _reporter(each, on_error)
-        rows = _rows(codec, each, report, options)
+        rows = partial(_rows, codec, each, report, options)
         for name, table in tables(codec.schema, _name(each), rows, report, raw=raw, scale=scale):
             pieces.setdefault(name, []).append(table)
     return {name: join(parts) for name, parts in pieces.items()}

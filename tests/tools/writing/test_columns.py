@@ -186,7 +186,7 @@ def csv_rows(tmp_path, protocol, data):
 
 
 def test_csv_keeps_text_from_becoming_a_formula(tmp_path):
-    risky = ["=1+1", "+7", "-x", "@SUM(A1)", "\t=1", " =1", "\r=1", "'quoted"]
+    risky = ["=1+1", "+7", "-x", "@SUM(A1)", "\tx", " =1", "\rx", "'quoted"]
     safe = ['a,"b"\nc', "Да", "a=b"]
     made = [sample(moex_fix, 1) for _ in risky + safe]
     for message, text in zip(made, risky + safe, strict=True):

@@ -17,6 +17,7 @@ from specwire_generator.language.problems import UsageError
 from specwire_generator.language.sources import locate
 from specwire_runtime.text import printable
 
+from ..engine import Target
 from ..project.packages import load_package
 from ..reading.inputs import check_options, read_rows
 from ..reading.package_decoder import Codec
@@ -208,19 +209,18 @@ def decode(
         if not codec.traits.tagged or annotate or folder or format is Format.csv:
             raise UsageError("--lenient prints FIX as a table or JSON lines, without --annotate")
         loose = Lenient(codec.package, raw=raw, as_json=format is Format.jsonl)
-    read = loose.rows if loose else partial(read_rows, keep_bad=annotate)
     findings = revisions = Revisions(protocol, options)
 
-    def inputs() -> Iterator[tuple[str, Iterator[Row]]]:
-        for name in files:
+    def rows(name: str, target: Target | None) -> Iterator[Row]:
+        def report(fault: object) -> None:
+            findings.report(name, printable(str(fault)))
 
-            def report(fault: object, name: str = name) -> None:
-                findings.report(name, printable(str(fault)))
+        with revisions.open(name) as stream:
+            given = (revisions.codec(name), _Watched(advance, stream), report, options)
+            found = loose.rows(*given) if loose else read_rows(*given, target, keep_bad=annotate)
+            yield from revisions.noting(name, found)
 
-            with revisions.open(name) as stream:
-                watched = _Watched(advance, stream)
-                rows = read(revisions.codec(name), watched, report, options)
-                yield name, revisions.noting(name, rows)
+    inputs = [(name, partial(rows, name)) for name in files]
 
     @cache
     def shown(revision: str, codec: Codec) -> Callable[[str, Row], str]:
@@ -243,10 +243,10 @@ def decode(
             if format is Format.csv:
                 from ..writing.csv_tables import write_joined
 
-                write_joined(revisions.common(files).schema, inputs(), output, raw=raw)
+                write_joined(revisions.common(files).schema, inputs, output, raw=raw)
             else:
-                for name, rows in inputs():
+                for name, read in inputs:
                     show = loose or shown(revisions.named(name), revisions.codec(name))
                     live = output.isatty() or not os.path.isfile(name)
-                    write_text(show, name, rows, output, live=live)
+                    write_text(show, name, read, output, live=live)
     findings.exit()

@@ -7,6 +7,8 @@ from itertools import chain, islice
 
 from specwire_runtime.text import marked_charset
 
+from ..engine import Engine, Taken
+
 MAX_ENTRY = 2 << 20
 
 _SEPARATOR = rb"\x01| \| |\| ?|\^A|<SOH>|\[SOH\]|\\x01|\\001|\\u0001|\xe2\x90\x81|\xe2\x98\xba|[; ]"
@@ -105,8 +107,10 @@ def _line_breaks(data: bytes, start: int, end: int) -> int:
     return data.count(b"\n", start, end) + data.count(b"\r", start, end) - both
 
 
-def frames(chunks: Iterable[bytes], charset: str) -> Iterator[tuple[int, bytes]]:
-    """Each message with its line number. Text between messages is passed over.
+def frames(
+    chunks: Iterable[bytes], charset: str, engine: Engine | None = None
+) -> Iterator[tuple[int, bytes] | Taken]:
+    """Each message with its line number, unless the engine takes it. Other text is passed over.
 
     A message that is damaged or cut short is yielded as it is, for the decoder to report.
     """
@@ -114,7 +118,13 @@ def frames(chunks: Iterable[bytes], charset: str) -> Iterator[tuple[int, bytes]]
     for chunk in chain(_as_utf8(chunks), [None]):
         data += chunk or b""
         at = counted = 0
-        while start := _START.search(data, at):
+        while True:
+            if engine:
+                at, line = yield from engine.log(data, at, line + _line_breaks(data, counted, at))
+                counted = at
+            if not (start := _START.search(data, at)):
+                at = max(at, len(data) - _LONGEST_START)
+                break
             at = start.start()
             entry = _entry(data, start, charset, chunk is None)
             if entry is None:
@@ -122,6 +132,4 @@ def frames(chunks: Iterable[bytes], charset: str) -> Iterator[tuple[int, bytes]]
             line, counted = line + _line_breaks(data, counted, at), at
             yield line, entry[0]
             at = entry[1]
-        else:
-            at = max(at, len(data) - _LONGEST_START)
         line, data = line + _line_breaks(data, counted, at), data[at:]

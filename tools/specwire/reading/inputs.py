@@ -12,6 +12,7 @@ from specwire_generator.language.problems import suggest
 from specwire_runtime import DecodeError
 from specwire_runtime.schema import Schema
 
+from ..engine import Engine, Taken, Target, start_engine
 from . import fix_logs
 from .capture import Fault, Report, Tally, batches, is_capture, unpacked
 from .capture.compression import CHUNK, buffered
@@ -21,10 +22,10 @@ from .envelopes.headers import Envelope, load_envelope
 from .envelopes.streams import advice, recognise_stream, stream_reader
 from .hex_text import first_bytes, hex_lines, is_hex
 from .package_decoder import Codec
-from .placed_messages import Item, Options, Row, fault_at, item_of, sequence_of
+from .placed_messages import Item, Options, Row, fault_at, item_of, sequence_of, taken_row
 from .preambles import watch_preambles
 from .streams import Found, StreamReader
-from .traffic import Datagrams, Duplicates, traffic_rows
+from .traffic import Datagrams, Duplicates, Traffic
 
 MAX_TEXT_FILE = 64 << 20
 
@@ -38,10 +39,16 @@ def _chunks(stream: io.BufferedReader) -> Iterator[bytes]:
 
 
 def _raw(
-    codec: Codec, envelope: Envelope | None, stream: io.BufferedReader, report: Report, hint: str
+    codec: Codec,
+    envelope: Envelope | None,
+    stream: io.BufferedReader,
+    report: Report,
+    hint: str,
+    engine: Engine | None,
 ) -> Iterator[Row]:
+    take = (lambda decoder, origin, *_: engine.stream(decoder, origin, None, 0)) if engine else None
     reader: StreamReader[None] = stream_reader(
-        codec, envelope, lambda cause, _: report(Fault(cause + hint)), "message"
+        codec, envelope, lambda cause, _: report(Fault(cause + hint)), "message", take=take
     )
 
     def found() -> Iterator[Found[None]]:
@@ -83,10 +90,16 @@ def _hex(
     yield from (_row(message, raw, place) for message, raw, _, place in reader.interrupt())
 
 
-def _log(codec: Codec, stream: io.BufferedReader, report: Report) -> Iterator[Row]:
+def _log(
+    codec: Codec, stream: io.BufferedReader, report: Report, engine: Engine | None
+) -> Iterator[Row]:
     lacking = bool(stream.peek().strip())
-    for line, frame in fix_logs.frames(_chunks(stream), codec.schema.charset):
+    for entry in fix_logs.frames(_chunks(stream), codec.schema.charset, engine):
         lacking = False
+        if isinstance(entry, Taken):
+            yield taken_row(entry)
+            continue
+        line, frame = entry
         try:
             message = codec.decode(frame)
         except DecodeError as error:
@@ -178,6 +191,7 @@ def all_rows(
     report: Report,
     options: Options,
     tally: Tally | None = None,
+    engine: Engine | None = None,
 ) -> Iterator[Row]:
     """Every message, and in place of one that does not decode its DecodeError, unreported."""
     tally = tally or Tally()
@@ -202,17 +216,18 @@ def all_rows(
         rows = _whole_file(codec, stream, report)
     elif kind == "capture":
         found = batches(stream, report, options.ports, tally)
-        rows = traffic_rows(codec, found, options, report, tally)
+        rows = Traffic(codec, options, report, tally, engine).rows(found)
     elif kind == "hex":
         rows = _hex(codec, stream, options, report)
     elif kind == "log":
-        rows = _log(codec, stream, report)
+        rows = _log(codec, stream, report, engine)
     else:
         hint = ""
         if options.header is None:
             envelope = recognise_stream(codec, stream.peek())
             hint = "" if envelope else advice(codec, stream.peek())
-        rows = _raw(codec, envelope, stream, report, hint)
+        compared = options.dedupe and codec.has_preamble
+        rows = _raw(codec, envelope, stream, report, hint, None if compared else engine)
     if options.dedupe and kind != "capture" and codec.has_preamble:
         # A dump does not say which feed sent a message, but its preamble makes each one unique.
         duplicates = Duplicates()
@@ -225,6 +240,7 @@ def read_rows(
     file: io.BufferedIOBase,
     report: Report,
     options: Options,
+    target: Target | None = None,
     *,
     keep_bad: bool = False,
     tally: Tally | None = None,
@@ -232,19 +248,27 @@ def read_rows(
     """Every message that can be read. Each fault goes to `report`.
 
     With `keep_bad`, bytes that do not decode are a row too, with the DecodeError as its message.
+    With a `target`, the engine writes the messages that it can, and a Taken stands for them.
     """
     wanted = message_types(codec.schema, options.messages)
     whole = codec.traits.tabular
     tally = tally or Tally()
-    rows = all_rows(codec, file, report, options, tally)
+    engine = target and start_engine(codec.package, target, wanted, preamble=codec.has_preamble)
+    rows = all_rows(codec, file, report, options, tally, engine)
     for row in watch_preambles(codec, rows) if codec.has_preamble else rows:
         if isinstance(row[0], DecodeError):
             if not whole:
                 report(decode_fault(row))
             if keep_bad and row[-1]:
                 yield row
+        elif type(row[0]) is Taken:
+            tally.messages += row[0].messages
+            tally.pass_over(*OTHER_TYPES, row[0].unwanted)
+            yield row
         elif not wanted or type(row[0]) in wanted:
             tally.messages += 1
+            if engine:
+                engine.native.numbered += 1
             yield row
         else:
             tally.pass_over(*OTHER_TYPES)

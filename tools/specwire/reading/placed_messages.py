@@ -1,12 +1,13 @@
 """A message with where it came from, and the choices that reading takes."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from specwire_runtime.schema import FieldInfo
 
+from ..engine import Taken, Target
 from .capture import Fault
 
 DEFAULT_SCALE = 12
@@ -73,6 +74,13 @@ Row = tuple[
     Any, int | None, int | None, int | None, int | None, str | None, str | None, int | None, bytes
 ]
 """An Item's values and then the message's bytes: a plain tuple is made five times as fast."""
+
+Read = Callable[[Target | None], Iterator[Row]]
+"""Reads an input. Given a target, the engine writes what it can, and a row holds each Taken."""
+
+
+def taken_row(taken: Taken) -> Row:
+    return taken, None, None, None, None, None, None, None, b""
 
 
 def item_of(row: Row) -> Item[Any]:

@@ -2,8 +2,9 @@
 
 import warnings
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain
 
+from ..engine import Taken
 from .package_decoder import Codec
 from .placed_messages import Row
 
@@ -29,8 +30,10 @@ def watch_preambles(codec: Codec, rows: Iterator[Row]) -> Iterator[Row]:
     """The same rows. Warns if the first ones start with their own length."""
 
     def first() -> Iterator[Row]:
-        lengths = 0
-        for row in islice(rows, _LOOKED_AT):
+        lengths = seen = 0
+        while seen < _LOOKED_AT and (row := next(rows, None)):
+            # The engine takes no such message while it may be among the first.
+            seen += row[0].messages + row[0].unwanted if type(row[0]) is Taken else 1
             lengths += _is_length(codec, row)
             yield row
             if lengths == 2:

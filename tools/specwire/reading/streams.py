@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
+from ..engine import Taken
 from ..project.traits import Traits
 from .package_decoder import pull
 
@@ -15,6 +16,7 @@ MAX_SEARCH = 1 << 17
 """Bytes that are kept while it is not known whether a message starts in them."""
 
 _MAX_CANDIDATES = 64
+_MAX_PATIENCE = 63
 _PROOF = 3
 _FIX = b"8=FIX"
 _SHOWN = 256
@@ -22,6 +24,8 @@ _SHOWN = 256
 P = TypeVar("P")
 Found = tuple[Any, bytes, int, P]
 """A message, or the DecodeError in its place; its bytes; their offset; where they came from."""
+Take = Callable[[Any, int, P, int], Iterator[Taken]]
+"""Lets the engine read on from where a decoder stands. See `Engine.stream`."""
 
 
 class Framing(Protocol):
@@ -122,12 +126,15 @@ class StreamReader(Generic[P]):
         start: str,
         *,
         by_last: bool = False,
+        take: Take[P] | None = None,
     ) -> None:
         self._codec, self._skipped, self._by_last = codec, skipped, by_last
         self._data, self._base = b"", 0
         self._places: deque[tuple[int, P]] = deque()
         self._lost_at: list[P] = []
         self._search: _Search | None = None
+        self.take = take
+        self._wait = self._patience = 0
         self._begin(0)
         if start == "anywhere" or (start == "likely" and not codec.stateful):
             self._search = _Search(codec, 0, start)
@@ -145,12 +152,27 @@ class StreamReader(Generic[P]):
         self._data, self._base = self._data[offset - self._base :], offset
         self._place(offset)
 
+    def _taken(self, take: Take[P]) -> Iterator[Found[P]]:
+        """An engine that takes nothing is asked less and less often."""
+        if self._wait:
+            self._wait -= 1
+            return
+        newest_start, newest = self._places[-1]
+        self._wait, self._patience = self._patience, min(2 * self._patience + 1, _MAX_PATIENCE)
+        for taken in take(self._decoder, self._origin, newest, newest_start + 1):
+            self._wait = self._patience = 0
+            yield taken, b"", self._base, newest
+
     def _decode(self, chunk: bytes, ended: bool) -> Iterator[Found[P]]:
         decoder, (newest_start, newest) = self._decoder, self._places[-1]
         decoder.push(chunk)
         if ended:
             decoder.close()
-        while (message := pull(decoder)) is not None:
+        while True:
+            if self.take:
+                yield from self._taken(self.take)
+            if (message := pull(decoder)) is None:
+                break
             raw, start = decoder.raw, self._origin + decoder.offset
             if not raw:
                 # The bad message's end is unknown, so the decoder has stopped for good.
@@ -191,6 +213,15 @@ class StreamReader(Generic[P]):
         self._places.append((self._base + len(self._data), place))
         self._data += chunk
         return self._read(chunk, False)
+
+    def release(self) -> tuple[bytes, P] | None:
+        """Gives up the start of an unfinished message, if feeding it again restores everything."""
+        if self._search or self._codec.stateful or len(self._places) != 1:
+            return None
+        data, (_, place) = self._data, self._places.pop()
+        self._data = b""
+        self._begin(self._base)
+        return data, place
 
     def interrupt(self) -> Iterator[Found[P]]:
         """The bytes end here. Any that follow may start inside a message."""

@@ -4,18 +4,20 @@ import struct
 from collections.abc import Iterable, Iterator
 from functools import partial
 from hashlib import blake2b
-from itertools import chain
 from typing import Any
 
 from specwire_runtime import DecodeError
 
+from ..engine import Engine, Lane, Taken
 from .capture import Batch, Fault, Report, Stream, Tally
+from .capture.batch import BREAK, NO_TIME
+from .capture.network import Flow
 from .capture.tally import COPIES
 from .envelopes.headers import load_envelope
 from .envelopes.packets import Opened, Opener, recognise_datagram
 from .envelopes.streams import advice, recognise_stream, stream_reader
 from .package_decoder import Codec
-from .placed_messages import Options, Row, sequence_of
+from .placed_messages import Options, Row, sequence_of, taken_row
 from .streams import Found, StreamReader
 
 DEDUPE_WINDOW = 1 << 17
@@ -24,6 +26,7 @@ Place = tuple[int, int, int | None, tuple[str, str]]
 """Packet number, offset, time, and the names of source and destination."""
 
 _PREAMBLE = struct.Struct("<I").unpack_from
+_PLACE = struct.Struct("3q")
 
 
 class Duplicates:
@@ -52,6 +55,11 @@ class Datagrams:
         self._skip = header if isinstance(header, int) else 0
         self._opener = Opener(codec, load_envelope(header)) if isinstance(header, str) else None
         self._guessing = header is None and codec.may_be_enveloped
+
+    @property
+    def plain_start(self) -> int:
+        """Where a datagram's messages start; -1 if they are in an envelope."""
+        return -1 if self._opener else self._skip
 
     def _is_sound(self, found: Opened) -> bool:
         return not isinstance(found[0], DecodeError) and self._codec.is_known(found[0])
@@ -86,13 +94,33 @@ def _skipped(report: Report, hint: str, cause: str, place: Place) -> None:
     report(Fault(f"TCP {' > '.join(place[3])}: {cause}{hint}", *place[:2]))
 
 
+def _place(packet: int, offset: int, time: int, names: tuple[str, str]) -> Place:
+    return packet, offset, None if time == NO_TIME else time, names
+
+
+def _numbers(place: Place) -> tuple[int, int, int]:
+    return place[0], place[1], NO_TIME if place[2] is None else place[2]
+
+
+def _take(engine: Engine, decoder: Any, origin: int, place: Place, end: int) -> Iterator[Taken]:
+    return engine.stream(decoder, origin, (*_numbers(place), *place[3]), end)
+
+
 class _TcpReader:
     def __init__(
-        self, codec: Codec, header: int | str | None, report: Report, from_start: bool
+        self,
+        codec: Codec,
+        header: int | str | None,
+        report: Report,
+        stream: Stream,
+        engine: Engine | None,
     ) -> None:
         self._codec, self._header, self._report = codec, header, report
-        self._start = "likely" if from_start else "anywhere"
+        self._start, self._names = "likely" if stream.from_start else "anywhere", stream.names
         self._reader: StreamReader[Place] | None = None
+        self._take = partial(_take, engine) if engine else None
+        self.held = bytearray()
+        """While the engine follows the stream alone: a place, and the unread bytes from there."""
 
     def _open(self, head: bytes) -> StreamReader[Place]:
         envelope = recognise_stream(self._codec, head) if self._header is None else None
@@ -100,47 +128,107 @@ class _TcpReader:
             envelope = load_envelope(self._header)
         hint = advice(self._codec, head) if self._header is None and not envelope else ""
         skipped = partial(_skipped, self._report, hint)
-        return stream_reader(self._codec, envelope, skipped, self._start, by_last=True)
+        return stream_reader(
+            self._codec, envelope, skipped, self._start, by_last=True, take=self._take
+        )
 
     @staticmethod
     def _rows(found: Iterable[Found[Place]]) -> Iterator[Row]:
         for message, raw, _, (number, offset, time, (source, target)) in found:
             yield message, None, number, offset, time, source, target, sequence_of(raw), raw
 
+    def _take_back(self, reader: StreamReader[Place]) -> Iterator[Row]:
+        if len(self.held) > _PLACE.size:
+            packet, offset, time = _PLACE.unpack_from(self.held)
+            place = _place(packet, offset, time, self._names)
+            yield from self._rows(reader.feed(bytes(self.held[_PLACE.size :]), place))
+        self.held.clear()
+
     def feed(self, data: bytes, place: Place) -> Iterator[Row]:
-        self._reader = self._reader or self._open(data)
-        return self._rows(self._reader.feed(data, place))
+        reader = self._reader = self._reader or self._open(data)
+        if self.held:
+            yield from self._take_back(reader)
+        yield from self._rows(reader.feed(data, place))
+        if reader.take and (rest := reader.release()):
+            self.held += _PLACE.pack(*_numbers(rest[1])) + rest[0]
 
     def interrupt(self) -> Iterator[Row]:
-        return self._rows(self._reader.interrupt() if self._reader else ())
+        if self._reader:
+            yield from self._take_back(self._reader)
+            yield from self._rows(self._reader.interrupt())
 
 
-def traffic_rows(
-    codec: Codec, batches: Iterable[Batch], options: Options, report: Report, tally: Tally
-) -> Iterator[Row]:
-    datagrams = Datagrams(codec, options.header)
-    duplicates = Duplicates() if options.dedupe else None
-    # A feed sends one message in a datagram, and `decode` alone is the quickest way to it.
-    decode = codec.package.decode if codec.has_preamble and not options.header else None
-    for number, offset, time, flow, payload in chain.from_iterable(batches):
+class Traffic:
+    def __init__(
+        self, codec: Codec, options: Options, report: Report, tally: Tally, engine: Engine | None
+    ) -> None:
+        self._codec, self._header, self._report = codec, options.header, report
+        self._tally, self._engine = tally, engine
+        self._datagrams = Datagrams(codec, options.header)
+        self._duplicates = Duplicates() if options.dedupe else None
+        # A feed sends one message in a datagram, and `decode` alone is the quickest way to it.
+        self._decode = codec.package.decode if codec.has_preamble and not options.header else None
+
+    def _reader(self, stream: Stream) -> _TcpReader:
+        reader: _TcpReader = stream.state or _TcpReader(
+            self._codec, self._header, self._report, stream, self._engine
+        )
+        stream.state = reader
+        return reader
+
+    def _copies(self, batch: Batch) -> bytes:
+        """For each entry, whether it is dropped."""
+        if self._duplicates is None:
+            return bytes(len(batch))
+        is_copy = self._duplicates.is_copy
+        copies = bytes(
+            isinstance(flow, Flow) and is_copy(payload or b"", flow.key)
+            for _, _, _, flow, payload in batch
+        )
+        self._tally.pass_over(*COPIES, sum(copies))
+        return copies
+
+    def _entry(self, batch: Batch, index: int) -> Iterable[Row]:
+        flow, start, size = batch.flows[batch.flow[index]], batch.start[index], batch.size[index]
+        payload = batch.data[start : start + size] if size > 0 else b""
+        place = _place(batch.packet[index], batch.offset[index], batch.time[index], flow.names)
         if isinstance(flow, Stream):
-            reader = flow.state or _TcpReader(codec, options.header, report, flow.from_start)
-            flow.state, place = reader, (number, offset, time, flow.names)
-            yield from reader.interrupt() if payload is None else reader.feed(payload, place)
-            continue
-        assert payload is not None
-        if duplicates and duplicates.is_copy(payload, flow.key):
-            tally.pass_over(*COPIES)
-            continue
-        source, target = flow.names
-        if decode:
+            reader = self._reader(flow)
+            return reader.interrupt() if size == BREAK else reader.feed(payload, place)
+        number, offset, time, (source, target) = place
+        if self._decode:
             try:
-                message = decode(payload)
+                message = self._decode(payload)
             except DecodeError:
                 pass
             else:
                 (sequence,) = _PREAMBLE(payload)
-                yield message, None, number, offset, time, source, target, sequence, payload
+                return [(message, None, number, offset, time, source, target, sequence, payload)]
+        return (
+            (message, None, number, offset, time, source, target, sequence, raw)
+            for message, sequence, raw in self._datagrams.read(payload)
+        )
+
+    def _with_engine(self, engine: Engine, batch: Batch, copies: bytes) -> Iterator[Row]:
+        lanes: list[Lane] = [
+            (*flow.names, self._reader(flow).held if isinstance(flow, Stream) else None)
+            for flow in batch.flows
+        ]
+        data, arrays, index = batch.data, batch.arrays, 0
+        while index < len(copies):
+            start = self._datagrams.plain_start
+            index, again = engine.native.packets(data, arrays, copies, lanes, index, start)
+            yield from map(taken_row, engine.taken())
+            if not again and index < len(copies):
+                yield from self._entry(batch, index)
+                index += 1
+
+    def rows(self, batches: Iterable[Batch]) -> Iterator[Row]:
+        for batch in batches:
+            copies = self._copies(batch)
+            if self._engine:
+                yield from self._with_engine(self._engine, batch, copies)
                 continue
-        for message, sequence, raw in datagrams.read(payload):
-            yield message, None, number, offset, time, source, target, sequence, raw
+            for index, is_copy in enumerate(copies):
+                if not is_copy:
+                    yield from self._entry(batch, index)

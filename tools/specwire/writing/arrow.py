@@ -1,22 +1,16 @@
 """Messages as Arrow tables and Parquet files."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from decimal import Decimal
-from enum import Flag
 from pathlib import Path
 from typing import Any
 
-from specwire_runtime.decimals import EXACT
-from specwire_runtime.schema import MASK, FieldInfo, Schema
-from specwire_runtime.times import NANOSECONDS
+from specwire_runtime.schema import Schema
 
-from ..project.traits import traits_of
 from ..reading.capture import Report
-from ..reading.placed_messages import Row, fault_at
-from .columns import Layout, batches
-from .json_values import Printer
+from ..reading.placed_messages import Read, Row, fault_at
+from .columns import Layout, Layouts, batches
 
 try:
     import pyarrow as pa
@@ -25,128 +19,18 @@ try:
 except ImportError as error:
     raise ImportError("Arrow and Parquet need pyarrow: pip install pyarrow") from error
 
+from .arrow_buffers import Buffers
+from .arrow_cells import Cells
+
 MAX_BUFFERED = 32 << 20
 """Bytes of columns, over all tables, that wait to fill a row group."""
 
-_PRECISION = 38
-_PLAIN = {
-    "text": pa.string(),
-    "bytes": pa.binary(),
-    "boolean": pa.bool_(),
-    "float": pa.float64(),
-    "date": pa.date32(),
-}
-_NAMES = pa.dictionary(pa.int32(), pa.string())
-_ZERO = pa.scalar(0, pa.int32())
-_UNFIT = (pa.ArrowInvalid, ArithmeticError, UnicodeError)
-
-
-def _plainly_fits(texts: Any, whole: int) -> bool:
-    """Arrow refuses to round, but misses some overflows: no long digits, no exponent past 9."""
-    lengths, marks = pc.binary_length(texts), pc.find_substring(texts, "E")
-    exponents = pc.subtract(lengths, marks).filter(pc.greater(marks, _ZERO))
-    longest, exponent = (pc.max(sizes).as_py() or 0 for sizes in (lengths, exponents))
-    return bool(max(longest, 10) <= min(whole, 26) and exponent <= len("E+9"))
-
-
-def _decimals(values: Sequence[Decimal | None], type: Any) -> Any:
-    # Arrow parses text several times as fast as it converts a Decimal.
-    text = EXACT.to_sci_string
-    texts = pa.array([None if value is None else text(value) for value in values], pa.string())
-    whole, places = _PRECISION - type.scale, type.scale
-    if _plainly_fits(texts, whole):
-        return texts.cast(type)
-    unit = Decimal((0, (1,), -places))
-    exact = [None if value is None else EXACT.quantize(value, unit) for value in values]
-    if any(value and value.adjusted() >= whole for value in exact):
-        raise OverflowError
-    return pa.array(exact, type)
-
-
-def _is_uniform(values: Sequence[Any]) -> bool:
-    return values[0] is values[-1] and values.count(values[0]) == len(values)
-
-
-class _Cells:
-    def __init__(self, schema: Schema, raw: bool, scale: int) -> None:
-        self._schema, self._raw, self._scale = schema, raw, scale
-        self._printer = Printer(schema, raw=raw, mask=True)
-        self.unfit: list[str] = []
-
-    def _type(self, info: FieldInfo) -> Any:
-        if info.secret or info.kind in ("record", "message"):
-            return pa.string()
-        if info.kind == "decimal":
-            # FIX sends digits, so a value may have more places than its table says.
-            exponent = None if traits_of(self._schema).tagged else info.exponent
-            places = self._scale if exponent is None else min(max(-exponent, 0), _PRECISION)
-            return pa.decimal128(_PRECISION, places)
-        if info.kind == "time" and not self._raw:
-            return pa.timestamp("ns", "UTC")
-        if info.type and not self._raw and not issubclass(info.type, Flag):
-            return _NAMES
-        if info.kind == "integer" and info.size > 8 and not info.repeated:
-            return pa.decimal128(_PRECISION, 0)
-        return _PLAIN.get(info.kind, pa.uint64() if info.unsigned else pa.int64())
-
-    def _convert(self, info: FieldInfo, values: Sequence[Any], type: Any) -> Any:
-        if info.secret:
-            return pa.array([None if value is None else MASK for value in values], type)
-        if info.kind in ("record", "message"):
-            return pa.array([self._json(info, value) if value else None for value in values], type)
-        if info.kind == "decimal":
-            return _decimals(values, type)
-        if type is _NAMES:
-            members = [member for member in dict.fromkeys(values) if member is not None]
-            names = [str(self._printer.value(info, member)) for member in members]
-            index = {member: at for at, member in enumerate(members)}
-            indices = pa.array(list(map(index.get, values)), pa.int32())
-            return pa.DictionaryArray.from_arrays(indices, pa.array(names, pa.string()))
-        if info.kind == "time" and not self._raw:
-            ticks = pa.array(values, pa.int64())
-            return pc.multiply_checked(ticks, pa.scalar(NANOSECONDS[info.unit], pa.int64())).cast(
-                type
-            )
-        return pa.array(values, type)
-
-    def _json(self, info: FieldInfo, value: Any) -> str:
-        show = self._printer.value
-        plain = [show(info, item) for item in value] if info.repeated else show(info, value)
-        return json.dumps(plain, ensure_ascii=False)
-
-    def _array(self, name: str, info: FieldInfo, values: Sequence[Any]) -> Any:
-        type = self._type(info)
-        if not any(values) and values.count(None) == len(values):
-            return pa.nulls(len(values), type)
-        try:
-            if info.kind == "text" and not (info.type or info.secret) and _is_uniform(values):
-                return pa.repeat(pa.scalar(values[0], type), len(values))
-            return self._convert(info, values, type)
-        except _UNFIT:
-            if len(values) == 1:
-                self.unfit.append(f"{name}: {values[0]} does not fit {type}, and is left empty")
-                return pa.nulls(1, type)
-        half = len(values) // 2
-        parts = (values[:half], values[half:])
-        return pa.concat_arrays([self._array(name, info, part) for part in parts])
-
-    def column(self, name: str, info: FieldInfo, values: Sequence[Any]) -> Any:
-        if not info.repeated or info.kind == "record" or info.secret:
-            return self._array(name, info, values)
-        ends = [0]
-        items: list[Any] = []
-        for value in values:
-            items += value or ()
-            ends.append(len(items))
-        return pa.ListArray.from_arrays(pa.array(ends, pa.int32()), self._array(name, info, items))
-
-    def take(self, columns: list[Any], rows: Sequence[int | None]) -> list[Any]:
-        indices = pa.array(rows, pa.int32())
-        return [column.take(indices) for column in columns]
+_NUMBER = "_message"
+_PANDAS_TYPES = {pa.int64(): "Int64", pa.uint64(): "UInt64"}
 
 
 def _report_unfit(
-    cells: _Cells, layout: Layout, numbers: list[int], rows: list[Row], report: Report
+    cells: Cells, layout: Layout, numbers: list[int], rows: list[Row], report: Report
 ) -> None:
     """Halves the rows until it is known which messages hold the values that do not fit."""
     causes, cells.unfit = cells.unfit, []
@@ -159,17 +43,46 @@ def _report_unfit(
             _report_unfit(cells, layout, numbers[part], rows[part], report)
 
 
+def _schema(layout: Layout, columns: list[Any]) -> pa.Schema:
+    """Unless it is told a nullable type, pandas rounds the integers of a column with a null."""
+    fields = [(name, column.type) for name, column in zip(layout.columns, columns, strict=True)]
+    integers = [
+        {"name": name, "field_name": name, "pandas_type": str(type), "numpy_type": nullable}
+        | {"metadata": None}
+        for name, type in fields
+        if (nullable := _PANDAS_TYPES.get(type))
+    ]
+    pandas = {"index_columns": [], "column_indexes": [], "columns": integers}
+    return pa.schema(fields, {"specwire.format": "1", "pandas": json.dumps(pandas)})
+
+
+def _in_order(parts: list[pa.Table]) -> pa.Table:
+    """The rows that the engine took, among those that it left."""
+    if len(parts) == 1:
+        return parts[0]
+    table = join(parts)
+    return table.take(pc.sort_indices(table[_NUMBER]))
+
+
 def tables(
-    schema: Schema, file: str, rows: Iterable[Row], report: Report, *, raw: bool, scale: int
+    schema: Schema, file: str, read: Read, report: Report, *, raw: bool, scale: int
 ) -> Iterator[tuple[str, pa.Table]]:
     """Pieces of tables, each with the name of its message."""
-    cells = _Cells(schema, raw, scale)
+    cells, layouts = Cells(schema, raw, scale), Layouts(schema)
     file = file.encode(errors="backslashreplace").decode()
-    for batch in batches(schema, rows):
-        for layout, numbers, held in batch:
-            columns = layout.expand(file, numbers, held, cells)
+    buffers, schemas = Buffers(layouts, cells, file), {}
+    for batch in batches(layouts, read(buffers.target), as_text=False):
+        made = [(layout, buffers.arrays(layout, taken)) for _, layout, taken in batch.taken]
+        for layout, numbers, held in batch.left:
+            made.append((layout, layout.expand(file, numbers, held, cells)))
             _report_unfit(cells, layout, numbers, held, report)
-            yield layout.name, pa.table(columns, layout.columns, metadata={"specwire.format": "1"})
+        parts: dict[str, list[pa.Table]] = {}
+        for layout, columns in sorted(made, key=lambda pair: pair[1][1][0].as_py()):
+            if layout not in schemas:
+                schemas[layout] = _schema(layout, columns)
+            table = pa.Table.from_arrays(columns, schema=schemas[layout])
+            parts.setdefault(layout.name, []).append(table)
+        yield from ((name, _in_order(each)) for name, each in parts.items())
 
 
 def join(pieces: list[pa.Table]) -> pa.Table:

@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import asdict, dataclass
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -101,7 +102,7 @@ def _receipt(path: Path) -> dict[str, Any]:
 def _write(
     job: Job, codec: Codec, stream: io.BufferedIOBase, report: Report, stage: Callable[[str], Path]
 ) -> None:
-    schema, rows = codec.schema, read_rows(codec, stream, report, job.options)
+    schema, read = codec.schema, partial(read_rows, codec, stream, report, job.options)
 
     def path_of(message: str) -> Path:
         return stage(f"{_folder(schema, message)}/{job.stem}.{job.format}")
@@ -109,13 +110,13 @@ def _write(
     if job.format == "parquet":
         from .arrow import tables, write_parquet
 
-        write_parquet(tables(schema, job.name, rows, report, raw=job.raw, scale=job.scale), path_of)
+        write_parquet(tables(schema, job.name, read, report, raw=job.raw, scale=job.scale), path_of)
     elif job.format == "csv":
-        csv_tables.write_tables(schema, job.name, rows, path_of, raw=job.raw)
+        csv_tables.write_tables(schema, job.name, read, path_of, raw=job.raw)
     else:
         show = (JsonFormat if job.format == "jsonl" else TableFormat)(codec.package, raw=job.raw)
         with stage(f"{job.stem}.{job.format}").open("wb") as output:
-            write_text(show, job.name, rows, output)
+            write_text(show, job.name, read, output)
 
 
 def _publish(staged: Path, target: Path) -> None:

@@ -1,13 +1,14 @@
 """The columns of a message's table, and the rows that its groups expand to."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
-from operator import attrgetter, itemgetter
-from typing import Any, Protocol, TypeVar
+from itertools import chain
+from operator import attrgetter
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from specwire_runtime.schema import MASK, FieldInfo, RecordInfo, Schema
 
+from ..engine import Engine, Taken
 from ..project.traits import traits_of
 from ..reading.placed_messages import Enclosed, Row
 from .json_values import is_stray_password
@@ -16,7 +17,6 @@ BATCH_MESSAGES = 4096
 BATCH_BYTES = 2 << 20
 
 C = TypeVar("C")
-_MESSAGE, _RAW = itemgetter(0), itemgetter(-1)
 
 ENTRY = FieldInfo("_entry", "", "integer")
 CAPTURE_TIME = FieldInfo("_time", "", "time", unit="ns")
@@ -134,14 +134,14 @@ class Layout:
     def __init__(
         self, schema: Schema, info: RecordInfo, envelope: tuple[FieldInfo, ...] = ()
     ) -> None:
-        self.name = info.name
-        self._envelope = envelope
-        self._level = Level().add(schema, info, "", ())
+        self.name, self.info = info.name, info
+        self.envelope = envelope
+        self.level = Level().add(schema, info, "", ())
         self.columns: list[str] = []
         taken = set()
         for name in (
             *(info.name for info in ORIGIN),
-            *self._level.names(),
+            *self.level.names(),
             *(f"_envelope.{info.name}" for info in envelope),
         ):
             # SQL engines do not tell names apart by case.
@@ -155,49 +155,77 @@ class Layout:
         known: list[Sequence[Any]] = [[file] * len(rows), numbers, *places]
         origin = zip(ORIGIN, known, strict=True)
         own = [cells.column(info.name, info, values) for info, values in origin]
-        if self._envelope:
+        if self.envelope:
             heads = [raw.values if isinstance(raw, Enclosed) else {} for raw in raws]
-            for info in self._envelope:
+            for info in self.envelope:
                 values = [head.get(info.name) for head in heads]
                 own.append(cells.column(f"_envelope.{info.name}", info, values))
-        columns = _expand(self._level, messages, own, cells)[0]
+        columns = _expand(self.level, messages, own, cells)[0]
         # The envelope's go last, so that no other column's place depends on it.
-        start, end = len(ORIGIN), len(ORIGIN) + len(self._envelope)
+        start, end = len(ORIGIN), len(ORIGIN) + len(self.envelope)
         return columns[:start] + columns[end:] + columns[start:end]
 
 
-Batch = list[tuple[Layout, list[int], list[Row]]]
-"""Each type that occurs, with its rows and their numbers among all the messages, from 1."""
+class Layouts:
+    """Those of one input, in the order of their first messages.
+
+    Each is made as late as can be, since an envelope may be recognised only after some messages.
+    """
+
+    def __init__(self, schema: Schema, made: Callable[[Layout], object] = lambda _: None) -> None:
+        self.schema, self._made = schema, made
+        self.envelope: tuple[FieldInfo, ...] = ()
+        self.seen: dict[type, None] = {}
+        self._layouts: dict[type, Layout] = {}
+
+    def of(self, kind: type) -> Layout:
+        if kind not in self._layouts:
+            for each in self.seen | {kind: None}:
+                if each not in self._layouts:
+                    layout = Layout(self.schema, self.schema.records[each], self.envelope)
+                    self._layouts[each] = layout
+                    self._made(layout)
+        return self._layouts[kind]
 
 
-def _batch(rows: Iterator[Row]) -> list[Row]:
-    held: list[Row] = []
-    size = 0
-    while len(held) < BATCH_MESSAGES and size < BATCH_BYTES and (more := list(islice(rows, 16))):
-        held += more
-        size += sum(map(len, map(_RAW, more)))
-    return held
+class Batch(NamedTuple):
+    """Messages are numbered from 1, among all those of their input."""
+
+    left: list[tuple[Layout, list[int], list[Row]]]
+    """Each type of which there are objects, with their numbers and their rows."""
+    taken: list[tuple[int, Any, Any]]
+    """What the engine wrote: the number that it sorts by, a table's key, and its content."""
 
 
-def batches(schema: Schema, rows: Iterable[Row]) -> Iterator[Batch]:
-    layouts: dict[type, Layout] = {}
-    envelope: tuple[FieldInfo, ...] = ()
-    rows, first = iter(rows), 1
-    while held := _batch(rows):
-        kinds = list(map(type, map(_MESSAGE, held)))
-        places: dict[type, list[int]] = {kind: [] for kind in dict.fromkeys(kinds)}
-        for kind in places.keys() - layouts.keys():
-            envelope = envelope or next(
-                (r.fields for r in map(_RAW, held) if isinstance(r, Enclosed)), ()
-            )
-            layouts[kind] = Layout(schema, schema.records[kind], envelope)
-        if len(places) == 1:
-            yield [(layouts[kinds[0]], list(range(first, first + len(held))), held)]
+def batches(layouts: Layouts, rows: Iterable[Row], *, as_text: bool) -> Iterator[Batch]:
+    """Text is taken from the engine as it comes, so that objects can go between."""
+    held: dict[type, tuple[list[int], list[Row]]] = {}
+    taken: list[tuple[int, Any, Any]] = []
+    engine: Engine | None = None
+    number = count = size = 0
+
+    def batch() -> Batch:
+        last = [(number, *each) for each in engine.native.take()] if engine else []
+        return Batch([(layouts.of(kind), *pair) for kind, pair in held.items()], taken + last)
+
+    for row in rows:
+        kind, raw = type(row[0]), row[-1]
+        if kind is Taken:
+            engine, number = row[0].engine, number + row[0].messages
+            assert engine
+            if as_text:
+                texts = engine.native.take()
+                taken += ((number, *each) for each in texts)
+                size += sum(len(text) for _, text in texts)
         else:
-            for number, kind in enumerate(kinds, first):
-                places[kind].append(number)
-            yield [
-                (layouts[kind], numbers, [held[number - first] for number in numbers])
-                for kind, numbers in places.items()
-            ]
-        first += len(held)
+            if kind not in held:
+                held[kind], layouts.seen[kind] = ([], []), None
+            if type(raw) is Enclosed and not layouts.envelope:
+                layouts.envelope = raw.fields
+            number, count, size = number + 1, count + 1, size + len(raw)
+            held[kind][0].append(number)
+            held[kind][1].append(row)
+        if count >= BATCH_MESSAGES or size >= BATCH_BYTES or (engine and engine.native.full):
+            yield batch()
+            held, taken, count, size = {}, [], 0, 0
+    yield batch()

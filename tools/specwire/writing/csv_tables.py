@@ -1,107 +1,130 @@
 """Messages as CSV, with the columns of the Arrow tables."""
 
-import csv
-import io
-import json
-import re
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
+from operator import itemgetter
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-from specwire_runtime.schema import MASK, FieldInfo, Schema
+from specwire_runtime.schema import RecordInfo, Schema
 
-from ..reading.placed_messages import Row
-from .columns import Layout, batches
-from .json_values import Printer
+from ..engine import Target
+from ..engine.table_plans import Field, Output, Table
+from ..reading.placed_messages import Read
+from .cell_sources import Sources
+from .columns import Layout, Layouts, batches
+from .csv_cells import Cells, text_cell
+from .text_plans import utf8
 
-_FORMULA = re.compile("['\t\r\n]|\\s*[-=+@\uff0b\uff0d\uff1d\uff20]")
-_NUMERIC = ("integer", "decimal", "float", "time")
-
-
-def as_text(text: str) -> str:
-    """Puts ' before what a spreadsheet would run, and before ' itself, so it can be undone."""
-    return f"'{text}" if _FORMULA.match(text) else text
+_END = b"\r\n"
 
 
-class _Cells:
-    def __init__(self, schema: Schema, raw: bool) -> None:
-        self._printer = Printer(schema, raw=raw, mask=True)
-
-    def _cell(self, info: FieldInfo, value: Any) -> str:
-        if value is None or (not value and (info.repeated or info.role == "unknown")):
-            return ""
-        if info.secret:
-            return MASK
-        show = self._printer.value
-        plain = [show(info, item) for item in value] if info.repeated else show(info, value)
-        if isinstance(plain, list) and not info.repeated:
-            plain = "|".join(plain)
-        elif not isinstance(plain, str):
-            return json.dumps(plain, ensure_ascii=False)
-        return plain if info.kind in _NUMERIC and not info.type else as_text(plain)
-
-    def column(self, name: str, info: FieldInfo, values: Sequence[Any]) -> list[str]:
-        if info.kind == "integer" and not (info.type or info.repeated or info.secret):
-            return ["" if value is None else str(value) for value in values]
-        return [self._cell(info, value) for value in values]
-
-    def take(self, columns: list[list[str]], rows: Sequence[int | None]) -> list[list[str]]:
-        return [["" if at is None else column[at] for at in rows] for column in columns]
+def _heading(names: Iterable[str]) -> bytes:
+    return utf8(",".join(map(text_cell, names))) + _END
 
 
-def _lines(
-    schema: Schema, file: str, rows: Iterable[Row], raw: bool
-) -> Iterator[tuple[Layout, tuple[str, ...]]]:
-    """In the order of the input."""
-    cells = _Cells(schema, raw)
-    for batch in batches(schema, rows):
-        lines = [
-            (layout, line)
-            for layout, numbers, held in batch
-            for line in zip(*layout.expand(file, numbers, held, cells), strict=True)
-        ]
-        yield from sorted(lines, key=lambda pair: int(pair[1][1]))
+class _Lines:
+    """The lines of one input, for a file of each type's own."""
 
+    SHARED = False
 
-def _text(output: BinaryIO) -> io.TextIOWrapper:
-    return io.TextIOWrapper(output, "utf-8", "backslashreplace", newline="")
+    def __init__(self, schema: Schema, file: str, raw: bool) -> None:
+        self._schema, self._file, self._cells = schema, file, Cells(schema, raw)
+        self._layouts = Layouts(schema, self._place)
+        self._shapes: dict[Layout, tuple[list[int | str], bytes]] = {}
+        """A line's cells, each a column's index or fixed text, and what ends it."""
+
+    def _place(self, layout: Layout) -> None:
+        self._shapes[layout] = [*range(len(layout.columns))], _END
+
+    def _table_of(self, info: RecordInfo) -> Table:
+        layout = self._layouts.of(info.type)
+        sources, (shape, end) = Sources(self._schema, layout), self._shapes[layout]
+        fields: list[Field] = []
+        fixed: list[str] = []
+        for cell in shape:
+            if isinstance(cell, str) or not 0 < cell <= len(sources.columns):
+                fixed.append(
+                    cell if isinstance(cell, str) else "" if cell else text_cell(self._file)
+                )
+                continue
+            source, before = sources.columns[cell - 1], utf8(",".join([*fixed, ""]))
+            field = self._cells.field(source.info)
+            fields.append(field._replace(scope=source.scope, cell=source.cell, before=before))
+            fixed = [""]
+        after = utf8(",".join(fixed)) + end
+        return Table(tuple(fields), sources.scope, sources.scopes, after, layout, self.SHARED)
+
+    def texts(self, read: Read) -> Iterator[list[tuple[int, Layout, bytes]]]:
+        """Whole lines, in the order of the input."""
+        for batch in batches(self._layouts, read(Target(Output.CSV, self._table_of)), as_text=True):
+            # A run of the engine's lines sorts by its last message.
+            texts = batch.taken
+            for layout, numbers, held in batch.left:
+                shape, end = self._shapes[layout]
+                columns = layout.expand(self._file, numbers, held, self._cells)
+                rows = len(columns[0])
+                placed = (
+                    [cell] * rows if isinstance(cell, str) else columns[cell] for cell in shape
+                )
+                for number, line in zip(columns[1], zip(*placed, strict=True), strict=True):
+                    texts.append((int(number), layout, utf8(",".join(line)) + end))
+            yield sorted(texts, key=itemgetter(0))
 
 
 def write_tables(
-    schema: Schema, file: str, rows: Iterable[Row], path_of: Callable[[str], Path], *, raw: bool
+    schema: Schema, file: str, read: Read, path_of: Callable[[str], Path], *, raw: bool
 ) -> None:
     """A file for each type of message."""
-    writers = {}
+    outputs: dict[Layout, BinaryIO] = {}
     with ExitStack() as stack:
-        for layout, line in _lines(schema, file, rows, raw):
-            if layout not in writers:
-                output = stack.enter_context(_text(path_of(layout.name).open("wb")))
-                writers[layout] = csv.writer(output)
-                writers[layout].writerow(map(as_text, layout.columns))
-            writers[layout].writerow(line)
+        for texts in _Lines(schema, file, raw).texts(read):
+            for _, layout, text in texts:
+                if layout not in outputs:
+                    outputs[layout] = stack.enter_context(path_of(layout.name).open("wb"))
+                    outputs[layout].write(_heading(layout.columns))
+                outputs[layout].write(text)
+
+
+def _mark(width: int) -> bytes:
+    """Ends a line that has this many columns so far. UTF-8 has neither byte."""
+    return b"\xff%d\xfe" % width
+
+
+class _JoinedLines(_Lines):
+    """Each type adds its new columns at the right, so earlier lines lack only commas."""
+
+    SHARED = True
+
+    def __init__(
+        self, schema: Schema, file: str, raw: bool, names: dict[str, None], widths: set[int]
+    ) -> None:
+        super().__init__(schema, file, raw)
+        self._names, self._widths = names, widths
+
+    def _place(self, layout: Layout) -> None:
+        self._names |= dict.fromkeys(layout.columns)
+        self._widths.add(len(self._names))
+        own = {name: index for index, name in enumerate(layout.columns)}
+        shape = [text_cell(layout.name), *(own.get(name, "") for name in self._names)]
+        self._shapes[layout] = shape, _mark(len(self._names))
 
 
 def write_joined(
-    schema: Schema, files: Iterable[tuple[str, Iterable[Row]]], output: BinaryIO, *, raw: bool
+    schema: Schema, files: Iterable[tuple[str, Read]], output: BinaryIO, *, raw: bool
 ) -> None:
     """One table with the columns of every type that occurs, which are known only at the end."""
-    layouts: dict[Layout, int] = {}
-    with tempfile.SpooledTemporaryFile(1 << 22, "w+") as held:
-        for file, rows in files:
-            for layout, line in _lines(schema, file, rows, raw):
-                held.write(json.dumps([layouts.setdefault(layout, len(layouts)), line]) + "\n")
-        numbered = list(layouts)
-        names = list(dict.fromkeys(name for layout in layouts for name in layout.columns))
-        text = _text(output)
-        try:
-            writer = csv.writer(text)
-            writer.writerow(["_type", *map(as_text, names)])
-            held.seek(0)
-            for number, line in map(json.loads, held):
-                layout = numbered[number]
-                own = dict(zip(layout.columns, line, strict=True))
-                writer.writerow([as_text(layout.name), *(own.get(name, "") for name in names)])
-        finally:
-            text.detach()
+    names: dict[str, None] = {}
+    widths: set[int] = set()
+    sizes = []
+    with tempfile.SpooledTemporaryFile(1 << 22) as held:
+        for file, read in files:
+            for texts in _JoinedLines(schema, file, raw, names, widths).texts(read):
+                sizes.append(held.write(b"".join(text for _, _, text in texts)))
+        output.write(_heading(["_type", *names]))
+        held.seek(0)
+        for text in map(held.read, sizes):
+            for width in widths:
+                text = text.replace(_mark(width), b"," * (len(names) - width) + _END)
+            output.write(text)

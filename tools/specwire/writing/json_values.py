@@ -13,7 +13,7 @@ from specwire_runtime.times import NANOSECONDS
 from ..project.packages import member_names
 from ..project.traits import traits_of
 
-_DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
+DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 
 
 def _split_time(value: int, unit: str) -> tuple[str, str] | None:
@@ -101,7 +101,7 @@ class Printer:
             return value
         clock, fraction = parts
         if not self.raw:
-            return f"{clock}.{fraction[: _DIGITS[field.unit]]}".rstrip(".") + "Z"
+            return f"{clock}.{fraction[: DIGITS[field.unit]]}".rstrip(".") + "Z"
         needed = len(fraction.rstrip("0"))
         steps = (field.digits, 3, 6 if field.micros else 9, 9)
         digits = next(n for n in steps if n >= max(needed, field.digits))

@@ -1,17 +1,22 @@
 """Messages as text: JSON lines, or for a person a block each, with a line for a group entry."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from types import ModuleType
 from typing import Any, BinaryIO
 
+from specwire_runtime.schema import RecordInfo
 from specwire_runtime.text import printable
 
+from ..engine import Taken, Target
+from ..engine.table_plans import Field, Form, Output, Table
 from ..project.packages import schema_of
 from ..project.traits import traits_of
-from ..reading.placed_messages import Enclosed, Item, Row
-from .columns import CAPTURE_TIME
+from ..reading.placed_messages import Enclosed, Item, Read, Row
+from .columns import CAPTURE_TIME, ORIGIN
 from .json_values import Printer
+from .text_plans import json_field, json_key, json_record, json_text, utf8
 
 
 def inline(value: Any) -> str:
@@ -54,20 +59,6 @@ def heading(printer: Printer, name: str, file: str, row: Row) -> str:
     return f"{printable(name)}  ({_pairs(origin_of(printer, file, row))})\n"
 
 
-def write_text(
-    show: Callable[[str, Row], str],
-    file: str,
-    rows: Iterable[Row],
-    output: BinaryIO,
-    *,
-    live: bool = False,
-) -> None:
-    for row in rows:
-        output.write(show(file, row).encode(errors="backslashreplace"))
-        if live:
-            output.flush()
-
-
 class JsonFormat:
     def __init__(self, package: ModuleType, *, raw: bool) -> None:
         self._printer = Printer(schema_of(package), raw=raw)
@@ -75,6 +66,34 @@ class JsonFormat:
     def __call__(self, file: str, row: Row) -> str:
         line = self._printer.message(row[0]) | origin_of(self._printer, file, row)
         return json.dumps(line, ensure_ascii=False) + "\n"
+
+    def _table_of(self, file: str, info: RecordInfo) -> Table:
+        """The same line, as the engine writes it."""
+        head = b'{"message": %b, "fields": ' % json_text(info.name)
+        fields = [json_record(self._printer, info)._replace(scope=1, cell=-1, before=head)]
+        # The message's number is always there, and only brings the file's name along.
+        named = json_key("file") + json_text(file)
+        fields.append(Field(Form.NOTHING, before=named))
+        for cell, place in enumerate(ORIGIN[2:], 1):
+            plain = place._replace(kind="integer") if self._printer.raw and place.unit else place
+            field = json_field(self._printer, plain)
+            fields.append(field._replace(cell=cell, before=json_key(place.name[1:])))
+        return Table(tuple(fields), after=b"}\n", shares_text=True)
+
+    def target(self, file: str) -> Target:
+        return Target(Output.JSON, partial(self._table_of, file))
+
+
+def write_text(
+    show: Callable[[str, Row], str], file: str, read: Read, output: BinaryIO, *, live: bool = False
+) -> None:
+    for row in read(show.target(file) if isinstance(show, JsonFormat) else None):
+        if type(row[0]) is Taken:
+            output.writelines(text for _, text in row[0].engine.native.take())
+        else:
+            output.write(utf8(show(file, row)))
+        if live:
+            output.flush()
 
 
 class TableFormat:

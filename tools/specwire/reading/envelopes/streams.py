@@ -11,7 +11,7 @@ from specwire_runtime.errors import Incomplete
 from ...project.traits import Traits
 from ..package_decoder import Codec, pull
 from ..placed_messages import ENVELOPE_NAMES
-from ..streams import Found, P, StreamReader
+from ..streams import Found, P, StreamReader, Take
 from .headers import Envelope, load_envelope
 from .packets import Opened, Opener
 
@@ -118,9 +118,10 @@ def stream_reader(
     start: str,
     *,
     by_last: bool = False,
+    take: Take[P] | None = None,
 ) -> StreamReader[P]:
     if envelope is None:
-        return StreamReader(codec, skipped, start, by_last=by_last)
+        return StreamReader(codec, skipped, start, by_last=by_last, take=take)
     return _EnvelopedReader(_Packets(codec, envelope), skipped, start, by_last=by_last)
 
 

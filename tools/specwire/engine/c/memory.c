@@ -1,0 +1,73 @@
+#include "memory.h"
+
+struct Owned {
+    Owned *before;
+    void (*release)(void *);
+    wide content[];
+};
+
+void *own(Owner *owner, size_t count, size_t size, void (*release)(void *)) {
+    Owned *owned = count >> 32 ? NULL : calloc(1, sizeof(Owned) + count * size);
+    if (!owned) return PyErr_NoMemory();
+    *owned = (Owned){owner->last, release};
+    owner->last = owned;
+    return owned->content;
+}
+
+void disown(Owner *owner) {
+    while (owner->last) {
+        Owned *owned = owner->last;
+        owner->last = owned->before;
+        if (owned->release) owned->release(owned->content);
+        free(owned);
+    }
+    Py_CLEAR(owner->kept);
+}
+
+bool buffer_grow(Buffer *buffer, size_t more) {
+    size_t capacity = 2 * (buffer->size + more) + 64;
+    uint8_t *bytes = realloc(buffer->bytes, capacity);
+    if (!bytes) return PyErr_NoMemory();
+    buffer->bytes = bytes, buffer->capacity = capacity;
+    return true;
+}
+
+PyObject *buffer_take(Buffer *buffer) {
+    PyObject *bytes = PyBytes_FromStringAndSize((char *)buffer->bytes, buffer->size);
+    /* Memory is kept for the next batch only while batches use much of it. */
+    if (buffer->size < buffer->capacity / 8) {
+        free(buffer->bytes);
+        *buffer = (Buffer){0};
+    }
+    buffer->size = 0;
+    return bytes;
+}
+
+static void put(Memo *memo, Note note) {
+    size_t at = place_of(note.digest);
+    while (memo->notes[at & memo->mask].value) at++;
+    memo->notes[at & memo->mask] = note;
+}
+
+bool memo_add(Memo *memo, const void *key, size_t size, size_t value) {
+    if (4 * memo->count >= memo->mask) {
+        size_t before = memo->notes ? memo->mask + 1 : 0, places = before ? 2 * before : 32;
+        Note *old = memo->notes, *notes = calloc(places, sizeof(Note));
+        if (!notes) return PyErr_NoMemory();
+        memo->notes = notes, memo->mask = places - 1;
+        for (size_t at = 0; at < before; at++)
+            if (old[at].value) put(memo, old[at]);
+        free(old);
+    }
+    Note note = {digest_of(key, size), size, memo->keys.size, value};
+    if (size > 8 && !append(&memo->keys, key, size)) return false;
+    put(memo, note);
+    memo->count++;
+    return true;
+}
+
+void memo_clear(Memo *memo) {
+    free(memo->notes);
+    free(memo->keys.bytes);
+    *memo = (Memo){0};
+}
