@@ -70,6 +70,8 @@ def extensions():
     os.environ["MYPYPATH"] = os.pathsep.join(["generated", "runtime"])
     folders = sorted(path.parent for path in Path(ROOTS["specwire_protocols"]).glob("*/schema.py"))
     packages = {f"specwire_protocols.{folder.name}": folder for folder in folders}
+    # The runtime reads and writes its buffers, so compiling it would gain nothing.
+    del packages["specwire_protocols.moex_asts"]
     # In the same build, so that a package's calls into the feed handler are native too.
     packages["specwire_runtime.feed"] = Path(ROOTS["specwire_runtime"], "feed")
     sessions = {"specwire_runtime.session": session_files()}

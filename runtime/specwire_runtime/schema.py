@@ -34,7 +34,9 @@ class FieldInfo(NamedTuple):
     open: bool = False
     """Of a FIX enum: other values are allowed."""
     wire_type: str = ""
-    """Of a Plaza II field: its type as a scheme writes it."""
+    """Of a Plaza II or an ASTS field: its type as the spec writes it."""
+    short_null: bool = False
+    """Of an ASTS field: a null may be the single byte `#`."""
 
 
 class RecordInfo(NamedTuple):
@@ -50,6 +52,12 @@ class RecordInfo(NamedTuple):
     """Of a Plaza II record: its bytes."""
     replies: tuple[int, ...] = ()
     """Of a Plaza II command: the ids of the messages that may answer it."""
+    updates: str = ""
+    """Of an ASTS table: none, merge, replace or book."""
+    once: bool = False
+    """Of an ASTS table: it gives its contents once in a connection."""
+    system: int = 0
+    """Of an ASTS table or transaction: the index of the subsystem that serves it."""
 
 
 class Topic(NamedTuple):

@@ -9,6 +9,7 @@ _NAMES = [
     "fix",
     "delimited",
     "plaza2",
+    "asts",
 ]
 
 ENCODINGS = {name: Encoding(name, f"{__name__}.{name}") for name in _NAMES}

@@ -23,7 +23,8 @@ from specwire_generator.language.sources import SHIPPED, shipped_names
 from specwire_generator.loading import load
 from specwire_runtime import DecodeError
 
-SHIPPED_NAMES = [*shipped_names(), "moex_fast@2017-03", "moex_twime@2"]
+# No ASTS buffer names its table, so moex_asts has tests of its own.
+SHIPPED_NAMES = [*sorted({*shipped_names()} - {"moex_asts"}), "moex_fast@2017-03", "moex_twime@2"]
 SAMPLES = ["operators.xml", "features.xml"]
 every_protocol = pytest.mark.parametrize("name", SHIPPED_NAMES + SAMPLES)
 seeds = st.integers(0, 2**32)

@@ -82,7 +82,12 @@ def copy(
 
 @app.command("import")
 def import_xml(
-    file: Annotated[str, typer.Argument(help="FAST, SBE or QuickFIX XML, or a Plaza II scheme.")],
+    file: Annotated[
+        str,
+        typer.Argument(
+            help="FAST, SBE or QuickFIX XML, a Plaza II scheme, or a saved ASTS structure."
+        ),
+    ],
 ) -> None:
     """Print an exchange's own file as spec tables."""
     from specwire_generator.language.printer import print_tables

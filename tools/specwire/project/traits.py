@@ -17,6 +17,8 @@ class Traits:
     """The codec takes a `framing`, and a stop-bit template id follows a presence map."""
     tabular: bool = False
     """A file is lines of text, and is read whole."""
+    buffered: bool = False
+    """Rows come in a library's buffers, which do not name their table, and never in packets."""
 
     @property
     def textual(self) -> bool:
@@ -29,6 +31,7 @@ _TRAITS = {
     "fix": Traits(tagged=True),
     "fast": Traits(templated=True),
     "delimited": Traits(tabular=True),
+    "asts": Traits(buffered=True),
 }
 _PLAIN = Traits()
 

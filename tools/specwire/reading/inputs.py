@@ -14,6 +14,7 @@ from specwire_runtime.schema import Schema
 
 from ..engine import Engine, Taken, Target, start_engine
 from . import fix_logs
+from .asts_buffers import buffer_rows
 from .capture import Fault, Report, Tally, batches, is_capture, unpacked
 from .capture.compression import CHUNK, buffered
 from .capture.formats import unread_capture
@@ -165,6 +166,8 @@ def check_options(codec: Codec, options: Options) -> None:
         raise ValueError("only FIX is read from logs")
     if options.input == "hex" and codec.traits.tabular:
         raise ValueError("tab-separated files are not read from hex")
+    if codec.traits.buffered and (options.header is not None or options.ports):
+        raise ValueError("a library's buffers come in no packet and no envelope")
     if isinstance(options.header, str):
         layouts = load_envelope(options.header).layouts
         if codec.traits.tabular or options.input == "log":
@@ -214,6 +217,9 @@ def all_rows(
         return iter(())
     if codec.traits.tabular:
         rows = _whole_file(codec, stream, report)
+    elif codec.traits.buffered:
+        wanted = message_types(codec.schema, options.messages)
+        rows = buffer_rows(codec, stream, report, wanted, is_hex=kind == "hex")
     elif kind == "capture":
         found = batches(stream, report, options.ports, tally)
         rows = Traffic(codec, options, report, tally, engine).rows(found)

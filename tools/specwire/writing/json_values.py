@@ -35,6 +35,7 @@ class Printer:
     def __init__(self, schema: Schema, *, raw: bool = False, mask: bool = False) -> None:
         self.schema, self.raw, self.mask = schema, raw, mask
         self._tag_value = traits_of(schema).tagged
+        self._dotted_dates = not (self._tag_value or traits_of(schema).buffered)
         self._names: dict[type, dict[Any, str]] = {}
 
     def message(self, message: Any) -> dict[str, Any]:
@@ -110,7 +111,7 @@ class Printer:
     def _date(self, value: date) -> str:
         if not self.raw:
             return value.isoformat()
-        return value.isoformat().replace("-", "") if self._tag_value else f"{value:%d.%m.%y}"
+        return f"{value:%d.%m.%y}" if self._dotted_dates else value.isoformat().replace("-", "")
 
     @staticmethod
     def _bytes(field: FieldInfo, value: bytes) -> str | dict[str, str]:

@@ -1,0 +1,1 @@
+"""ASTS Bridge: tables and transactions of fixed-width text."""

@@ -1,0 +1,12 @@
+"""ASTS Bridge needs no plan: the runtime reads and writes from the schema."""
+
+from ...targets.python.codec import Codec
+
+
+class AstsCodec(Codec):
+    IMPORTS = {
+        "specwire_runtime.asts_wire.cells": ["check_text", "check_time"],
+        "specwire_runtime.asts_wire.reading": ["Reader"],
+        "specwire_runtime.asts_wire.scales": ["Decimals"],
+        "specwire_runtime.asts_wire.writing": ["write"],
+    }
