@@ -50,7 +50,7 @@ def as_resent(frame: bytes, now: int) -> bytes:
     if frame.startswith(_WHOLE_SECONDS):
         time = time[:-4]
     time = time.ljust(after.index(1), b"0")
-    return _framed(frame, b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after))
+    return framed(frame, b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after))
 
 
 def mended(frame: bytes, free_text: Container[int | None], charset: str) -> bytes:
@@ -67,10 +67,11 @@ def mended(frame: bytes, free_text: Container[int | None], charset: str) -> byte
         parts.append(
             part.decode(charset, "surrogateescape").encode(charset, "replace") if in_text else part
         )
-    return _framed(frame, b"\x01".join(parts) + b"\x01")
+    return framed(frame, b"\x01".join(parts) + b"\x01")
 
 
-def _framed(like: bytes, body: bytes) -> bytes:
+def framed(like: bytes, body: bytes) -> bytes:
+    """A body, with the BeginString of another frame."""
     head = b"%b\x019=%d\x01%b" % (like[: like.index(1)], len(body), body)
     return b"%b10=%03d\x01" % (head, sum(head) & 0xFF)
 

@@ -18,7 +18,10 @@ class Scene(NamedTuple):
 
 
 class Awaited(str):
-    """In place of a fault: what a lasting check is still waiting for."""
+    """In place of a fault: what a lasting check is still waiting for.
+
+    From any other check it says that a client's message was not meant for this test.
+    """
 
 
 class Check(NamedTuple):

@@ -7,7 +7,7 @@ is held against the one that it comes nearest to.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .checks import Scene
+from .checks import Awaited, Scene
 from .expectations import Context, Doubt, moscow_date, show
 from .gateway import Gateway
 from .order_trail import CLOSERS, OPENERS, Placed, points_at
@@ -75,7 +75,7 @@ class Observer:
             step, place = progress.next_step(attempt), (progress, len(attempt.events))
             faults, doubt = self._judge(step, attempt, event)
             if faults:
-                if not progress.proof and not step.take:
+                if not (progress.proof or step.take or isinstance(faults[0], Awaited)):
                     misses.append(_Miss(faults, progress, attempt))
             elif place not in advanced:
                 advanced.add(place)

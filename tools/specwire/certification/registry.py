@@ -32,6 +32,13 @@ class Entry(NamedTuple):
 
 GATEWAYS = {
     "moex_fix": Entry("gateways.fix:FixGate"),
+    "moex_mfix": Entry(
+        "gateways.mfix:Mfix",
+        adds=(
+            Option("--target-comp-id", "ID", "The exchange's CompID."),
+            Option("--client-code", "CODE", "Of the client whose account --account is."),
+        ),
+    ),
     "moex_twime": Entry("gateways.twime:Twime"),
 }
 """By a scenario file's `protocol=`. Each is a subclass of `gateway.Gateway`."""

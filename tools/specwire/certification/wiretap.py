@@ -96,7 +96,7 @@ class Tapped(Machine):
                     decoders[sender] = None
                     return
                 failure = error
-                self._emit(link, sender, error.message, trouble=str(error))
+                self._emit(link, sender, error.message, None, decoder.raw, str(error))
                 continue
             if message is None:
                 return

@@ -164,8 +164,12 @@ class Front(Simulator):
         if login := self._routes.pop(link, None):
             was_on = login.established
             login.connection_lost(link, "")
-            if was_on and self._cancel_on_disconnect and self.trades(login):
-                self.forward(partial(self.engine.cancel_on_disconnect, login.name))
+            if was_on:
+                self.departed(login)
+
+    def departed(self, login: Login) -> None:
+        if self._cancel_on_disconnect and self.trades(login):
+            self.forward(partial(self.engine.cancel_on_disconnect, login.name))
 
     def poll(self, now: float) -> float:
         day, into = divmod(self.clock.time_ns() + _MOSCOW, _DAY)

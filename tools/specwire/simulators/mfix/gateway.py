@@ -166,9 +166,9 @@ class MfixSimulator(Front):
         if login.service == TRADE_CAPTURE:
             self._tell_link(login)
             login.copied = 0
-        self._copy(login)
+        self.copy_to(login)
 
-    def _copy(self, login: MfixLogin) -> None:
+    def copy_to(self, login: MfixLogin) -> None:
         news, login.copied = self._copies[login.copied :], len(self._copies)
         for values in news:
             if login.service == DROP_COPY:
@@ -223,4 +223,4 @@ class MfixSimulator(Front):
         self._copies.append(reports.copied(values, order.owner))
         for login in self._logins.values():
             if login.established:
-                self._copy(login)
+                self.copy_to(login)
