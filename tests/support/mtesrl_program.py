@@ -15,7 +15,10 @@ from specwire.simulators.asts.interface import (
     Transaction,
     Type,
 )
+from specwire.simulators.asts.packages import interface_of
+from specwire_protocols import moex_asts
 
+SHIPPED = interface_of(moex_asts)
 SETTINGS = {"HOST": "main:1,reserve:1", "SERVER": "EQ_TEST", "USERID": USER, "PASSWORD": "old"}
 SETTINGS |= {"INTERFACE": "IFCBroker56", "LOGGING": "2,1"}
 ORDER = {"ACCOUNT": ACCOUNT, "BUYSELL": "B", "MKTLIMIT": "L", "SPLITFLAG": "S"}

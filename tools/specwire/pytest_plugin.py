@@ -60,3 +60,9 @@ def plaza2_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
 def mfix_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
     """MFIX Trade, Trade Capture and Drop Copy, with the login TRADER1."""
     yield from _serve(request, "Mfix", "moex_mfix")
+
+
+@pytest.fixture
+def asts_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
+    """ASTS Bridge behind a stand-in for the mtesrl library, whose path is its `library`."""
+    yield from _serve(request, "Asts", "moex_asts")

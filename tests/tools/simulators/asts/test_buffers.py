@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from mtesrl_program import bridge_file, described, split_table
+from mtesrl_program import SHIPPED, bridge_file, described, split_table
 from specwire.simulators.asts import Field, Type
 from specwire.simulators.asts.buffers import EMPTY_ROW, write_row, write_structure, write_table
 from specwire.simulators.asts.cells import Malformed, read_params, write_cell
@@ -103,3 +103,10 @@ def test_a_null_is_one_byte_where_the_field_allows_it():
 def test_a_value_is_never_cut(value):
     with pytest.raises(ValueError, match="A cannot hold"):
         write_cell(Field("A", Type.PRICE, 4), Decimal(value), 2)
+
+
+def test_the_shipped_package_gives_the_exchanges_tables_and_transactions():
+    whole = described()
+    for part in ("tables", "transactions"):
+        assert getattr(SHIPPED, part).items() <= getattr(whole, part).items()
+    assert all(enum.values == whole.enums[name].values for name, enum in SHIPPED.enums.items())

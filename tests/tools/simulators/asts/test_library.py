@@ -2,18 +2,30 @@
 
 import ctypes
 import struct
+import subprocess
+import sys
 import threading
 from contextlib import ExitStack
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
-from mtesrl_program import ORDER, SETTINGS, Program, described, params, peek, replies, string
+from mtesrl_program import (
+    ORDER,
+    SETTINGS,
+    SHIPPED,
+    Program,
+    described,
+    params,
+    peek,
+    replies,
+    string,
+)
 from specwire.simulators.asts import USER, AstsSimulator, Field, Type
 from specwire.simulators.asts.buffers import write_structure
 from specwire.simulators.asts.cells import write_cell
 from specwire.simulators.network import SimulatedClock
-from specwire.simulators.server import Server
 from specwire.simulators.standin import Direct
 
 pytestmark = pytest.mark.once
@@ -25,7 +37,6 @@ def start():
     with ExitStack() as stack:
 
         def start(**options):
-            options.setdefault("interface", described())
             simulator = AstsSimulator(clock=SimulatedClock(), logins={USER: "old"}, **options)
             program = Program(stack.enter_context(Direct(simulator)).library, simulator.interface)
             assert program.connect(INTERFACE=f"IFCBroker{simulator.interface.version}") == 0
@@ -102,9 +113,9 @@ def test_a_books_later_rows_omit_its_name_and_an_empty_book_has_only_that(start)
 
 
 def test_a_table_that_clears_on_update_is_replaced_or_emptied(start):
-    table = described().tables["TESYSTIME"]
-    tables = described().tables | {"CLOCKS": type(table)("CLOCKS", 3, (), table.outputs)}
-    simulator, program = start(interface=type(described())("E56", {}, tables, {}), rows="partial")
+    table = SHIPPED.tables["TESYSTIME"]
+    tables = SHIPPED.tables | {"CLOCKS": replace(table, name="CLOCKS")}
+    simulator, program = start(interface=replace(SHIPPED, tables=tables), rows="partial")
     clocks, time = program.open("CLOCKS")[0], program.open("TESYSTIME")[0]
     simulator.publish("CLOCKS", {"MICROSECONDS": 1})
     simulator.publish("CLOCKS", {"MICROSECONDS": 2}, {"MICROSECONDS": 3})
@@ -136,7 +147,7 @@ def test_orders_give_their_contents_once_in_a_connection(start):
 
 
 def test_the_rules_of_a_refresh(start):
-    simulator, program = start(interface=described().with_system("TRADES", 1))
+    simulator, program = start(interface=SHIPPED.with_system("TRADES", 1))
     orders, trades = program.open("ORDERS")[0], program.open("TRADES")[0]
     assert program.ask("MTERefresh") == (-12, None)
     assert program.MTEAddTable(7, 0) == program.MTECloseTable(7) == -14
@@ -169,20 +180,20 @@ def test_a_message_is_written_over_by_the_next(start):
     assert program.MTEFreeBuffer() == 0 and program.open("BOARDS")[1]
 
 
-def test_a_second_thread_is_refused_while_a_call_lasts():
-    with Server(AstsSimulator(interface=described())) as server:
-        program = Program(server.library, server.interface)
-        program.connect()
-        server.go_silent()
-        codes = []
-        thread = threading.Thread(target=lambda: codes.append(program.order()[0]))
-        thread.start()
-        while not server.call(lambda: len(server.waiting)):
-            thread.join(0.001)
-        assert program.MTEConnectionStatus() == -33
-        server.resume()
-        thread.join()
-        assert codes == [-7] and "another thread" in breaches(server)[0]
+def test_a_second_thread_is_refused_while_a_call_lasts(asts_simulator):
+    server = asts_simulator
+    program = Program(server.library, server.interface)
+    program.connect()
+    server.go_silent()
+    codes = []
+    thread = threading.Thread(target=lambda: codes.append(program.order()[0]))
+    thread.start()
+    while not server.call(lambda: len(server.waiting)):
+        thread.join(0.001)
+    assert program.MTEConnectionStatus() == -33
+    server.resume()
+    thread.join()
+    assert codes == [-7] and "another thread" in breaches(server)[0]
 
 
 def test_replies_have_their_numbers_and_parameters(start):
@@ -311,7 +322,7 @@ def test_failures(start):
 
 def test_a_changed_interface_moves_the_fields(start):
     simulator, program = start(rows="whole")
-    changed = described().with_field("BOARDS", Field("NEW", Type.CHAR, 3), 1)
+    changed = SHIPPED.with_field("BOARDS", Field("NEW", Type.CHAR, 3), 1)
     simulator.change_interface(changed.without_field("BOARDS", "LATNAME"))
     program.connect()
     program.interface = simulator.interface
@@ -319,3 +330,19 @@ def test_a_changed_interface_moves_the_fields(start):
     assert list(program.open("BOARDS")[1][-1].items())[:2] == [("BOARDID", "TQBR"), ("NEW", "abc")]
     with pytest.raises(ValueError, match="NEW cannot hold"):
         simulator.publish("BOARDS", {"BOARDID": "TQBR", "NEW": "long"})
+
+
+def test_the_command_serves_another_process(tmp_path):
+    options = ["--library-dir", str(tmp_path), "--login", "ME:old", "--trades", "0"]
+    command = [sys.executable, "-m", "specwire", "simulate", "moex_asts", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline().startswith("listening on 127.0.0.1:")
+            assert process.stdout.readline() == f"library at {tmp_path / 'libmtesrl.so'}\n"
+            program = Program(tmp_path / "libmtesrl.so", SHIPPED)
+            assert program.connect() == -30 and program.connect(USERID="ME") == 0
+            assert program.order()[1][0][1] == 160
+        finally:
+            process.terminate()
+    assert process.returncode == 0
+    assert program.order() == (-5, []) and program.connect() == -2

@@ -1,7 +1,6 @@
 """One connection of a program: what each of the library's functions answers."""
 
 import struct
-from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -48,11 +47,14 @@ class Connection:
         self.failure: Code | None = None
         """What the next request to the server gets."""
         self.disconnected = False
+        self.lost_reply = False
+        """A request was carried out, and its caller got an error."""
+        self.abandoned = False
+        """Its program ended while it was alive."""
         self.last_request = call.time
-        self.polls: deque[Poll] = deque(maxlen=10_000)
+        self.poll: Poll | None = None
+        """Its last refresh."""
         self.requests: list[Request] = []
-        self.structures = 0
-        """How many times it asked for the structure."""
         self.strict_snapshots = True
         self.blame: Callable[[str, str], None] = lambda rule, text: None
         """Told of a mistake that the call survives."""
@@ -85,7 +87,6 @@ class Connection:
             case "MTEStructure" | "MTEStructure2" | "MTEStructureEx":
                 if arguments[0] not in VERSIONS:
                     raise Failure(Code.TSMR, f"there is no version {arguments[0]}", mistake=True)
-                self.structures += 1
                 return 0, write_structure(self.market.interface, arguments[0])
             case "MTEOpenTableAtSnapshot" if arguments[2] is not None:
                 name, params = call.text(1), arguments[1] or b""
@@ -100,7 +101,7 @@ class Connection:
                     self.blame(TABLES, f"{table.name} is not updateable")
             case "MTERefresh":
                 data = tables.refresh(queue)
-                self.polls.append(Poll(call.time, frozenset(h for h, _ in queue), len(data)))
+                self.poll = Poll(call.time, frozenset(h for h, _ in queue), len(data))
                 return 0, data
             case "MTECloseTable":
                 tables.close(arguments[0])

@@ -3,13 +3,15 @@
 import itertools
 import random
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 from specwire_runtime.session.machine import Clock
 
+from ...project.packages import load_package
 from ..matching import Engine
 from ..standin import Answer, Call, StandIn, Wait
 from .cells import Row
@@ -18,6 +20,7 @@ from .connection import CALLS, LOCAL, TABLES, Connection, answer_with
 from .desk import Desk, Reply, Request
 from .interface import Interface, version_of
 from .market import SECURITIES, Market, Security
+from .packages import interface_of
 from .readers import Press, Style
 from .tables import OpenTables
 
@@ -39,7 +42,7 @@ class _Fault(NamedTuple):
 class AstsSimulator(StandIn):
     """`logins` gives each user's password, or None for any.
 
-    It serves the tables and transactions of `interface`. `rows` is
+    It serves the tables and transactions of `package`, or else those of `interface`. `rows` is
     `whole`, `partial`, or `mixed` by the seed. A table's part of a refresh ends after `packet`
     bytes. A request takes `latency` seconds, and `idle` seconds without one cut a connection.
     """
@@ -49,8 +52,9 @@ class AstsSimulator(StandIn):
 
     def __init__(
         self,
+        package: ModuleType | None = None,
         *,
-        interface: Interface,
+        interface: Interface | None = None,
         logins: Mapping[str, str | None] | None = None,
         securities: Sequence[Security] = SECURITIES,
         seed: int = 0,
@@ -63,7 +67,7 @@ class AstsSimulator(StandIn):
         clock: Clock | None = None,
     ) -> None:
         super().__init__(clock)
-        self.interface = interface
+        self.interface = interface or interface_of(package or load_package("moex_asts"))
         self.passwords = dict({USER: None} if logins is None else logins)
         for login in self.passwords:
             if not re.fullmatch("[!-~]{1,12}", login):
@@ -77,6 +81,10 @@ class AstsSimulator(StandIn):
         """Every one that was made, oldest first."""
         self.requests: list[Request] = []
         """Every transaction that reached the trading system, a refused one too."""
+        self.watchers: list[Callable[[Call, Connection | None], object]] = []
+        """Told of each call once it has its result, with the connection that it used or made."""
+        self.gone: set[int] = set()
+        """The programs that have ended."""
         self.down: set[str] = set()
         """The addresses that do not answer."""
         self.session = self.clock.time_ns() // 10**9 % 10**9
@@ -125,10 +133,10 @@ class AstsSimulator(StandIn):
         self._fail(Code.READ)
 
     def fail_next(self, function: str = "", code: int = Code.READ, *, done: bool = False) -> None:
-        """The next request whose function's name starts so fails; with `done`, after its work.
+        """The next request of a function or a transaction fails; with `done`, after its work.
 
-        So `fail_next("MTEExecTrans", done=True)` loses a reply. The connection is lost too,
-        unless `code` is -8 or -19.
+        The start of a function's name will do, so `fail_next("MTEExecTrans", done=True)` loses
+        any transaction's reply. The connection is lost too, unless `code` is -8 or -19.
         """
         self._faults.append(_Fault(function, Code(code), done))
 
@@ -180,16 +188,28 @@ class AstsSimulator(StandIn):
 
     def ended(self, program: int) -> None:
         for key in [key for key in self._handles if key[0] == program]:
-            self._handles.pop(key).failure = Code.NOTCONNECTED
+            connection = self._handles.pop(key)
+            connection.abandoned, connection.failure = connection.alive, Code.NOTCONNECTED
+        self.gone.add(program)
 
     def answer(self, call: Call) -> Answer | Wait:
+        made, connection = len(self.connections), self._handles.get(
+            (call.program, call.arguments[0])
+        )
+        answer = self._answer(call, connection)
+        if not isinstance(answer, Wait) and isinstance(answer[0], int):
+            call.result = answer[0]
+            for watcher in self.watchers:
+                watcher(call, self.connections[-1] if self.connections[made:] else connection)
+        return answer
+
+    def _answer(self, call: Call, connection: Connection | None) -> Answer | Wait:
         if call.function == "refused":
             handle, function, code = call.arguments
             call.function, call.arguments = function.decode(), (handle,)
             self.trace.breach(call, CALLS, f"{call.function}: {_REFUSALS[code]}")
             return (code,)
         connecting = call.function in ("MTEConnect", "MTEConnectEx")
-        connection = None if connecting else self._handles.get((call.program, call.arguments[0]))
         if call.function not in LOCAL and (connecting or connection and connection.alive):
             settings = connection.settings if connection else _settings(call.text(0))
             until = call.time + (_timeout(settings) if self._mute else self.latency)
@@ -212,8 +232,9 @@ class AstsSimulator(StandIn):
             connection.failure = connection.failure or code
 
     def _take_fault(self, call: Call) -> _Fault | None:
+        transaction = call.text(1) if call.function.startswith("MTEExecTrans") else None
         for fault in self._faults:
-            if call.function.startswith(fault.function):
+            if call.function.startswith(fault.function) or transaction == fault.function:
                 self._faults.remove(fault)
                 return fault
         return None
@@ -277,6 +298,7 @@ class AstsSimulator(StandIn):
             return self._carry_out(connection, call, queue)
         if fault.done:
             self._carry_out(connection, call, queue)
+            connection.lost_reply = True
         if fault.code is Code.NOTLOGGEDIN:
             connection.failure = fault.code
         elif fault.code not in (Code.TSMR, Code.TEUNAVAIL):
