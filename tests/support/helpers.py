@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -35,6 +36,13 @@ class Result(NamedTuple):
     @property
     def out(self):
         return self.data.decode()
+
+    @property
+    def remarks(self):
+        """Standard error, without the summary that ends a run over inputs."""
+        return re.sub(
+            r"(?m)^.*: ([\d,]+ packets? read, )?[\d,]+ messages?([,;] .*)?\n", "", self.err
+        )
 
     @property
     def lines(self):

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from .version import __version__
 
-__all__ = ["Fault", "Item", "ReadError", "__version__", "read", "to_arrow"]
+__all__ = ["Fault", "Item", "ReadError", "Tally", "__version__", "read", "to_arrow"]
 
 if TYPE_CHECKING:
-    from .api import Fault, Item, ReadError, read, to_arrow
+    from .api import Fault, Item, ReadError, Tally, read, to_arrow
 else:
 
     def __getattr__(name):

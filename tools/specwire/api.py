@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -12,16 +13,18 @@ from typing import IO, TYPE_CHECKING, Any, Literal, Protocol, TypedDict, TypeVar
 from specwire_generator.language.problems import UsageError
 
 from .engine import Target
-from .project.packages import load_package
-from .reading.capture import Fault, Report
+from .project.packages import load_for_objects, load_package
+from .reading.capture import Fault, Report, Tally
+from .reading.capture.compression import likely_size
 from .reading.inputs import check_options, read_rows
 from .reading.package_decoder import Codec
 from .reading.placed_messages import DEFAULT_SCALE, Item, Options, Row, item_of
+from .reading.preambles import ReadWarning
 
 if TYPE_CHECKING:
     import pyarrow
 
-__all__ = ["Fault", "Item", "ReadError", "read", "to_arrow"]
+__all__ = ["Fault", "Item", "ReadError", "Tally", "read", "to_arrow"]
 
 M = TypeVar("M")
 M_co = TypeVar("M_co", covariant=True)
@@ -54,12 +57,14 @@ class _Choices(TypedDict, total=False):
     header: int | str | os.PathLike[str] | None
 
 
-def _prepare(protocol: object, choices: _Choices) -> tuple[Codec, Options]:
+def _prepare(
+    protocol: object, choices: _Choices, load: Callable[[str], ModuleType] = load_package
+) -> tuple[Codec, Options]:
     if isinstance(choices.get("messages"), str):
         raise TypeError("messages is a list of names, not one name")
     if isinstance(protocol, str | os.PathLike):
         try:
-            protocol = load_package(os.fspath(protocol))
+            protocol = load(os.fspath(protocol))
         except UsageError as error:
             raise ValueError(str(error)) from None
     if not isinstance(protocol, ModuleType):
@@ -76,18 +81,43 @@ def _name(source: Source) -> str:
     return os.fspath(name) if isinstance(name, str | os.PathLike) else ""
 
 
-def _reporter(source: Source, on_error: Report | None) -> Report:
-    def report(fault: Fault) -> None:
-        fault = replace(fault, file=_name(source))
-        if on_error is None:
-            raise ReadError(fault)
-        on_error(fault)
+def _size(source: Source) -> int:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return len(source)
+    return likely_size(_name(source))
 
-    return report
+
+class _Reporter:
+    """Takes the faults of one source, and sums it up."""
+
+    def __init__(self, source: Source, on_error: Report | None, total: Tally | None) -> None:
+        self._name, self._on_error, self._total = _name(source), on_error, total
+        self.tally = Tally()
+
+    def __call__(self, fault: Fault) -> None:
+        fault = replace(fault, file=self._name)
+        self.tally.faults += 1
+        if self._total:
+            self._total.faults += 1
+        if self._on_error is None:
+            raise ReadError(fault)
+        self._on_error(fault)
+
+    def finish(self) -> None:
+        """No message is a fault only where no packet could be opened."""
+        tally = self.tally
+        if self._total:
+            self._total.add(replace(tally, faults=0))
+        if tally.is_blank:
+            cause = f"no message was found ({tally})"
+            if tally.packets and tally.unopened == tally.packets:
+                self(Fault(cause))
+            else:
+                warnings.warn(f"{self._name or 'the input'}: {cause}", ReadWarning, stacklevel=1)
 
 
 def _rows(
-    codec: Codec, source: Source, report: Report, options: Options, target: Target | None = None
+    codec: Codec, source: Source, report: _Reporter, options: Options, target: Target | None = None
 ) -> Iterator[Row]:
     with ExitStack() as stack:
         stream: Any = source
@@ -97,7 +127,8 @@ def _rows(
             stream = io.BytesIO(source)
         elif isinstance(stream, io.TextIOBase):
             raise TypeError("the file must be opened in binary mode")
-        yield from read_rows(codec, stream, report, options, target)
+        yield from read_rows(codec, stream, report, options, target, tally=report.tally)
+    report.finish()
 
 
 @overload
@@ -106,6 +137,7 @@ def read(
     source: Source,
     *,
     on_error: Callable[[Fault], object] | None = None,
+    tally: Tally | None = None,
     **choices: Unpack[_Choices],
 ) -> Iterator[Item[Any]]: ...
 @overload
@@ -114,6 +146,7 @@ def read(
     source: Source,
     *,
     on_error: Callable[[Fault], object] | None = None,
+    tally: Tally | None = None,
     **choices: Unpack[_Choices],
 ) -> Iterator[Item[M]]: ...
 def read(
@@ -121,14 +154,16 @@ def read(
     source: Source,
     *,
     on_error: Callable[[Fault], object] | None = None,
+    tally: Tally | None = None,
     **choices: Unpack[_Choices],
 ) -> Iterator[Item[Any]]:
     """The messages of a capture, a raw dump, hex text or a log, as they are read.
 
-    A fault raises ReadError; with `on_error` it goes there, and reading goes on.
+    A fault raises ReadError; with `on_error` it goes there, and reading goes on. Once the source is
+    read to its end, what it held and what was passed over are added to `tally`.
     """
-    codec, options = _prepare(protocol, choices)
-    return map(item_of, _rows(codec, source, _reporter(source, on_error), options))
+    codec, options = _prepare(protocol, choices, lambda name: load_for_objects(name, _size(source)))
+    return map(item_of, _rows(codec, source, _Reporter(source, on_error, tally), options))
 
 
 def to_arrow(
@@ -138,6 +173,7 @@ def to_arrow(
     raw: bool = False,
     scale: int = DEFAULT_SCALE,
     on_error: Callable[[Fault], object] | None = None,
+    tally: Tally | None = None,
     **choices: Unpack[_Choices],
 ) -> "dict[str, pyarrow.Table]":
     """A table for each type of message that occurs, by its name in the spec.
@@ -153,7 +189,7 @@ def to_arrow(
     one = isinstance(source, str | os.PathLike | bytes | bytearray | memoryview)
     pieces: dict[str, list[pyarrow.Table]] = {}
     for each in [given] if one or hasattr(source, "read") else given:
-        report = _reporter(each, on_error)
+        report = _Reporter(each, on_error, tally)
         rows = partial(_rows, codec, each, report, options)
         for name, table in tables(codec.schema, _name(each), rows, report, raw=raw, scale=scale):
             pieces.setdefault(name, []).append(table)

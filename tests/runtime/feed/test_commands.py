@@ -46,7 +46,7 @@ def test_the_books_of_a_lossy_capture_are_the_models_of_the_clean_one(folder):
     model.advance(len(packets))
     result = run("book", "moex_fast", "lossy.pcap", "--format", "jsonl", cwd=folder)
     assert (result.status, len(result.lines)) == (0, 3)
-    assert result.err == "lossy.pcap: read as moex_fast@2020-11\n"
+    assert result.remarks == "lossy.pcap: read as moex_fast@2020-11\n"
     for line in result.lines:
         sides = [
             [(Decimal(each["price"]), Decimal(each["size"]), each["orders"]) for each in line[side]]
@@ -104,7 +104,7 @@ def test_the_real_order_packets_print_as_stale_books():
     lines = shared("fast/asts-packets/packets.jsonl").read_text(encoding="utf-8").splitlines()
     data = b"".join(bytes.fromhex(json.loads(line)["hex"]) for line in lines[:311])
     result = run("book", "moex_fast@2017-03", "-", "--format", "jsonl", stdin=data)
-    assert (result.status, result.err) == (0, "")
+    assert (result.status, result.remarks) == (0, "")
     assert [line["stale"] for line in result.lines] == [True] * 24
 
 

@@ -35,14 +35,16 @@ DAMAGED = {
 @pytest.fixture(scope="module")
 def books():
     result = run("book", "moex_fast", "-", stdin=RAW)
-    assert (result.status, result.err) == (0, "-: read as moex_fast@2020-11\n")
+    assert (result.status, result.remarks) == (0, "-: read as moex_fast@2020-11\n")
     assert "107" in result.out
     return result
 
 
 @pytest.mark.parametrize("kind", SOUND)
 def test_every_kind_of_input_gives_the_same_books(kind, books):
-    assert run("book", "moex_fast", "-", stdin=SOUND[kind]) == books
+    book = run("book", "moex_fast", "-", stdin=SOUND[kind])
+    assert (book.status, book.out, book.remarks) == (0, books.out, books.remarks)
+    assert ("that is no feed" in book.err) == (kind == "among other traffic")
 
 
 @pytest.mark.parametrize("kind", DAMAGED)

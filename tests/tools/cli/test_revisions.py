@@ -29,7 +29,7 @@ def test_the_revision_is_found_behind_any_number_of_heartbeats(form):
     decoded = run("decode", "moex_fast", "-", "--format", "jsonl", stdin=data)
     book = run("book", "moex_fast", "-", "--format", "jsonl", stdin=data)
     assert (decoded.status, len(decoded.lines), book.status) == (0, len(NEW), 0)
-    assert decoded.err == book.err == "-: read as moex_fast@2025-10\n"
+    assert decoded.remarks == book.remarks == "-: read as moex_fast@2025-10\n"
     assert [(line["symbol"], len(line["asks"])) for line in book.lines] == [("AB", 1)]
 
 
@@ -56,8 +56,8 @@ def test_an_id_that_no_revision_has_says_what_to_do(command, form):
 @pytest.mark.parametrize("command", ["decode", "book"])
 def test_the_usual_revision_is_named_too_unless_there_was_no_choice(command):
     data = b"".join(OLD)
-    assert run(command, "moex_fast", "-", stdin=data).err == "-: read as moex_fast@2020-11\n"
-    assert run(command, "moex_fast@2020-11", "-", stdin=data).err == ""
+    assert run(command, "moex_fast", "-", stdin=data).remarks == "-: read as moex_fast@2020-11\n"
+    assert run(command, "moex_fast@2020-11", "-", stdin=data).remarks == ""
     assert "read as" not in run(command, "kase_fast", "-", stdin=data).err
 
 
@@ -66,7 +66,7 @@ def test_a_live_feed_is_named_once(packets, revision, capsys):
     read = Revisions("moex_fast", Options()).dialect("feed.xml").read
     for packet in packets * 2:
         read(packet)
-    assert capsys.readouterr().err == f"feed.xml: read as moex_fast@{revision}\n"
+    assert capsys.readouterr().remarks == f"feed.xml: read as moex_fast@{revision}\n"
 
 
 def test_a_revision_that_was_named_is_kept():
@@ -79,4 +79,4 @@ def test_real_packets_whose_id_two_revisions_share_go_to_the_one_that_reads_them
     orders = [bytes.fromhex(json.loads(line)["hex"]) for line in lines[:311]]
     for data in (FORMS["capture"](orders), shared("fast/asts-tlr-2019/data.dat").read_bytes()):
         result = run("book", "moex_fast", "-", stdin=data)
-        assert (result.status, result.err) == (0, "-: read as moex_fast@2017-03\n")
+        assert (result.status, result.remarks) == (0, "-: read as moex_fast@2017-03\n")

@@ -7,12 +7,13 @@ import sys
 import time
 
 import polars
+import pyarrow.parquet
 import pytest
 
-from capture_helpers import cli, pcap, series, udp
+from capture_helpers import cli, ethernet, pcap, series, udp
 from helpers import run
 from specwire.writing import batches
-from specwire_protocols import moex_twime
+from specwire_protocols import kase_fast, moex_twime
 
 FRAMES = series(moex_twime, 6)[1]
 
@@ -36,12 +37,13 @@ def numbers():
 
 
 def test_a_rerun_skips_what_is_finished_and_redoes_what_changed(files, tmp_path):
-    assert convert(files[:2] * 2)[::2] == (0, "")
+    first = convert(files[:2] * 2)
+    assert (first.status, first.remarks) == (0, "")
     assert convert(files).err.count("skipped") == 2 and numbers() == list(range(6))
     files[0].write_bytes(pcap([udp(FRAMES[0])]))
     next(tmp_path.glob("out/Sequence/*")).unlink()
     assert convert(files).err.count("skipped") in (1, 2) and numbers() == [0, 2, 3, 4, 5]
-    assert convert(files, "--message", "Terminate").err == ""
+    assert convert(files, "--message", "Terminate").err.count("replaced 1 file of an") == 3
     assert list(tmp_path.glob("out/*/*.parquet")) == []
 
 
@@ -93,17 +95,60 @@ def test_a_name_in_a_spec_stays_one_folder(tmp_path):
     (tmp_path / "in").write_bytes(b"".join(b"\0\0\0\0\xc0%c\x81" % (0x81 + n) for n in range(4)))
     result = cli(tmp_path / "t.xml", tmp_path / "in", "--format", "csv", "--out", tmp_path / "out")
     folders = {path.parent.name.lower() for path in tmp_path.glob("out/*/*.csv")}
-    assert (result.err, len(folders), batches.STATE in folders) == ("", 4, False)
+    assert (result.remarks, len(folders), batches.STATE in folders) == ("", 4, False)
 
 
 @pytest.mark.once
 def test_jobs(files):
     result = run("decode", "moex_twime", *files, "--format=parquet", "--out=out", "--jobs=2")
-    assert result[::2] == (0, "") and numbers() == list(range(6))
+    assert (result.status, result.remarks) == (0, "") and numbers() == list(range(6))
+
+
+def test_a_skipped_file_is_summed_up_again_and_an_old_empty_result_is_redone(files, tmp_path):
+    files[0].write_bytes(pcap([ethernet(b"", b"\x08\x06")]))
+    for result in (convert(files[:1]), convert(files[:1])):
+        assert result.status == 1 and result.err.endswith("passed over: 1 packet of ARP\n")
+    convert(files)
+    for path in tmp_path.glob("out/*/*.json"):
+        path.write_text(path.read_text().replace('"tally"', '"other"'))
+    assert convert(files).err.count("skipped") == 2
 
 
 @pytest.mark.once
-def test_a_dask_cluster(files):
+def test_each_pipe_adds_to_the_folder(files):
+    for frame in FRAMES[:2]:
+        result = run("decode", "moex_twime", "-", "--format=parquet", "--out=out", stdin=frame)
+    assert numbers() == [0, 1] and "written as stdin-2" in result.err
+
+
+def test_pipes_with_one_name_add_to_the_folder_too(files):
+    for frame in FRAMES[:2]:
+        source, sink = os.pipe()
+        os.write(sink, frame)
+        os.close(sink)
+        assert convert([f"/dev/fd/{source}"]).status == 0
+        os.close(source)
+    assert numbers() == [0, 1]
+
+
+def test_two_cores_on_one_input_write_the_same_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("specwire.writing.arrow.MAX_BUFFERED", 1)
+    frames = [udp(frame) for frame in series(kase_fast, 500)[1]] * 10
+    (tmp_path / "in").write_bytes(pcap([*frames, udp(b"bad"), *frames]))
+    results, written = [], []
+    for jobs in (1, 2):
+        out = tmp_path / f"out{jobs}"
+        results += [
+            cli("kase_fast", tmp_path / "in", "--format=parquet", "--out", out, "--jobs", jobs)
+        ]
+        written += out.glob("X/*.parquet")
+    assert results[0] == results[1] and "packet 5001" in results[0].err
+    assert written[0].read_bytes() == written[1].read_bytes()
+    assert pyarrow.parquet.ParquetFile(written[1]).num_row_groups > 1
+
+
+@pytest.mark.once
+def test_a_dask_cluster(files, monkeypatch):
     from distributed import LocalCluster
 
     quiet = {
@@ -112,9 +157,15 @@ def test_a_dask_cluster(files):
         "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     }
     files[2].write_bytes(files[2].read_bytes()[:-5])
-    with LocalCluster(n_workers=1, threads_per_worker=2, **quiet) as cluster:
+    with LocalCluster(n_workers=0, threads_per_worker=2, **quiet) as cluster:
+        # A worker comes only once the command has said that it waits for one.
+        monkeypatch.setattr(
+            "specwire.cli.decode.complain",
+            lambda text: (print(text, file=sys.stderr), "no workers" in text and cluster.scale(1)),
+        )
         first, second = (convert(files, "--scheduler", cluster.scheduler_address) for _ in "12")
     assert numbers() == list(range(5)) and second.err.count("skipped") == 3
+    assert first.err.count("has no workers; waiting") == 1
     assert first.status == second.status == 1 and "day2/feed.pcap: packet 2" in first.err
 
 

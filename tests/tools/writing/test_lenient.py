@@ -36,7 +36,7 @@ def test_a_message_is_shown_with_every_fault():
     strays = [{"tag": 55, "value": "Eu"}, {"tag": 9999, "value": "x"}]
     del good["fields"]["ClOrdID"]
     assert bad["fields"] == good["fields"] | {"OrderQty": "many", "_unknown": strays}
-    assert (result.status, result.err, "faults" in good) == (0, "", False)
+    assert (result.status, result.remarks, "faults" in good) == (0, "", False)
 
 
 @pytest.mark.parametrize("as_log", [False, True])

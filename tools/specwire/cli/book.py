@@ -13,6 +13,7 @@ import typer
 from specwire_generator.language.problems import UsageError
 from specwire_runtime.text import printable
 
+from ..reading.capture.tally import counted
 from .common import ProtocolArgument, app, complain, require_files, say
 
 if TYPE_CHECKING:
@@ -52,8 +53,9 @@ def book(
     from specwire_runtime.feed import ConfigError, FeedClient, FeedHandler, read_config
 
     from ..project import feed_templates
-    from ..project.packages import load_package
+    from ..project.packages import load_for_objects
     from ..reading import feed_playback
+    from ..reading.capture.compression import likely_size
     from ..reading.placed_messages import Options
     from ..writing import ladder
     from .revisions import Revisions
@@ -63,10 +65,10 @@ def book(
     if file is not None and duration is not None:
         raise UsageError("--duration is for listening, not for a FILE")
     require_files([str(name) for name in (file, config) if name is not None])
-    package = load_package(protocol)
+    package = load_for_objects(protocol, likely_size(file) if file else 0)
     if not feed_templates.has_feed(package):
         raise UsageError(f"{protocol} has no order books: it is no ASTS market data feed")
-    findings, symbols = Revisions(protocol, Options()), symbol or []
+    findings, symbols = Revisions(protocol, Options(), package), symbol or []
 
     def lines(handler: FeedHandler) -> list[str]:
         found = ladder.chosen(handler.instruments.values(), symbols)
@@ -91,18 +93,20 @@ def book(
         say("".join(_listen(client, lines, duration, live, symbols, depth or _LIVE_DEPTH)))
         if not client.counters.packets:
             findings.report("specwire", "no packet came: check --interface and the addresses")
-    elif file is not None:
+        complain(f"specwire: {counted(client.counters.packets, 'packet')} read")
+        findings.exit()
+    assert file is not None
+
+    def report(fault: object) -> None:
+        findings.report(file, printable(str(fault)))
+
+    with findings.reading():
         with findings.open(file) as stream:
-            package = findings.package(file)
-
-            def report(fault: object) -> None:
-                findings.report(file, printable(str(fault)))
-
-            handler, note = feed_playback.play(package, stream, report, addresses, market)
+            given = (findings.package(file), stream, report, addresses, market)
+            handler, note = feed_playback.play(*given, findings.tally(file))
         say("".join(lines(handler)))
         if note:
             complain(f"{file}: {note}")
-    findings.exit()
 
 
 def _listen(

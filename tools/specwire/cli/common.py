@@ -1,11 +1,11 @@
 """What the commands share."""
 
-import io
 import os
+import signal
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, BinaryIO
@@ -14,6 +14,8 @@ import typer
 
 from specwire_generator.language.problems import UsageError
 
+from ..reading.capture.tally import Tally, counted
+from ..reading.pipes import stoppable
 from ..version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -67,22 +69,22 @@ def require_files(names: list[str]) -> None:
             raise UsageError(f"{name}: no such file")
 
 
-@contextmanager
-def open_input(name: str) -> Iterator[io.BufferedReader]:
-    with open(
-        sys.stdin.fileno() if name == "-" else name, "rb", 1 << 16, closefd=name != "-"
-    ) as file:
-        assert isinstance(file, io.BufferedReader)
-        yield file
+def _is_input(path: Path, inputs: list[str]) -> bool:
+    for name in inputs:
+        with suppress(OSError, ValueError):
+            given = os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
+            if os.path.samestat(given, path.stat()) and (name != "-" or path.is_file()):
+                return True
+    return False
 
 
 @contextmanager
 def open_output(path: Path | None, inputs: list[str]) -> Iterator[BinaryIO]:
-    """Standard output, or a file that appears only once it is complete."""
-    if path is None:
+    """Standard output, which `-` also names, or a file that appears only once it is complete."""
+    if path is None or str(path) == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
-    elif path.exists() and any(name != "-" and path.samefile(name) for name in inputs):
+    elif _is_input(path, inputs):
         raise UsageError(f"{path} is an input too")
     elif path.exists() and not path.is_file():
         with path.open("wb") as device:
@@ -90,22 +92,57 @@ def open_output(path: Path | None, inputs: list[str]) -> Iterator[BinaryIO]:
     elif not path.parent.is_dir():
         raise UsageError(f"{path.parent}: no such folder")
     else:
-        path = path.resolve()
+        given, path = path, path.resolve()
         with tempfile.TemporaryDirectory(prefix=".specwire-", dir=path.parent) as scratch:
             with Path(scratch, path.name).open("wb") as file:
                 yield file
+            replacing = path.exists() and path.stat().st_size
             Path(scratch, path.name).replace(path)
+        if replacing:
+            complain(f"{given}: replaced the file that was there")
 
 
 class Findings:
-    """Prints faults as they are found, and turns them into the exit status."""
+    """Prints faults as they are found, sums up each input, and gives the exit status."""
 
     def __init__(self) -> None:
         self.count = 0
+        self._tallies: dict[str, Tally] = {}
+
+    def tally(self, name: str) -> Tally:
+        return self._tallies.setdefault(name, Tally())
 
     def report(self, where: str, text: object) -> None:
         self.count += 1
+        if where in self._tallies:
+            self._tallies[where].faults += 1
         complain(f"{where}: {text}")
 
+    def _sum_up(self) -> None:
+        total = Tally()
+        for name, tally in self._tallies.items():
+            if tally.is_blank:
+                self.report(name, "no message was found")
+            total.add(tally)
+        for name, tally in self._tallies.items():
+            complain(f"{name}: {tally}")
+        if len(self._tallies) > 1:
+            complain(f"specwire: {counted(len(self._tallies), 'input')}: {total}")
+
+    @contextmanager
+    def reading(self, unfinished: str = "") -> Iterator[None]:
+        """Around a command's work. `unfinished` says what an interruption costs."""
+        with stoppable() as stop:
+            try:
+                yield
+            except KeyboardInterrupt:
+                complain(f"specwire: interrupted{unfinished and '; '}{unfinished}")
+                raise typer.Exit(128 + (stop.signal or signal.SIGINT)) from None
+        if stop.signal:
+            complain("specwire: interrupted; what the pipe gave until then is kept")
+        self._sum_up()
+        raise typer.Exit(128 + stop.signal if stop.signal else int(self.count > 0))
+
     def exit(self) -> None:
+        self._sum_up()
         raise typer.Exit(1 if self.count else 0)

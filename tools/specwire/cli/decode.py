@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from enum import StrEnum
 from functools import cache, partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from specwire_runtime.text import printable
 
 from ..engine import Target
 from ..project.packages import load_package
+from ..reading.capture.tally import counted
 from ..reading.inputs import check_options, read_rows
 from ..reading.package_decoder import Codec
 from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options, Row
@@ -33,17 +35,11 @@ from .common import (
     open_output,
     require_files,
 )
+from .decode_outputs import Format, choose_output
 from .revisions import Revisions
 
 if TYPE_CHECKING:
     from ..writing.batches import Job
-
-
-class Format(StrEnum):
-    table = "table"
-    jsonl = "jsonl"
-    csv = "csv"
-    parquet = "parquet"
 
 
 class Input(StrEnum):
@@ -89,18 +85,18 @@ def _warnings_shown() -> Iterator[None]:
         yield
 
 
-def _is_folder(out: str, format: Format, parallel: bool) -> bool:
-    if os.path.exists(out):
-        return os.path.isdir(out)
-    tables = format in (Format.csv, Format.parquet) and not out.lower().endswith(".csv")
-    return tables or parallel or out.endswith(("/", os.sep))
-
-
 def _absolute(protocol: str) -> str:
     source = locate(protocol)
     revision = f"@{source.revision}" if source.revision else ""
     paths = "+".join(str(path.resolve()) for path in (source.path, *source.joined))
     return protocol if source.shipped else paths + revision
+
+
+def _path(name: str) -> Path | None:
+    """A pipe such as /dev/fd/63 is a link to no path."""
+    if name == "-":
+        return None
+    return Path(name).resolve() if os.path.isfile(name) else Path(name).absolute()
 
 
 def _into_folder(
@@ -116,23 +112,33 @@ def _into_folder(
     # An input that is named twice is converted once.
     work = list({job.stem: job for job in work}.values())
     here = scheduler is None and min(jobs, len(work)) == 1
+    if not here and any(job.is_pipe for job in work):
+        raise UsageError("--jobs and --scheduler read files, not standard input or a pipe")
+    threads = max(jobs // len(work), 1)
+    work = [batches.with_own_name(replace(job, threads=threads)) for job in work]
     if here:
         outcomes = batches.run_here(
             work, lambda stream: _Watched(advance, findings.rewound(stream))
         )
-    elif not all(job.path and job.path.is_file() for job in work):
-        raise UsageError("--jobs and --scheduler read files, not standard input or a pipe")
     elif scheduler is None:
         outcomes = batches.run_in_processes(work, jobs)
     else:
-        outcomes = batches.run_on_cluster(work, scheduler)
+        outcomes = batches.run_on_cluster(
+            work, scheduler, lambda text: complain(f"specwire: {text}")
+        )
     for job, outcome in outcomes:
         if isinstance(outcome, Exception):
             findings.report(job.name, f"not converted: {outcome}")
             continue
-        if not outcome:
+        if outcome.skipped:
             complain(f"{job.name}: skipped, converted already")
-        if job.path and not (here and outcome):
+        elif outcome.replaced:
+            complain(f"{job.name}: replaced {counted(outcome.replaced, 'file')} of an earlier run")
+        elif job.turn > 1:
+            complain(f"{job.name}: written as {job.stem}, beside what earlier pipes gave")
+        if outcome.tally:
+            findings.tally(job.name).add(outcome.tally)
+        if job.path and (outcome.skipped or not here):
             advance(job.path.stat().st_size)
         with job.faults.open(encoding="utf-8") as faults:
             for fault in faults:
@@ -148,9 +154,13 @@ def decode(
     context: typer.Context,
     protocol: ProtocolArgument,
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="- is standard input.")],
-    format: Format = Format.table,
+    asked: Annotated[
+        Format | None, _option("By default --out's extension tells, or it is table.", "--format")
+    ] = None,
     raw: Annotated[bool, _option("Enums, flags and times as sent.", "--raw")] = False,
-    out: Annotated[str | None, _option("Write to this file or folder.", metavar="PATH")] = None,
+    out: Annotated[
+        str | None, _option("Write to this file or folder; - is standard output.", metavar="PATH")
+    ] = None,
     framing: FramingOption = Framing.preamble,
     input: Annotated[Input, _option("What the files are, if the guess is wrong.")] = Input.auto,
     port: Annotated[list[int] | None, _option("Only to or from this port; repeatable.")] = None,
@@ -170,7 +180,7 @@ def decode(
     scale: Annotated[
         int, _option("Parquet: decimal places where the spec fixes none.", min=0, max=38)
     ] = DEFAULT_SCALE,
-    jobs: Annotated[int, _option("Convert this many files at once.", min=1)] = 1,
+    jobs: Annotated[int, _option("Convert on this many cores.", min=1)] = 1,
     scheduler: Annotated[
         str | None, _option("Convert on this Dask cluster.", metavar="ADDRESS")
     ] = None,
@@ -195,7 +205,7 @@ def decode(
     except ValueError as error:
         raise UsageError(str(error)) from None
     parallel = jobs > 1 or scheduler is not None
-    folder = Path(out).resolve() if out and _is_folder(out, format, parallel) else None
+    format, file, folder = choose_output(out, asked, parallel)
     if annotate and (folder or format is not Format.table):
         raise UsageError("--annotate prints text: it takes no --format and no folder")
     if annotate:
@@ -217,7 +227,10 @@ def decode(
 
         with revisions.open(name) as stream:
             given = (revisions.codec(name), _Watched(advance, stream), report, options)
-            found = loose.rows(*given) if loose else read_rows(*given, target, keep_bad=annotate)
+            if loose:
+                found = loose.rows(*given, tally=findings.tally(name))
+            else:
+                found = read_rows(*given, target, keep_bad=annotate, tally=findings.tally(name))
             yield from revisions.noting(name, found)
 
     inputs = [(name, partial(rows, name)) for name in files]
@@ -230,16 +243,18 @@ def decode(
             return Annotator(codec, raw=raw)
         return (TableFormat if format is Format.table else JsonFormat)(codec.package, raw=raw)
 
-    with _warnings_shown(), _progress(files, not out and sys.stdout.isatty()) as advance:
+    unfinished = f"{out} is left as it was" if file else "run again for the rest" if folder else ""
+    to_terminal = not (file or folder) and sys.stdout.isatty()
+    with findings.reading(unfinished), _warnings_shown(), _progress(files, to_terminal) as advance:
         if folder:
             from ..writing.batches import Job
 
-            paths = {name: None if name == "-" else Path(name).resolve() for name in files}
+            paths = {name: _path(name) for name in files}
             settings = (folder, format.value, options, raw, scale)
             work = [Job(_absolute(revisions.protocol(n)), n, paths[n], *settings) for n in paths]
             _into_folder(work, jobs, scheduler, advance, findings)
-            findings.exit()
-        with open_output(Path(out) if out else None, files) as output:
+            return
+        with open_output(file, files) as output:
             if format is Format.csv:
                 from ..writing.csv_tables import write_joined
 
@@ -249,4 +264,3 @@ def decode(
                     show = loose or shown(revisions.named(name), revisions.codec(name))
                     live = output.isatty() or not os.path.isfile(name)
                     write_text(show, name, read, output, live=live)
-    findings.exit()

@@ -18,13 +18,13 @@ from specwire_runtime.text import marked_charset
 from ..project.packages import load_package, schema_of
 from ..project.traits import traits_of
 from ..reading.json_messages import Reader
+from ..reading.pipes import open_input
 from .common import (
     Findings,
     Framing,
     FramingOption,
     ProtocolArgument,
     app,
-    open_input,
     open_output,
     require_files,
 )

@@ -16,9 +16,10 @@ from specwire_generator.language.sources import locate
 from ..project.packages import load_package, schema_of, shipped_names, shipped_revisions
 from ..project.traits import traits_of
 from ..reading.package_decoder import Codec
+from ..reading.pipes import open_input
 from ..reading.placed_messages import Options, Row
 from ..reading.revisions import Rewound, choose, unknown_template
-from .common import Findings, complain, open_input
+from .common import Findings, complain
 
 _UNKNOWN = re.compile(r"template (\d+) is not in the spec")
 _MAX_ADVICE = 5
@@ -27,10 +28,10 @@ _MAX_ADVICE = 5
 class Revisions(Findings):
     """Opens the inputs, each for its own revision, and adds advice to what is found in them."""
 
-    def __init__(self, protocol: str, options: Options) -> None:
+    def __init__(self, protocol: str, options: Options, package: ModuleType | None = None) -> None:
         super().__init__()
         self._protocol, self._options = protocol, options
-        self._source, self._usual = locate(protocol), load_package(protocol)
+        self._source, self._usual = locate(protocol), package or load_package(protocol)
         self._is_fast = traits_of(schema_of(self._usual)).templated
         self._is_open = self._is_fast and self._source.shipped and not self._source.revision
         self._chosen: dict[str, ModuleType] = {}

@@ -4,11 +4,13 @@ import atexit
 import hashlib
 import importlib
 import importlib.util
+import logging
 import os
 import pkgutil
 import re
 import shutil
 import sys
+import sysconfig
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -16,9 +18,18 @@ from types import ModuleType
 from typing import Any
 
 import specwire_generator
+import specwire_runtime
 from specwire_generator.language.revisions import order
 from specwire_generator.language.sources import DICTIONARIES, Source, locate, read_bytes
 from specwire_runtime.schema import Schema
+
+from ..version import __version__
+
+LARGE_INPUT = 32 << 20
+"""Bytes from which compiling a package is about as quick as reading them without."""
+
+_log = logging.getLogger("specwire")
+_not_compiled: set[str] = set()
 
 
 def revision_suffix(revision: str) -> str:
@@ -84,17 +95,21 @@ def cache_root() -> Path:
     return root
 
 
-def _generate(source: Source, folder: Path) -> None:
+def _generate(source: Source, folder: Path, compiled: bool) -> None:
     from specwire_generator.loading import read_spec
     from specwire_generator.targets.python.bytecode import precompile
+    from specwire_generator.targets.python.compiling import compile_package
     from specwire_generator.targets.python.render import render
 
-    files = render(read_spec(source).protocol(source.revision), formatted=False)
+    texts = render(read_spec(source).protocol(source.revision), formatted=False)
+    files = {name: text.encode() for name, text in texts.items()}
+    if compiled:
+        files |= compile_package(folder.name, files, Path(specwire_runtime.__file__).parent)
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
         staged = Path(scratch, "package")
         staged.mkdir()
-        for name, text in files.items():
-            (staged / name).write_text(text, encoding="utf-8")
+        for name, content in files.items():
+            (staged / name).write_bytes(content)
         list(precompile(staged))
         try:
             staged.rename(folder)
@@ -114,17 +129,20 @@ def _contents(path: Path) -> list[bytes]:
     return [data, *included_bytes(data, str(path))]
 
 
-def _cached(source: Source) -> ModuleType:
+def _cache_name(source: Source) -> str:
     digest = hashlib.sha256(_generator_digest() + repr(source.revision).encode())
     for path in source.files:
         for data in _contents(path):
             digest.update(hashlib.sha256(os.fsencode(path.name) + b"\0" + data).digest())
-    name = f"specwire_cache_{digest.hexdigest()[:24]}"
+    return f"specwire_cache_{digest.hexdigest()[:24]}"
+
+
+def _cached(source: Source, name: str, compiled: bool = False) -> ModuleType:
     if name not in sys.modules:
         folder = cache_root() / name
         if not (folder / "__init__.py").is_file():
             shutil.rmtree(folder, ignore_errors=True)
-            _generate(source, folder)
+            _generate(source, folder, compiled)
         spec = importlib.util.spec_from_file_location(name, folder / "__init__.py")
         assert spec and spec.loader
         sys.modules[name] = importlib.util.module_from_spec(spec)
@@ -138,4 +156,40 @@ def _cached(source: Source) -> ModuleType:
 
 def load_package(argument: str) -> ModuleType:
     source = locate(argument)
-    return (_shipped(source) if source.shipped else None) or _cached(source)
+    return (_shipped(source) if source.shipped else None) or _cached(source, _cache_name(source))
+
+
+def _build_digest() -> str:
+    """Of all that a compiled package is bound to, besides its source."""
+    from importlib.metadata import version
+
+    parts = (sysconfig.get_config_var("EXT_SUFFIX"), version("mypy"), version("librt"), __version__)
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:8]
+
+
+def load_for_objects(argument: str, size: int) -> ModuleType:
+    """The package to read `size` bytes with. A cached one is compiled, once, if they are many."""
+    source = locate(argument)
+    if package := _shipped(source) if source.shipped else None:
+        return package
+    name = _cache_name(source)
+    native = f"{name}_{_build_digest()}"
+    if os.environ.get("SPECWIRE_PURE", "0") not in ("", "0"):
+        return _cached(source, name)
+    if native in sys.modules or (cache_root() / native / "__init__.py").is_file():
+        return _cached(source, native, compiled=True)
+    # A fault in the spec shows before any word about compiling.
+    pure = _cached(source, name)
+    if size < LARGE_INPUT or native in _not_compiled:
+        return pure
+    from specwire_generator.targets.python.compiling import CompileError, has_compiler
+
+    try:
+        if not has_compiler():
+            raise CompileError("no working C compiler was found")
+        _log.warning("specwire: the input is large: compiling %s, which is done once", argument)
+        return _cached(source, native, compiled=True)
+    except (CompileError, ImportError) as error:
+        _not_compiled.add(native)
+        _log.warning("specwire: %s is read without compiling, which is slower: %s", argument, error)
+        return pure

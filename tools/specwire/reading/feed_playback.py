@@ -13,7 +13,7 @@ from specwire_runtime.feed import BadPacket, FeedHandler, FeedOptions, MarketCon
 from specwire_runtime.feed.options import RECOVERY
 
 from ..project.feed_templates import Template, Templates
-from .capture import Fault, Report
+from .capture import Fault, Report, Tally
 from .inputs import all_rows, decode_fault
 from .package_decoder import Codec
 from .placed_messages import Options, Row, fault_at
@@ -43,18 +43,22 @@ class _Traffic:
     So a fault waits until its destination has had a message whose preamble is its MsgSeqNum.
     """
 
-    def __init__(self, codec: Codec, templates: Templates, report: Report) -> None:
+    def __init__(self, codec: Codec, templates: Templates, report: Report, tally: Tally) -> None:
         self._codec, self._templates, self._report = codec, templates, report
+        self._tally = tally
         self.seen = 0
         self._feeds: set[str | None] = {None}
         self._passed: Counter[str | None] = Counter()
         """Messages of the TCP connections that are no feed, so far."""
         self._waiting: deque[tuple[str | None, Fault]] = deque(maxlen=_MAX_UNSORTED)
+        self._withheld: Counter[str | None] = Counter()
+        """Faults, also those that no longer fit in `_waiting`."""
 
     def _fault(self, destination: str | None, fault: Fault) -> None:
         if destination in self._feeds:
             self._report(fault)
         else:
+            self._withheld[destination] += 1
             self._waiting.append((destination, fault))
 
     def _skipped(self, fault: Fault) -> None:
@@ -65,20 +69,25 @@ class _Traffic:
         """A feed is sent there."""
         if destination not in self._feeds:
             self._feeds.add(destination)
-            for place, fault in self._waiting:
-                if place == destination:
-                    self._report(fault)
+            kept = [fault for place, fault in self._waiting if place == destination]
+            if earlier := self._withheld.pop(destination, 0) - len(kept):
+                self._report(Fault(f"{destination}: {earlier} earlier faults are not shown"))
+            for fault in kept:
+                self._report(fault)
             if passed := self._passed.pop(destination, 0):
                 self._report(Fault(f"{destination}: its first {passed} preambles are no MsgSeqNum"))
 
     @property
     def passed_over(self) -> int:
         """Messages and faults of the destinations that never proved to be a feed's."""
-        faults = sum(place not in self._feeds for place, _ in self._waiting)
-        return faults + self._passed.total()
+        return self._withheld.total() + self._passed.total()
+
+    def finish(self) -> None:
+        self._tally.pass_over("fault", "in traffic that is no feed", self._withheld.total())
+        self._tally.pass_over("message", "of TCP that is no feed", self._passed.total())
 
     def packets(self, stream: io.BufferedIOBase) -> Iterator[_Packet]:
-        for row in all_rows(self._codec, stream, self._skipped, Options()):
+        for row in all_rows(self._codec, stream, self._skipped, Options(), self._tally):
             message, _, _, _, time, _, destination, sequence, data = row
             datagram = sequence is not None
             if isinstance(message, DecodeError):
@@ -183,15 +192,17 @@ def play(
     report: Report,
     config: MarketConfig | None,
     market: str | None,
+    tally: Tally | None = None,
 ) -> tuple[FeedHandler, str]:
     """The handler at the end of the input, and a note for the user if there is one."""
     handler: FeedHandler = package.feed_handler(_FEEDS, options=_PATIENT)
     feeds = handler.feeds
-    templates = Templates(package)
-    traffic, sorter = _Traffic(Codec(package), templates, report), _Sorter(templates, market)
+    templates, tally = Templates(package), tally or Tally()
+    traffic, sorter = _Traffic(Codec(package), templates, report, tally), _Sorter(templates, market)
     addresses = _addresses(config) if config else {}
-    ticked, has_orders = 0.0, False
+    ticked, has_orders, decoded, used = 0.0, False, 0, 0
     for packet in traffic.packets(stream):
+        decoded += not isinstance(packet.message, DecodeError)
         if config and packet.destination:
             port = packet.destination.rpartition(":")[2]
             if name := addresses.get(packet.destination) or addresses.get(port, ""):
@@ -201,6 +212,7 @@ def play(
             sorted_packets = sorter.sort(packet)
         for feed, (row, message, time, data, _) in sorted_packets:
             if feed in feeds:
+                used += not isinstance(message, DecodeError)
                 has_orders = has_orders or feed == "OLR" and not isinstance(message, DecodeError)
                 for event in handler.receive(feed, data, time):
                     if isinstance(event, BadPacket) and not isinstance(message, DecodeError):
@@ -208,6 +220,9 @@ def play(
         if packet.time - ticked >= 1:
             handler.tick(ticked := packet.time)
     handler.finish()
+    traffic.finish()
+    tally.messages += used
+    tally.pass_over("message", "of feeds that make no book here", decoded - used)
     if traffic.seen and not handler.counters.packets:
         wanted = f" of market {market}" if market else ""
         held = f"holds orders or trades{wanted} in these templates"

@@ -124,6 +124,15 @@ def _whole_file(codec: Codec, stream: io.BufferedReader, report: Report) -> Iter
     yield _row(message, data, offset=0)
 
 
+def _once_each(rows: Iterator[Row], tally: Tally) -> Iterator[Row]:
+    duplicates = Duplicates()
+    for row in rows:
+        if duplicates.is_copy(row[-1], object()):
+            tally.pass_over("message", "seen before")
+        else:
+            yield row
+
+
 def _kind(codec: Codec, head: bytes, asked: str) -> str:
     if asked != "auto":
         return asked
@@ -236,8 +245,7 @@ def all_rows(
         rows = _raw(codec, envelope, stream, report, hint, None if compared else engine)
     if options.dedupe and kind != "capture" and codec.has_preamble:
         # A dump does not say which feed sent a message, but its preamble makes each one unique.
-        duplicates = Duplicates()
-        rows = (row for row in rows if not duplicates.is_copy(row[-1], object()))
+        rows = _once_each(rows, tally)
     return rows
 
 
@@ -285,7 +293,9 @@ def read_items(
     stream: io.BufferedIOBase,
     report: Callable[[str], object],
     framing: str = "preamble",
+    tally: Tally | None = None,
 ) -> Iterator[Item[Any]]:
     """Every message that can be read. Each fault goes to `report`, as text."""
     codec, options = Codec(package, framing), Options(framing)
-    return map(item_of, read_rows(codec, stream, lambda fault: report(str(fault)), options))
+    rows = read_rows(codec, stream, lambda fault: report(str(fault)), options, tally=tally)
+    return map(item_of, rows)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ except ImportError as error:
 
 from .arrow_buffers import Buffers
 from .arrow_cells import Cells
+from .parquet_threads import Encoders, JoinedWriter
 
 MAX_BUFFERED = 32 << 20
 """Bytes of columns, over all tables, that wait to fill a row group."""
@@ -89,8 +90,10 @@ def join(pieces: list[pa.Table]) -> pa.Table:
     return pa.concat_tables(pieces, promote_options="default").unify_dictionaries()
 
 
-def write_parquet(pieces: Iterable[tuple[str, pa.Table]], path_of: Callable[[str], Path]) -> None:
-    writers: dict[str, pq.ParquetWriter] = {}
+def write_parquet(
+    pieces: Iterable[tuple[str, pa.Table]], path_of: Callable[[str], Path], threads: int = 1
+) -> None:
+    writers: dict[str, pq.ParquetWriter | JoinedWriter] = {}
     waiting: dict[str, list[pa.Table]] = {}
     sizes: dict[str, int] = {}
 
@@ -102,11 +105,16 @@ def write_parquet(pieces: Iterable[tuple[str, pa.Table]], path_of: Callable[[str
             texts: Any = [
                 field.name for field in table.schema if not pa.types.is_primitive(field.type)
             ]
-            writer = pq.ParquetWriter(path_of(name), table.schema, use_dictionary=texts)
-            writers[name] = stack.enter_context(writer)
+            options: dict[str, Any] = {"use_dictionary": texts}
+            if encoders:
+                writers[name] = stack.enter_context(JoinedWriter(encoders, path_of(name), options))
+            else:
+                writer = pq.ParquetWriter(path_of(name), table.schema, **options)
+                writers[name] = stack.enter_context(writer)
         writers[name].write_table(table)
 
     with ExitStack() as stack:
+        encoders = stack.enter_context(closing(Encoders(threads))) if threads > 1 else None
         for name, table in pieces:
             waiting.setdefault(name, []).append(table)
             # A piece of a few rows takes far more memory than its buffers say.

@@ -11,7 +11,8 @@ from specwire_runtime.fix_values import PASSWORD_TAGS
 from specwire_runtime.schema import MASK, FieldInfo
 from specwire_runtime.text import printable
 
-from ..reading.capture import Report
+from ..reading.capture import Report, Tally
+from ..reading.capture.tally import OTHER_TYPES
 from ..reading.fix_lenient import AsSent, LenientReader, Loose
 from ..reading.inputs import all_rows, decode_fault, message_types
 from ..reading.package_decoder import Codec
@@ -28,17 +29,26 @@ class Lenient:
         self._printer = Printer(self._reader.schema, raw=raw, mask=not as_json)
 
     def rows(
-        self, codec: Codec, file: io.BufferedIOBase, report: Report, options: Options
+        self,
+        codec: Codec,
+        file: io.BufferedIOBase,
+        report: Report,
+        options: Options,
+        *,
+        tally: Tally,
     ) -> Iterator[Row]:
         """Only bytes that are no message at all go to `report`."""
         wanted = message_types(codec.schema, options.messages)
-        for row in all_rows(codec, file, report, options):
+        for row in all_rows(codec, file, report, options, tally):
             if isinstance(row[0], DecodeError) and not row[-1].startswith(b"8=FIX"):
                 report(decode_fault(row))
                 continue
             info = self._reader.message_info(row[-1])
             if not wanted or (info and info.type in wanted) or type(row[0]) in wanted:
+                tally.messages += 1
                 yield row
+            else:
+                tally.pass_over(*OTHER_TYPES)
 
     def __call__(self, file: str, row: Row) -> str:
         message = row[0]

@@ -188,7 +188,7 @@ def test_an_operator_sees_every_fault_by_line_and_field(tmp_path):
     (tmp_path / "logins.txt").write_text(bad, newline="")
     result = run("validate", "spb_registration", "logins.txt", cwd=tmp_path)
     assert result.status == 1
-    assert [line.split(": ")[1] for line in result.err.splitlines()] == [
+    assert [line.split(": ")[1] for line in result.remarks.splitlines()] == [
         *("file", "line 1, field 2 (number)"),
         *("line 2, field 6 (gateways)", "line 2, field 10 (rights)"),
     ]

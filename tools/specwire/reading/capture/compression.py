@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import re
 import sys
 import zlib
@@ -16,6 +17,7 @@ _HEAD = 12
 _ZSTD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 _MAX_LAYERS = 4
+_USUAL_RATIO = 4
 
 
 class _Chunks(io.RawIOBase):
@@ -108,6 +110,15 @@ def _decompressed(plain: io.BufferedReader, report: Report) -> io.BufferedReader
 
         return _guarded(_Members(plain, bz2.BZ2Decompressor), "bzip2", OSError, report)
     return None
+
+
+def likely_size(path: str | os.PathLike[str]) -> int:
+    """About how many bytes a file holds once it is unpacked; 0 for a pipe."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return 0
+    with open(path, "rb") as file:
+        is_packed = _decompressed(buffered(file), lambda _: None) is not None
+    return os.path.getsize(path) * (_USUAL_RATIO if is_packed else 1)
 
 
 def unpacked(stream: io.BufferedIOBase, report: Report) -> io.BufferedReader:

@@ -8,14 +8,13 @@ from typing import NamedTuple
 from .faults import Fault, Report
 from .fragments import Fragments
 from .links import TUNNEL_PORTS, Damaged, Foreign, UnknownLink, ip_in_gre, ip_in_link, ip_in_udp
-from .tally import Tally
+from .tally import OTHER_PORTS, Tally
 from .window import Packet
 
 MAX_FLOWS = 1 << 14
 MAX_LAYERS = 8
 
 TCP, UDP = 6, 17
-OTHER_PORTS = ("packet", "of other ports")
 
 _GRE, _IP_IN_IP = 47, (4, 41)
 _NAMES = {1: "ICMP", 2: "IGMP", TCP: "TCP", 50: "IPsec", 51: "IPsec", 58: "ICMPv6", 103: "PIM"}

@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import Any
 
 from .batch import Batcher, StreamSink
-from .network import OTHER_PORTS, TCP, Flow, Network
-from .tally import Tally
-from .tcp import NO_DATA, Connections
+from .network import TCP, Flow, Network
+from .tally import NO_DATA, OTHER_PORTS, Tally
+from .tcp import Connections
 from .window import Window
 
 try:

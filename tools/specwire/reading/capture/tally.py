@@ -3,6 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+OTHER_TYPES = ("message", "of other types")
+OTHER_PORTS = ("packet", "of other ports")
+NO_DATA = ("packet", "of TCP with no data")
+COPIES = ("datagram", "that the other feed sent first")
+
 _MAX_SHOWN = 12
 
 
@@ -12,10 +17,11 @@ def counted(count: int, unit: str) -> str:
 
 @dataclass
 class Tally:
-    """The readers count packets. Whoever hands a message on counts it."""
+    """Packets read, messages handed on, faults reported, and what was passed over."""
 
     packets: int = 0
     messages: int = 0
+    faults: int = 0
     passed_over: Counter[tuple[str, str]] = field(default_factory=Counter)
     """By unit and reason, such as `("packet", "of other ports")`. Faults are not among them."""
 
@@ -26,7 +32,20 @@ class Tally:
     def add(self, other: "Tally") -> None:
         self.packets += other.packets
         self.messages += other.messages
+        self.faults += other.faults
         self.passed_over.update(other.passed_over)
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether there was no message, not even one of an unwanted type, and no fault says why."""
+        return not (self.messages or self.faults or self.passed_over[OTHER_TYPES])
+
+    @property
+    def unopened(self) -> int:
+        """Packets that gave neither UDP nor TCP."""
+        opened = (OTHER_PORTS, NO_DATA)
+        kinds = (kind for kind in self.passed_over if kind[0] == "packet" and kind not in opened)
+        return sum(self.passed_over[kind] for kind in kinds)
 
     @property
     def reasons(self) -> str:
@@ -39,8 +58,5 @@ class Tally:
     def __str__(self) -> str:
         packets = f"{counted(self.packets, 'packet')} read, " if self.packets else ""
         passed = f"; passed over: {self.reasons}" if self.passed_over else ""
-        return f"{packets}{counted(self.messages, 'message')}{passed}"
-
-
-OTHER_TYPES = ("message", "of other types")
-COPIES = ("datagram", "that the other feed sent first")
+        faults = f", {counted(self.faults, 'fault')}" if self.faults else ""
+        return f"{packets}{counted(self.messages, 'message')}{faults}{passed}"

@@ -7,13 +7,11 @@ from typing import Generic, Protocol, TypeVar
 from .faults import Fault, Report
 from .network import Flow, Segment, TcpHeader
 from .sides import FAR, Mark, Side, ahead, lost_at_end
-from .tally import Tally
+from .tally import NO_DATA, Tally
 
 MAX_DIRECTIONS = 4096
 MAX_HELD = 32 << 20
 """Bytes that wait behind gaps, over all connections."""
-
-NO_DATA = ("packet", "of TCP with no data")
 
 _REPEATS = ("packet", "of TCP with data seen before")
 _UNSEEN = ("acknowledged byte", "missing with a TCP direction that was not captured")

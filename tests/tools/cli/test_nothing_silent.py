@@ -1,0 +1,104 @@
+"""Every run says what it read and passed over, and loses or replaces no output without a word."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import polars
+import pytest
+
+import specwire
+from capture_helpers import FEED_B, cli, ethernet, pcap, read, series, udp
+from helpers import run
+from specwire_protocols import moex_twime
+
+FRAMES = series(moex_twime, 3)[1]
+ARP = ethernet(bytes(28), b"\x08\x06")
+MIXED = pcap([udp(FRAMES[0]), ARP, udp(FRAMES[1], destination=FEED_B), udp(b"bad")])
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mixed").write_bytes(MIXED)
+    (tmp_path / "dump").write_bytes(b"".join(FRAMES))
+    return tmp_path
+
+
+@pytest.mark.parametrize("out", ["-", "a.jsonl", "a.csv", "a.parquet", "a/"])
+def test_the_summary_ends_the_run(out):
+    result = cli("moex_twime", "mixed", "--port", 16001, "--out", out)
+    assert result.err.splitlines()[-1] == (
+        "mixed: 4 packets read, 1 message, 1 fault; "
+        "passed over: 1 packet of ARP, 1 packet of other ports"
+    )
+
+
+def test_several_inputs_have_a_total_and_a_filter_is_no_finding():
+    result = cli("moex_twime", "dump", "./dump", "--message", "Terminate")
+    assert result.status == 0
+    assert result.err.endswith("2 inputs: 0 messages; passed over: 6 messages of other types\n")
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("command", ["decode", "validate", "book"])
+@pytest.mark.parametrize("data", [b"", pcap([ARP])], ids=["empty", "ARP"])
+def test_input_that_gives_no_message_is_a_finding(command, data):
+    result = run(command, "kase_fast", "-", stdin=data)
+    assert (result.status, result.out) == (1, "") and "-: no message was found\n" in result.err
+    assert "0 messages" in result.err.splitlines()[-1]
+
+
+def test_a_program_gets_a_tally_and_hears_of_an_input_without_messages():
+    tally = specwire.Tally()
+    specwire.to_arrow(moex_twime, ["mixed", "dump"], on_error=id, tally=tally)
+    assert str(tally) == "4 packets read, 5 messages, 1 fault; passed over: 1 packet of ARP"
+    with pytest.raises(specwire.ReadError, match="no message was found.*1 packet of ARP"):
+        list(specwire.read(moex_twime, pcap([ARP])))
+    with pytest.warns(UserWarning, match="mixed: no message was found.*3 packets of other ports"):
+        assert read(moex_twime, "mixed", ports=[1]) == ([], [])
+
+
+def test_the_extension_chooses_the_format(folder):
+    assert len(cli("moex_twime", "dump", "--out", "-", "--format", "jsonl").lines) == 3
+    assert cli("moex_twime", "dump", "--out", "a.JSONL").remarks == ""
+    assert json.loads((folder / "a.JSONL").read_text().splitlines()[0])["message"] == "Sequence"
+    cli("moex_twime", "dump", "--out", "a.csv")
+    assert list(polars.read_csv("a.csv")["NextSeqNo"]) == [0, 1, 2]
+    assert "this is a folder" in cli("moex_twime", "dump", "--out", "a.parquet").err
+    assert list(polars.read_parquet("a.parquet/Sequence")["NextSeqNo"]) == [0, 1, 2]
+    assert cli("moex_twime", "dump", "--out", "-", "--format", "parquet").status == 2
+
+
+@pytest.mark.parametrize(
+    "options, word",
+    [
+        (["--out=a.xlsx"], "written as a text table"),
+        (["--out=a.jsonl.gz"], "written as jsonl, and not compressed"),
+        (["--out=a.csv", "--format=jsonl"], "written as jsonl, as --format asks"),
+        (["--out=mixed"], "mixed: replaced the file that was there"),
+    ],
+)
+def test_a_surprising_output_has_a_word(options, word):
+    assert word in cli("moex_twime", "dump", *options).remarks
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("out, number", [("a.csv", signal.SIGINT), ("a.parquet", signal.SIGTERM)])
+def test_stopping_a_live_pipe_keeps_what_it_gave(out, number):
+    with subprocess.Popen(
+        [sys.executable, "-m", "specwire", "decode", "moex_twime", "-", "--out", out],
+        stdin=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        # More than a pipe holds, so the write ends only once the command is reading.
+        process.stdin.write(FRAMES[1] * 10_000)
+        process.stdin.flush()
+        process.send_signal(number)
+        process.send_signal(number)
+        assert process.wait(60) == 128 + number
+        assert process.stderr.read().endswith(b"is kept\n-: 10,000 messages\n")
+    table = polars.read_csv(out) if out == "a.csv" else polars.read_parquet(f"{out}/Sequence")
+    assert len(table) == 10_000
