@@ -43,7 +43,20 @@ GATEWAYS = {
 }
 """By a scenario file's `protocol=`. Each is a subclass of `gateway.Gateway`."""
 
-RUNNERS: dict[str, Entry] = {}
+_LISTENING = ("--listen", "--host", "--port", "--service", "--timeout", "--wait")
+_LIBRARY_DIR = Option("--library-dir", "DIR", "With --listen: where to put the stand-in library.")
+
+RUNNERS: dict[str, Entry] = {
+    "plaza2": Entry(
+        "plaza2.running:run",
+        (
+            _LIBRARY_DIR,
+            Option("--rate", "N", "plaza2: the login's commands a second."),
+            Option("--scheme", "FILE.ini...", "plaza2: serve this file's schemes too."),
+        ),
+        (*_LISTENING, "--mode"),
+    ),
+}
 """By the suite's name. Each is a function from an `asked.Asked` to `results.Sheet`s."""
 
 

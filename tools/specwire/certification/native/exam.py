@@ -175,6 +175,7 @@ class Exam(Generic[S]):
         prompt = "the end of your program: kill it, and start it again"
         self.expect(lambda: prompt * bool(running & self.programs()), self.human)
         meanwhile()
+        pause(self.stage, 1.0)  # Its last commands count against the rate for this long.
         if self.subject:
             self.subject.start()
         self.expect(lambda: "" if self.programs() else "your program: start it", self.human)

@@ -1,10 +1,12 @@
 """The script: what the exchange's side does, and what the program must then do."""
 
+import itertools
 import time
 from collections.abc import Callable
 from typing import Protocol
 
 from ...simulators.plaza2 import Plaza2Simulator
+from ...simulators.plaza2.cgate import POLL_LIMIT
 from ...simulators.plaza2.constants import Message, Rule, State
 from ...simulators.plaza2.exchange import Command, Fate
 from ...simulators.plaza2.market import DEALS, ORDLOG, TRADE
@@ -22,6 +24,7 @@ FLOOD_ROWS = 300_000
 LEAST_RATE = 100_000
 _IDLE = 300.0
 _OUTAGE = 10.0
+_TO_NOTICE = 1.0
 _SETTLING = 3.0
 _ADVISED_PAUSE = 10.0
 _SERVICE_FIELDS = ("replID", "replRev", "replAct")
@@ -53,7 +56,7 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
         groups = {result.test.number.partition("-")[0] for result in sheet.results}
         self._reads, self._trades = "replication" in groups, "commands" in groups
         self._watch = Watch(simulator)
-        self._moved = False
+        self._moved, self._prompts = False, itertools.count(1)
         simulator.lose_network("")
         simulator.stop_router("reserve")
 
@@ -92,7 +95,7 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
 
     def trade(self) -> None:
         if self._trades:
-            self._command("an order", lambda command: command.executed)
+            self._command(lambda command: command.executed)
             self.expect(lambda: "" if self.simulator.idle() else "the reading of its reply")
 
     def cause(self, failure: str) -> None:
@@ -142,7 +145,7 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
 
     def _outage(self, what: str) -> None:
         """It has a moment to notice. From then on it may try its connection, and nothing else."""
-        self.hold(1.0, what)
+        pause(self.stage, _TO_NOTICE)
         noticed = self.now
         if self.subject and self._trades:
             self.subject.order()
@@ -159,6 +162,8 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
             connections = self._watch.connections(State.ACTIVE)
             if not connections or self.calls("cg_conn_close"):
                 raise Failure("its connection did not last")
+            if self.longest_wait <= POLL_LIMIT:
+                raise Unshown(f"the wait was cut, and a router waits {POLL_LIMIT:g} s")
             longest = max(max(c.longest_pause, self.now - c.polled) for c in connections)
             self.cite(f"the longest pause between calls of cg_conn_process was {longest:.3f} s")
             if longest > _ADVISED_PAUSE:
@@ -225,7 +230,8 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
 
     # Commands.
 
-    def _command(self, what: str, counts: Callable[[Command], object]) -> Command:
+    def _command(self, counts: Callable[[Command], object]) -> Command:
+        prompt = f"order {next(self._prompts)}: have your program send one"
         self.expect(self._watch.lacking_publisher)
         commands, asked = self.simulator.exchange.commands, self.now
         earlier = commands[-1] if commands else None
@@ -240,7 +246,7 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
 
         def lacks() -> str:
             self.refuse_breaches(Rule.COMMAND_SCHEME, since=asked)
-            return "" if found() else f"{what}: have your program send one"
+            return "" if found() else prompt
 
         if self.subject:
             self.subject.order()
@@ -253,7 +259,7 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
         self.simulator.exchange.fates.clear()
         self.simulator.mishandle(fate)
         try:
-            return self._command("an order", lambda command: command.fate == fate)
+            return self._command(lambda command: command.fate == fate)
         finally:
             self.simulator.exchange.fates.clear()
 
@@ -291,9 +297,9 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
         rate, commands = self.simulator.exchange.rate, self.simulator.exchange.commands
         count = 2 * rate + 1
         self.expect(self._watch.lacking_publisher)
-        for _ in range(count * bool(self.subject)):
-            assert self.subject
-            self.subject.order()
+        if self.subject:
+            for _ in range(count):
+                self.subject.order()
 
         def lacks() -> str:
             self.refuse_breaches(Rule.RATE)
@@ -415,6 +421,7 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
                 raise Failure(f"it did not report {change}")
             self.cite(complaints[0])
             return True
-        logged = bool(functions & {"cg_log_errorstr", "cg_log_warningstr"})
+        read = min((c.time for c in calls if c.function == "cg_lsn_getscheme"), default=self.now)
+        logged = bool(self.calls("cg_log_errorstr", "cg_log_warningstr", since=read))
         opened = (o for o in simulator.cgate.openings if o.call.time >= start and o.active)
-        return logged or any(each.scheme_read and not each.complete for each in opened)
+        return logged or any(each.scheme_read and each.given_up for each in opened)

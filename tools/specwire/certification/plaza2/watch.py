@@ -84,8 +84,8 @@ class Watch:
 
     def unread_scheme(self, since: float) -> str:
         for opening in self._cgate.openings:
-            if opening.call.time >= since and opening.servers_scheme and opening.reached.tables:
-                if not opening.scheme_read:
+            if opening.call.time >= since and opening.servers_scheme and not opening.scheme_read:
+                if opening.reached is not opening.start and opening.reached.tables:
                     return f"it read {opening.stream} without calling cg_lsn_getscheme after OPEN"
         return ""
 

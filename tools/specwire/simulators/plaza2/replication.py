@@ -38,6 +38,8 @@ class Opening:
     active: bool = False
     """It has been given OPEN."""
     scheme_read: bool = False
+    given_up: bool = False
+    """The program closed it while it was active."""
     complete: bool = False
     """It has been given ONLINE, or the whole snapshot that it asked for."""
 
@@ -178,6 +180,8 @@ class Subscription(Listener):
         self.tell(Message.REPLSTATE, state.encode() + b"\0")
 
     def end(self, state: State, reason: Closing) -> None:
+        if self.opening and self.state is State.ACTIVE and state is State.CLOSED:
+            self.opening.given_up = reason is not Closing.SNAPSHOT_DONE
         if self._stream:
             del self._stream.readers[self._read]
             self._stream = None
