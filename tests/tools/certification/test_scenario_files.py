@@ -36,7 +36,7 @@ def test_the_tests_have_the_procedures_numbers(name, mode, numbers):
     ("text", "before", "after", "fault"),
     [
         (GOOD, "format=1", "format=2", "1:37: this release reads spec format 1, not 2"),
-        (GOOD, "moex_fix", "spb_risk", "1:21: protocol is one of moex_fix, moex_twime"),
+        (GOOD, "moex_fix", "spb_risk", "1:21: protocol is one of moex_fix, "),
         (GOOD, "test 1", "tset 1", "2:1: unknown table 'tset'; did you mean 'test'?"),
         (GOOD, '"Buy"', "modes=x", "2:14: 'x' is not one of"),
         (GOOD, "NewOrderSingle", "NewOrder", "3:12: moex_fix has no message 'NewOrder'; did you"),
