@@ -18,11 +18,11 @@ test 1-2  "Leave, and be back after a minute"
   6  system  EstablishmentAck
 
 test 2-1  "Buy a future for the day"
-  1  client  NewOrderSingle  instrument=future  if Side = Buy and OrderQty = 5 and TimeInForce = Day and ClientFlags lacks NccRequest
+  1  client  NewOrderSingle  instrument=future  if Side = Buy and OrderQty = 5 and TimeInForce = Day and ClientFlags lacks NccRequest and Account = ACCOUNT
   2  system  NewOrderSingleResponse
 
 test 2-2  "Buy a future, good till a date"
-  1  client  NewOrderSingle  instrument=future  if Side = Buy and OrderQty = 6 and TimeInForce = GTD and ExpireDate present and ExpireDate != TODAY
+  1  client  NewOrderSingle  instrument=future  if Side = Buy and OrderQty = 6 and TimeInForce = GTD and ExpireDate present and ExpireDate != TODAY and Account = ACCOUNT
   2  system  NewOrderSingleResponse
 
 test 2-3  "Cancel an order by OrderID"
@@ -30,24 +30,24 @@ test 2-3  "Cancel an order by OrderID"
   2  system  OrderCancelResponse
 
 test 2-4  "Buy an option for the day"
-  1  client  NewOrderSingle  instrument=option  if Side = Buy and OrderQty = 1 and TimeInForce = Day
+  1  client  NewOrderSingle  instrument=option  if Side = Buy and OrderQty = 1 and TimeInForce = Day and Account = ACCOUNT
   2  system  NewOrderSingleResponse
 
 test 2-5  "Change an order's price"
-  1  client  NewOrderSingle       instrument=option  if Side = Buy and OrderQty = 10 and TimeInForce = Day
+  1  client  NewOrderSingle       instrument=option  if Side = Buy and OrderQty = 10 and TimeInForce = Day and Account = ACCOUNT
   2  system  NewOrderSingleResponse
-  3  client  OrderReplaceRequest  order=2-5  by=OrderID  if Price != PREVIOUS
-  4  system  OrderReplaceResponse
+  3  client  OrderReplaceRequest  order=2-5  by=OrderID  if Price present and Price != PREVIOUS
+  4  system  OrderReplaceResponse  if OrderQty != 0
 
 test 2-6  optional  "Buy a spread"
-  1  client  NewOrderSingle  instrument=spread  if Side = Buy and OrderQty = 10 and ClientFlags lacks NccRequest
+  1  client  NewOrderSingle  instrument=spread  if Side = Buy and OrderQty = 10 and ClientFlags lacks NccRequest and Account = ACCOUNT
   2  system  NewOrderSingleResponse
 
 test 2-7  "Cancel all futures, then all options"
   1  client  OrderMassCancelRequest  if Side = AllOrders and SecurityType = Future and Account = ACCOUNT
-  2  system  OrderMassCancelResponse
+  2  system  OrderMassCancelResponse  check=futures-gone
   3  client  OrderMassCancelRequest  if Side = AllOrders and SecurityType = Option and Account = ACCOUNT
-  4  system  OrderMassCancelResponse
+  4  system  OrderMassCancelResponse  check=options-gone,some-gone
 
 # From N-5, five messages stop one short of the last, and six reach it.
 test 2-8  "Ask for the last messages again"
@@ -60,7 +60,7 @@ test 3-1  "Open a session with Recovery"
   3  client  Sequence          on=recovery  if NextSeqNo absent
 
 test 3-2  "Ask Recovery for the day's messages"
-  1  client  RetransmitRequest  on=recovery  if FromSeqNo = 1 and Count at-most LAST
+  1  client  RetransmitRequest  on=recovery  if FromSeqNo = 1 and Count at-most LAST and Count != 0
   2  system  Retransmission     on=recovery
 
 test 4-1  optional  "Check a broker firm's collateral"
@@ -68,11 +68,11 @@ test 4-1  optional  "Check a broker firm's collateral"
   2  system  OrderMassCancelResponse
 
 test 5.1  optional  "Clearing house: buy a future"
-  1  client  NewOrderSingle  instrument=future  if Side = Buy and OrderQty = 5 and ClientFlags has NccRequest
+  1  client  NewOrderSingle  instrument=future  if Side = Buy and OrderQty = 5 and ClientFlags has NccRequest and Account = ACCOUNT
   2  system  NewOrderSingleResponse
 
 test 5.2  optional  "Clearing house: buy a spread"
-  1  client  NewOrderSingle  instrument=spread  if Side = Buy and OrderQty = 10 and ClientFlags has NccRequest
+  1  client  NewOrderSingle  instrument=spread  if Side = Buy and OrderQty = 10 and ClientFlags has NccRequest and Account = ACCOUNT
   2  system  NewOrderSingleResponse
 
 test 5.3  optional  "Clearing house: cancel"
@@ -80,5 +80,5 @@ test 5.3  optional  "Clearing house: cancel"
   2  system  OrderCancelResponse
 
 test 5.4  optional  "Clearing house: change an order"
-  1  client  OrderReplaceRequest  by=OrderID  if Account = ACCOUNT and Mode = ChangeOrderQty and ClientFlags has NccRequest
-  2  system  OrderReplaceResponse
+  1  client  OrderReplaceRequest  by=OrderID  check=changes  if Account = ACCOUNT and Mode = ChangeOrderQty and ClientFlags has NccRequest
+  2  system  OrderReplaceResponse  if OrderQty != 0

@@ -157,11 +157,12 @@ class TwimeProgram(Machine):
 class Rehearsal:
     """What `--listen` sets up, on simulated time."""
 
-    def __init__(self, name, mode="", seed=0):
-        suite, stage = load_suite(name), Simulated(seed)
+    def __init__(self, name, mode="", seed=0, file=None):
+        suite, stage = load_suite(str(file or name)), Simulated(seed)
         run = Run(suite, mode, suite.gateway.settings())
         self.sheet, self.network = run.sheet, stage.network
-        self.exchange = run.serve(stage, run.observe().see)
+        self.events, observer = [], run.observe()
+        self.exchange = run.serve(stage, lambda e: (self.events.append(e), observer.see(e)))
         addresses = self.exchange.addresses
         if name == "twime":
             self.main = TwimeProgram(self.network, addresses["gateway"])

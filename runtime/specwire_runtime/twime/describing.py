@@ -5,14 +5,14 @@ from typing import Final
 from ..schema import Schema
 from .codes import HEADER
 
-_HEADER_NAMES: Final = ("blockLength", "templateId", "schemaId", "version")
+HEADER_NAMES: Final = ("blockLength", "templateId", "schemaId", "version")
 
 
 def describe(schema: Schema, message: object, frame: bytes) -> str:
     """`Name (field=value, ...)`, with wire values: a null is its number, a price its mantissa."""
     info = schema.records[type(message)]
     shown = [
-        f"{n}={value}" for n, value in zip(_HEADER_NAMES, HEADER.unpack_from(frame), strict=True)
+        f"{n}={value}" for n, value in zip(HEADER_NAMES, HEADER.unpack_from(frame), strict=True)
     ]
     for field in info.fields:
         if not field.attribute or field.role:

@@ -108,7 +108,8 @@ def test_twime_against_a_host_writes_the_log_and_leaves_no_order(tmp_path):
     shape = rf'\w+ \({header}(, \w+=(-?\d+L?|".*?"))+\)'
     assert [line for line in lines if not re.fullmatch(shape, line)] == []
     assert lines[0].startswith("Establish (") and lines[-1].startswith("Terminate (")
-    assert sum(line.startswith("Retransmission (") for line in lines) == 2
+    assert sum(line.startswith("Retransmission (") for line in lines) >= 2
+    assert run("certify", "twime", "--from", tmp_path / "twime.log", "--wait", 0).status == 0
 
 
 @once

@@ -5,10 +5,13 @@ import pytest
 from certification_helpers import unpassed
 from specwire.certification.drill import SessionVenue, drill, settings_of
 from specwire.certification.drill_clients import SessionSubject
+from specwire.certification.expectations import Context
 from specwire.certification.feeds import FeedSubject, FeedVenue
+from specwire.certification.performer import ask
 from specwire.certification.running import Run
 from specwire.certification.scenarios import load_suite
 from specwire.certification.stage import Simulated
+from specwire.certification.steps import Step
 from specwire_protocols import moex_fast
 from specwire_runtime.session import Reconnect
 
@@ -94,6 +97,24 @@ def test_an_order_that_is_sent_again_fails(tmp_path):
             super().act(action)
 
     assert survive("twime", "1", tmp_path, Repeating)["1"].endswith("was sent twice")
+
+
+@pytest.mark.parametrize("mode", ["fix", "twime"])
+def test_an_order_from_before_the_failure_is_no_new_order(mode, tmp_path):
+    class Idle(SessionSubject):
+        """It leaves a second order, in an option, so that one rests after the fill."""
+
+        def act(self, action):
+            if action != "order" or not self._exchange.engine.orders():
+                if action == "order":
+                    self._stage.wait(lambda: self.session.can_send(), 60)
+                    context = Context(self._settings.account, None, 0, None)
+                    for kind in ("option", "future"):
+                        step = Step("", "client", "NewOrderSingle", instrument=kind)
+                        ask(self._stage, self.session, self._requests.make(step, None, context))
+                super().act(action)
+
+    assert survive(mode, "1", tmp_path, Idle)["1"].endswith("a new order that rests in the book")
 
 
 def test_a_fill_that_is_counted_twice_fails(tmp_path):

@@ -13,7 +13,13 @@ from specwire.certification.scenarios import load_suite
 SHARED = [
     ("2-1", "38=5", "38=4", "NewOrderSingle a: OrderQty is 4, but must be 5", ""),
     ("2-1", "54=1|38=5|44=89980", "54=2|38=5|44=90020", "Side is Sell, but must be Buy", ""),
-    ("2-1", "1=001", "1=002", "answered NewOrderSingle a with ExecutionReport, Unknown acc", ""),
+    (
+        "2-1",
+        "1=001",
+        "1=002",
+        "NewOrderSingle a: Account is 002, but must be your account (001)",
+        "",
+    ),
     ("2-1", "55=SiZ6", "55=XXX", "the instrument XXX is not known, but must be a future", ""),
     ("2-1", "|40=2", "", "unreadable message: NewOrderSingle.OrdType", ""),
     ("2-2", "59=6|432=20991231", "59=0", "TimeInForce is Day, but must be GTD", "2-3"),
@@ -35,6 +41,14 @@ FIX = [
     ("2-8", "530=8|1300=O", "530=9|1300=O", "is MarketSegment, but must be Market", ""),
     ("2-8", "F|1=001", "F", "Account is absent, but must be your account (001)", ""),
     ("2-8", "1300=O", "1300=F", "MarketSegmentID is Futures, but must be Options", ""),
+    ("2-8", "1300=F", "1300=F|54=2", "futures left a resting: it was narrowed to Side Sell", ""),
+    (
+        "2-8",
+        "1300=O",
+        "1300=O|583=7",
+        "options left d, e resting: it was narrowed to ClOrdLink",
+        "",
+    ),
 ]
 COPY_SESSION = [
     ("1-1", "copy 35=0", None, "ended with no Heartbeat from the client", ""),
@@ -59,6 +73,23 @@ TWIME = [
     ("2-6", "size=10", "size=9", "OrderQty is 9, but must be 10", ""),
     ("2-7", "side=89", "side=1", "Side is Buy, but must be AllOrders", ""),
     ("2-7", "type=1", "type=0", "SecurityType is 0x0, but must be Future", ""),
+    ("2-7", "type=1", "type=1 security=1002", "left 1 resting: it was narrowed to SecurityID", ""),
+    ("2-7", "type=2", "type=2 link=9", "options left 4, 5 resting: it was narrowed to ClOrdL", ""),
+    ("2-7", "type=2", "type=2 group=Eu", "it was narrowed to SecurityGroup Eu", ""),
+    *(
+        (number, f"id={name} ", f"id={name} account=ZZZ9999 ", "Account is ZZZ9999, but", after)
+        for number, name, after in (
+            ("2-1", 1, ""),
+            ("2-2", 2, "2-3"),
+            ("2-4", 4, ""),
+            ("2-5", 5, ""),
+            ("2-6", 7, ""),
+            ("5.1", 11, "5.4"),
+            ("5.2", 12, "5.3"),
+        )
+    ),
+    ("3-2", "count=6", "count=0", "Count is 0, but must be other than 0", ""),
+    ("5.4", "price=89981 size=4", "price=89980 size=5", "changes neither the price nor the", ""),
     ("2-8", "back=5", "back=4", "FromSeqNo is 8, but must be N-5 (7)", ""),
     ("2-8", "count=5", "count=2", "Count is 2, but must be 5 or 6", ""),
     ("3-1", "beat", "beat next=1", "NextSeqNo is 1, but must be left out", "3-2"),
@@ -143,6 +174,25 @@ def test_a_bad_logon_is_explained_without_its_password(ids, body, reason):
     assert "hunter2" not in f"{unpassed(rehearsal.sheet)}{rehearsal.sheet.notices}"
 
 
+def test_a_mass_cancel_with_no_order_to_cancel_does_not_pass():
+    sheet = Rehearsal("twime").do("establish", *TWIME_SCRIPT["2-7"], *TWIME_SCRIPT["2-1"]).sheet
+    assert sheet["2-7"].detail.startswith("no order was cancelled")
+
+
+def test_the_answer_to_an_earlier_order_of_the_same_name_passes_nothing():
+    good = FIX_SCRIPT["2-1"][0]
+    wrong = good.replace("38=5", "38=4")
+    rehearsal = Rehearsal("fix").do("logon").do(wrong, good, gap=0).do(1, "35=2|7=1|16=0")
+    assert "answered NewOrderSingle a with ExecutionReport, Dupl" in rehearsal.sheet["2-1"].detail
+
+
+def test_a_stored_scenario_file_demands_only_what_it_says(tmp_path):
+    path = tmp_path / "old.spec"
+    steps = "1 client OrderMassCancelRequest if Side = AllOrders\n 2 system OrderMassCancelResponse"
+    path.write_text(f"suite old protocol=moex_twime format=1\ntest 1\n {steps}\n")
+    assert Rehearsal("twime", file=path).do("establish", "mass id=1 security=1002").sheet.passed
+
+
 def test_missed_heartbeats_are_named():
     sheet = Rehearsal("twime").do("establish interval=1000", 3).sheet
     assert "the exchange sent Terminate, MissedHeartbeat" in sheet["1-1"].detail
@@ -172,8 +222,9 @@ def test_requests_may_be_sent_without_waiting_for_answers():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_tests_may_come_in_any_order(seed):
-    groups = [["2-1"], ["2-2", "2-3"], ["2-4"], ["2-5"], ["2-6"], ["2-7"], ["5.1", "5.4"], ["4-1"]]
+    groups = [["2-1"], ["2-2", "2-3"], ["2-4"], ["2-5"], ["2-6"], ["5.1", "5.4"], ["4-1"]]
     groups.append(["5.2", "5.3"])
+    groups[2].append("2-7")  # It needs an order to cancel.
     random.Random(seed).shuffle(groups)
     numbers = ["1-1", "1-2", *sum(groups, []), "2-8", "3-1", "3-2"]
     assert unpassed(Rehearsal("twime").play({n: TWIME_SCRIPT[n] for n in numbers})) == {}

@@ -114,6 +114,19 @@ def read_quotes(texts: list[str], gateway: Gateway) -> dict[str, Quote]:
     return quotes
 
 
+def read_kinds(texts: list[str], gateway: Gateway) -> dict[str | int, str]:
+    """For a recording, where prices do not matter, and a kind may have many instruments."""
+    kinds: dict[str | int, str] = {}
+    for text in texts:
+        kind, _, rest = text.partition("=")
+        if kind not in gateway.kinds or not (name := re.sub(f"(:{_PRICE}){{2,3}}$", "", rest)):
+            shape = f"KIND=NAME, where KIND is {', '.join(gateway.kinds)}"
+            raise UsageError(f"--instrument {text}: write {shape}")
+        if kinds.setdefault(_instrument(gateway, name, text), kind) != kind:
+            raise UsageError(f"--instrument {text}: that name is given twice")
+    return kinds
+
+
 def fit_to_host(sheet: Sheet, gateway: Gateway, settings: Settings, *, optional: bool) -> None:
     """Skip the optional tests that were not asked for, and refuse to start without the rest."""
     for result in sheet.results:

@@ -1,5 +1,6 @@
 """The recovery suite: the exchange's side causes each failure, and watches what the client does."""
 
+from collections import deque
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Protocol
@@ -7,7 +8,9 @@ from typing import Protocol
 from specwire_runtime.session import SessionError
 from specwire_runtime.session.machine import NEVER
 
+from ..project.packages import schema_of
 from ..simulators.matching import Order
+from .evidence import evidence_line
 from .exchange import BACKUP, Exchange, SpbExchange
 from .gateway import Gateway
 from .gateways.fix import FixExchange
@@ -24,6 +27,7 @@ from .wiretap import CLOSED, Connection, Event
 _OWN_PATIENCE = 180.0
 _CATCH_UP = 15.0
 _SWEEP = 10**6
+_EVIDENCE = 200
 
 
 class Venue(Protocol):
@@ -31,6 +35,8 @@ class Venue(Protocol):
 
     breach: str
     """What the client did that fails the test at once."""
+    evidence: deque[str]
+    """The latest of the present test's messages."""
 
     def act(self, action: str) -> None: ...
 
@@ -62,8 +68,10 @@ def drill(sheet: Sheet, stage: Stage, venue: Venue, subject: Subject | None) -> 
         result.detail = "the tests before it"
     for result in sheet.results:
         venue.breach = ""
+        venue.evidence.clear()
         try:
             for step in result.test.steps:
+                venue.evidence.append(f"[step {step.number}: {step.sender} {step.name}]")
                 if step.sender == SYSTEM:
                     venue.act(step.name)
                 else:
@@ -71,6 +79,8 @@ def drill(sheet: Sheet, stage: Stage, venue: Venue, subject: Subject | None) -> 
             result.set(Verdict.PASSED)
         except (Stuck, SessionError) as error:
             result.set(Verdict.FAILED, str(error))
+        finally:
+            result.evidence = list(venue.evidence)
 
 
 def _await(result: Result, action: str, stage: Stage, venue: Venue, own: Subject | None) -> None:
@@ -104,7 +114,10 @@ class SessionVenue:
         self._missed: set[str] = set()
         """The orders whose fill, or the SPB notices, that the client has not been sent."""
         self._requests: set[object] = set()
+        self._fresh: set[object] | None = None
+        """The orders sent since a failure, until one of them has rested."""
         self._serial = 0
+        self.evidence: deque[str] = deque(maxlen=_EVIDENCE)
         gateway = gateway_of(mode)
         self._trail = (gateway.trail if gateway else Trail)({})
         self._hint = self._ended = ""
@@ -128,7 +141,7 @@ class SessionVenue:
         }
         if action in failures:
             failures[action]()
-            self._online = None
+            self._online, self._fresh = None, set()
             self._missed.clear()
             renumbered = action == "reload" or (exchange.switched and self._is_fix)
             self._hint = "; the exchange's numbers began again at 1" * renumbered
@@ -148,7 +161,7 @@ class SessionVenue:
             self._leaving = self._leaving or self._online
             if self._online and self._online is self._leaving:
                 return "the end of your program: kill it, and start it again"
-            self._leaving, self._hint = None, ""
+            self._leaving, self._hint, self._fresh = None, "", set()
             self._missed.clear()
         elif action == "logon" and not self._online:
             if not exchange.switched:
@@ -158,8 +171,11 @@ class SessionVenue:
             host, port = exchange.addresses[BACKUP]
             knocks = "; it tried the failed server" * exchange.knocked
             return f"a logon at the backup server, {host}:{port}{knocks}"
-        elif action == "order" and not self._resting():
-            return "an order that rests in the book"
+        elif action == "order":
+            fresh = self._fresh
+            if not any(fresh is None or each.cl_ord_id in fresh for each in self._resting()):
+                return f"{'an' if fresh is None else 'a new'} order that rests in the book"
+            self._fresh = None
         elif action == "subscribe" and isinstance(exchange, SpbExchange):
             connection = exchange.accounts[self._login].connection
             return "" if connection and connection.subscribed else "a subscription to any topic"
@@ -193,6 +209,8 @@ class SessionVenue:
 
     def _see(self, event: Event) -> None:
         mine = event.connection.channel == self._channel
+        if event.name not in ("Heartbeat", "Sequence"):
+            self.evidence.append(evidence_line(schema_of(self.exchange.tapped), event))
         if event.name == CLOSED:
             if event.connection.channel == "entry" and event.trouble == "answered":
                 return
@@ -219,3 +237,5 @@ class SessionVenue:
             if name in self._requests:
                 self.breach = f"{event.name} {name} was sent twice"
             self._requests.add(name)
+            if self._fresh is not None:
+                self._fresh.add(name)

@@ -1,5 +1,7 @@
 """The market data feed in the recovery suite: its simulator, and our handler as the client."""
 
+from collections import deque
+
 from specwire_protocols import moex_fast
 from specwire_runtime.feed import FeedHandler, Instrument, ReplayOptions
 
@@ -19,6 +21,7 @@ class FeedVenue:
 
     def __init__(self, stage: Simulated) -> None:
         self.breach = ""
+        self.evidence: deque[str] = deque()
         self.receiver: Receiver | None = None
         self._stage = stage
         self._away = False

@@ -1,6 +1,6 @@
 """What certification must know of a wire gateway. Each has a subclass in `gateways/`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -14,6 +14,7 @@ from ..project.packages import schema_of
 from ..simulators.message_factory import Factory
 from .asked import Asked
 from .checks import Check
+from .effects import ORDER_CHECKS
 from .evidence import evidence_line
 from .exchange import Exchange
 from .order_trail import Trail
@@ -35,7 +36,7 @@ class Gateway:
     modes: tuple[str, ...] = ()
     kinds: tuple[str, ...] = KINDS
     """Of instruments, for `instrument=` and `--instrument`. The first is the usual one."""
-    checks: Mapping[str, Check] = {}
+    checks: Mapping[str, Check] = ORDER_CHECKS
     has_log = False
     """Whether the exchange asks for a log in TWIME's form."""
     trail: type[Trail] = Trail
@@ -72,6 +73,15 @@ class Gateway:
     def instrument(self, name: str) -> str | int:
         """A name in `--instrument`, as `Trail.instrument_of` gives it. May raise ValueError."""
         return name
+
+    def channel_of(self, requests: bool, received: Sequence[Any], channels: set[str]) -> str:
+        """What a FIX login in a recording is for, where no option names it.
+
+        `requests` is whether it sent application messages, `received` are those that it got, and
+        `channels` those that the tests use.
+        """
+        others = sorted(channels - {GATEWAY})
+        return others[0] if len(others) == 1 and received and not requests else GATEWAY
 
     def describe(self, event: Event) -> str:
         return evidence_line(self.schema, event)

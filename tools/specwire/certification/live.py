@@ -77,7 +77,7 @@ def _check(asked: Asked, suite: Suite, remote: bool) -> None:
         (remote and COPY in used and not asked.copy_login, "--host needs your --copy-login"),
         (
             not remote and (asked.instrument or asked.optional),
-            "--instrument and --optional go with --host",
+            "--instrument goes with --host or --from, and --optional with --host",
         ),
         (not real and asked.service, "--service goes with --host or --listen"),
         (not real and asked.timeout is not None, "--timeout goes with --host or --listen"),
@@ -92,7 +92,7 @@ def _facts(run: Run, remote: bool) -> Facts:
     if run.settings.account:
         facts.more["account"] = run.settings.account
     facts.more["client"] = "specwire's own"
-    facts.shortened = run.settings.shortened
+    facts.shortened = run.shortened
     return facts
 
 

@@ -10,14 +10,13 @@ from typing import NamedTuple
 from .checks import Awaited, Scene
 from .expectations import Context, Doubt, moscow_date, show
 from .gateway import Gateway
-from .order_trail import CLOSERS, OPENERS, Placed, points_at
+from .order_trail import CLOSERS, OPENERS, PENDING, Placed, points_at
 from .progress import Attempt, Progress
 from .results import Sheet
 from .settings import Settings
 from .steps import CLIENT, SYSTEM, Step, a_kind
-from .wiretap import CLOSED, Connection, Event
+from .wiretap import CLOSED, LOST, Connection, Event
 
-_PENDING = ("6", "E")
 _ATTRIBUTES = {"OrderID": "order_id", "OrigClOrdID": "orig_cl_ord_id", "ClOrdID": "cl_ord_id"}
 
 
@@ -33,13 +32,17 @@ class _Miss(NamedTuple):
 
 
 class Observer:
-    def __init__(self, sheet: Sheet, gateway: Gateway, settings: Settings) -> None:
+    def __init__(
+        self, sheet: Sheet, gateway: Gateway, settings: Settings, *, recorded: bool = False
+    ) -> None:
         self.sheet = sheet
         self.trail = gateway.trail(settings.kinds)
+        self.trail.recorded = recorded
         self.connections: set[Connection] = set()
         self.stopped = False
         self._gateway, self._settings = gateway, settings
         self._leaving: set[Connection] = set()
+        self._holed: set[Connection] = set()
         self._tests = [Progress(result, gateway.describe) for result in sheet.results]
         for progress in self._tests:
             progress.publish()
@@ -50,6 +53,8 @@ class Observer:
         self.connections.add(event.connection)
         if event.name == CLOSED:
             self._closed(event)
+        elif event.name == LOST:
+            self._holed.add(event.connection)
         elif event.message is None:
             self._unreadable(event)
         elif event.sender == CLIENT:
@@ -82,8 +87,8 @@ class Observer:
                 useful |= not step.take and progress.is_furthest(attempt)
                 # An opener or a request may be refused and sent again, so its attempt stays.
                 progress.advance(attempt, event, doubt, keep=event.name not in CLOSERS)
-                if event.name.startswith("NewOrder") and (order := self.trail.find(event)):
-                    order.tests.add(progress.result.test.number)
+                if self.trail.is_new_order(event) and (order := self.trail.find(event)):
+                    order.tests[progress.result.test.number] = doubt
         if misses and (not useful or event.name in OPENERS):
             self._hold_against(event, misses)
         if event.name in CLOSERS:
@@ -131,7 +136,7 @@ class Observer:
                 faults, doubt = self._judge(progress.next_step(attempt), attempt, event)
                 if not faults:
                     progress.advance(attempt, event, doubt, keep=False)
-                elif len(faults) == 1 and event.get("exec_type") not in _PENDING:
+                elif len(faults) == 1 and event.get("exec_type") not in PENDING:
                     attempt.note, attempt.noted = f"; in the last one {faults[0]}", (event,)
 
     def _refused(self, event: Event, said: str) -> None:
@@ -154,7 +159,11 @@ class Observer:
         for progress in self._tests:
             for attempt in list(progress.attempts):
                 step = progress.next_step(attempt)
-                if _needs_connection(step, attempt, event):
+                if not _needs_connection(step, attempt, event):
+                    continue
+                if event.doubt or event.connection.unseen or event.connection in self._holed:
+                    progress.attempts.remove(attempt)
+                else:
                     whom = "client" if step.sender == CLIENT else "exchange"
                     cause = f"the connection ended with no {step.name} from the {whom}"
                     cause += f": {event.trouble}{_foreign_tags(attempt)}"
@@ -178,11 +187,16 @@ class Observer:
     def _faults(self, step: Step, attempt: Attempt, event: Event) -> Iterator[str | None]:
         trail = self.trail
         order = trail.find(event, step.by)
+        yield Doubt(event.doubt)
         if step.instrument and (kind := trail.kind_of(event)) != step.instrument:
             name, what = trail.instrument_of(event), a_kind(kind) if kind else "not known"
-            yield f"the instrument {name} is {what}, but must be {a_kind(step.instrument)}"
+            if kind or name is None or not trail.recorded:
+                yield f"the instrument {name} is {what}, but must be {a_kind(step.instrument)}"
+            else:
+                hint = f"if it is, give --instrument {step.instrument}={name}"
+                yield Doubt(f"nothing shows that {name} is {a_kind(step.instrument)}: {hint}")
         if step.by or step.orders:
-            yield _order_fault(step, event, order)
+            yield _order_fault(step, event, order, trail.recorded)
         if step.after and attempt.events:
             yield _haste(step, attempt.events[0], event)
         today = None if event.time_ns is None else moscow_date(event.time_ns)
@@ -223,11 +237,15 @@ def _needs_connection(step: Step, attempt: Attempt, event: Event) -> bool:
     return in_session and not reopens and last.connection is event.connection
 
 
-def _order_fault(step: Step, event: Event, order: Placed | None) -> str | None:
-    if order and (not step.orders or order.tests & set(step.orders)):
+def _order_fault(step: Step, event: Event, order: Placed | None, recorded: bool) -> str | None:
+    if order and not step.orders:
         return None
+    if order and (doubts := [order.tests[test] for test in step.orders if test in order.tests]):
+        return Doubt(min(doubts))
     by = step.by or ("OrderID" if event.get("order_id") else "OrigClOrdID")
     value = event.get(_ATTRIBUTES[by])
+    if recorded and value is not None and not order:
+        return Doubt(f"the recording does not show the order that {by} {value} names")
     wanted = f"the order of test {' or '.join(step.orders)}" if step.orders else "an order of yours"
     which = "" if value is None else ", another order's" if order else ", which no order has"
     return f"{by} is {show(value)}{which}, but must name {wanted}"

@@ -97,7 +97,11 @@ class Performer:
     def leave(self) -> list[str]:
         """Cancel the orders that still rest, and log out. Returns what could not be cancelled."""
         left = []
-        for order in self._orders(()):
+        try:
+            orders = self._orders(())
+        except Stuck as error:
+            orders, left = [], [f"orders may still be open: {error}"]
+        for order in orders:
             try:
                 self.send(Step("", CLIENT, "OrderCancelRequest"), order)
             except (Stuck, SessionError) as error:
@@ -127,9 +131,9 @@ class Performer:
             self.send(step, None, test)
 
     def _orders(self, tests: tuple[str, ...]) -> list[Order[Any]]:
-        if GATEWAY not in self.sessions:
+        if not self._placed:
             return []
-        orders = self.orders_of(self.sessions[GATEWAY])
+        orders = self.orders_of(self.sessions.get(GATEWAY) or self.session(GATEWAY))
         names = [name for test, name in self._placed if test in tests or not tests]
         return [orders[name] for name in names if name in orders and not orders[name].done]
 

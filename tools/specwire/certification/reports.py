@@ -30,11 +30,11 @@ _SHOWN_NOTICES = 3
 _LONGEST = 600
 
 
-def _detail(result: Result) -> str:
+def detail_of(result: Result) -> str:
     return printable(result.detail[:_LONGEST])
 
 
-def _title(result: Result) -> str:
+def title_of(result: Result) -> str:
     return printable(result.test.title) + " (optional)" * result.test.optional
 
 
@@ -77,12 +77,12 @@ def _table(sheet: Sheet, *, brief: bool = False) -> Table:
     table = Table(*columns, box=None, pad_edge=False)
     following = next((r for r in sheet.results if r.verdict is Verdict.WAITING), None)
     for result in sheet.results:
-        text = Text(_title(result))
+        text = Text(title_of(result))
         if brief and result.verdict is Verdict.WAITING and result is not following:
-            text.append(f": {_detail(result)}", "dim")
+            text.append(f": {detail_of(result)}", "dim")
             text.no_wrap, text.overflow = True, "ellipsis"
         elif result.detail:
-            text.append(f"\n  {_detail(result)}", "cyan" if result is following else "")
+            text.append(f"\n  {detail_of(result)}", "cyan" if result is following else "")
         verdict = Text(result.verdict.value, _STYLES.get(result.verdict, ""))
         table.add_row(printable(result.test.number), verdict, text)
     return table
@@ -135,8 +135,8 @@ class Checklist:
 
     @staticmethod
     def _line(result: Result) -> str:
-        start = f"{printable(result.test.number)} {result.verdict.value}: {_title(result)}"
-        return start + f": {_detail(result)}" * bool(result.detail)
+        start = f"{printable(result.test.number)} {result.verdict.value}: {title_of(result)}"
+        return start + f": {detail_of(result)}" * bool(result.detail)
 
     def _print(self, lines: Iterable[str]) -> None:
         encoding = self._console.encoding
@@ -155,14 +155,14 @@ def junit(sheets: list[Sheet], now: datetime.datetime) -> bytes:
             if label != "date":
                 ElementTree.SubElement(properties, "property", name=label, value=text)
         for result in sheet.results:
-            name = f"{printable(result.test.number)} {_title(result)}"
+            name = f"{printable(result.test.number)} {title_of(result)}"
             case = ElementTree.SubElement(
                 suite, "testcase", classname=printable(sheet.name), name=name
             )
             if result.verdict is not Verdict.PASSED:
                 kind = "failure" if result.needed else "skipped"
                 unshown = "not shown: " * (result.verdict is Verdict.NOT_SHOWN)
-                element = ElementTree.SubElement(case, kind, message=unshown + _detail(result))
+                element = ElementTree.SubElement(case, kind, message=unshown + detail_of(result))
                 element.text = "\n".join(map(printable, result.evidence)) or None
     for element in (root, *root):
         for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("skipped",) * 2):

@@ -16,7 +16,7 @@ from .observer import Observer
 from .performer import Performer, Stuck
 from .results import Result, Sheet, Verdict
 from .scenarios import Suite
-from .settings import Settings
+from .settings import LOGON_INTERVAL, Settings
 from .stage import Real, Simulated, Stage, Stopped
 from .steps import COPY, GATEWAY
 from .wiretap import Event, Listener
@@ -57,6 +57,15 @@ class Run:
         settings = self.settings
         copy = [f"{settings.copy_login} on Drop Copy"] * (COPY in self.channels)
         return ", ".join([settings.login] * (self.channels != {COPY}) + copy)
+
+    @property
+    def shortened(self) -> str:
+        """For the reports."""
+        wait = self.settings.longest_wait
+        tests = [result.test for result in self.sheet.results]
+        if wait is None or (wait >= LOGON_INTERVAL and tests == self.suite.select(self.mode)):
+            return ""
+        return f"waits were cut to {wait:g} s: the exchange expects them in full"
 
     def simulate(self, seed: int = 0) -> None:
         """Our client against our simulator, on simulated time."""

@@ -36,10 +36,3 @@ class Settings:
     def logon_interval(self) -> float:
         wait = self.longest_wait
         return LOGON_INTERVAL if wait is None else min(wait, LOGON_INTERVAL)
-
-    @property
-    def shortened(self) -> str:
-        """For the reports."""
-        if self.longest_wait is None:
-            return ""
-        return f"waits were cut to {self.longest_wait:g} s: the exchange expects them in full"

@@ -41,7 +41,7 @@ class Step:
             parts.append("at a price that trades")
         if self.after:
             parts.append(f"{self.after:g} s or more after the first")
-        where = f" on {_CHANNEL_NAMES.get(self.channel, self.channel)}" * (self.channel != GATEWAY)
+        where = f" on {channel_name(self.channel)}" * (self.channel != GATEWAY)
         whose = "the exchange's " * (self.sender == SYSTEM)
         return f"{whose}{self.name}{where}" + f" ({', '.join(parts)})" * bool(parts)
 
@@ -56,6 +56,10 @@ class Scenario:
     modes: tuple[str, ...] = ()
     steps: tuple[Step, ...] = ()
     """A suite with a runner of its own has none."""
+
+
+def channel_name(channel: str) -> str:
+    return _CHANNEL_NAMES.get(channel, f"the {channel}")
 
 
 def a_kind(kind: str) -> str:

@@ -8,12 +8,13 @@ from specwire_runtime.schema import Schema
 from specwire_runtime.text import printable
 from specwire_runtime.twime.describing import describe
 
+from .recordings.records import Record
 from .wiretap import Event
 
 _NUMBER_OR_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"|(?<==)(\d{19,})')
 
 
-def log_line(schema: Schema, event: Event) -> str:
+def log_line(schema: Schema, event: Event | Record) -> str:
     """As in the procedure's example, where a number too big for an int64 ends in L."""
     return _NUMBER_OR_TEXT.sub(
         lambda found: found[0] + "L" * (int(found[1] or 0) >= 2**63),
@@ -30,7 +31,7 @@ class TwimeLog:
         self._stale = path.is_file()
         self.error: OSError | None = None
 
-    def __call__(self, event: Event) -> None:
+    def __call__(self, event: Event | Record) -> None:
         if event.message is not None and not self.error:
             try:
                 if self._stale:

@@ -22,6 +22,8 @@ class Connection:
     """By sender. One that cannot read on is None."""
     host: str = ""
     """The exchange's address, in a capture."""
+    unseen: str = ""
+    """Why a recording may lack any of its session messages, such as a Reject or a Logout."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class Event:
     """Why there is no message: it did not decode, or the connection ended."""
     place: str = ""
     """Where a recording has it."""
+    doubt: str = ""
+    """Why it may be another connection's; or for CLOSED, why the last messages may be missing."""
 
     def get(self, attribute: str) -> Any:
         return getattr(self.message, attribute, None)
@@ -51,7 +55,7 @@ class Tapped(Machine):
     """Put it before a session or a simulator among the bases, and call `tap`."""
 
     def tap(self, package: ModuleType, listener: Listener) -> None:
-        self._tap_package, self._listener = package, listener
+        self.tapped, self._listener = package, listener
         self._connections: dict[Link, Connection] = {}
         self._endings: dict[Link, str] = {}
 
@@ -79,7 +83,7 @@ class Tapped(Machine):
 
     def _connection(self, link: Link) -> Connection:
         if link not in self._connections:
-            decoders = {sender: self._tap_package.Decoder() for sender in (CLIENT, SYSTEM)}
+            decoders = {sender: self.tapped.Decoder() for sender in (CLIENT, SYSTEM)}
             self._connections[link] = Connection("", decoders)
         return self._connections[link]
 

@@ -16,7 +16,7 @@ from specwire_runtime.text import printable
 
 from ..certification.asked import Asked
 from ..certification.registry import GATEWAYS, RUNNERS, Entry, added_options
-from .common import app, complain, open_output
+from .common import app, complain, open_output, require_files
 
 _ADDED = {f"added_{at}": option for at, option in enumerate(added_options().values())}
 
@@ -33,6 +33,10 @@ def certify(
     listen: Annotated[
         bool, _option("Play the exchange for your own program.", None, "--listen")
     ] = False,
+    recordings: Annotated[
+        list[str] | None,
+        _option("Judge a recorded run: captures, logs or journals.", "FILE...", "--from"),
+    ] = None,
     host: Annotated[
         str | None, _option("Your test gateway; with --listen, the address to bind.", "ADDRESS")
     ] = None,
@@ -46,7 +50,7 @@ def certify(
     account: Annotated[str | None, _option("The account to trade on.", "CODE")] = None,
     instrument: Annotated[
         list[str] | None,
-        _option("With --host: KIND=NAME:BID:OFFER, for future, option and spread.", "TEXT"),
+        _option("With --host: KIND=NAME:BID:OFFER. With --from: KIND=NAME.", "TEXT"),
     ] = None,
     service: Annotated[
         list[str] | None, _option("Another address: NAME=PORT or NAME=HOST:PORT.", "TEXT")
@@ -64,10 +68,13 @@ def certify(
         float | None, _option("With --listen or --host: stop after this.", "SECONDS", min=0)
     ] = None,
     junit: Annotated[Path | None, _option("Write JUnit XML here.", "PATH")] = None,
+    report: Annotated[
+        Path | None, _option("Write a page with each test's messages here.", "FILE.html")
+    ] = None,
     log: Annotated[Path | None, _option("TWIME: write the exchange's log here.", "PATH")] = None,
     **added: Any,
 ) -> None:
-    """Run Moscow Exchange's certification with our client, or rehearse it with yours."""
+    """Run Moscow Exchange's certification with our client, or judge yours, live or recorded."""
     from ..certification import reports
 
     extra = {
@@ -91,27 +98,31 @@ def certify(
         wait=wait,
         timeout=timeout,
         log=log,
-        command=rest or [],
+        recordings=[*recordings, *(rest or [])] if recordings else [],
+        command=[] if recordings else rest or [],
         extra=extra,
     )
     if not math.isfinite((wait or 0) + (timeout or 0)):
         raise UsageError("a time must be a finite number")
     if "" in (host, login, copy_login, account):
         raise UsageError("a host, a login or an account is empty")
-    _check_outputs({"--log": log, "--junit": junit}, asked)
+    require_files(asked.recordings)
+    _check_outputs({"--log": log, "--junit": junit, "--report": report}, asked)
 
     if name in RUNNERS:
         _check_options(asked, RUNNERS[name], list(_given(asked)))
         sheets = list(RUNNERS[name].load()(asked))
     else:
-        from ..certification import live
+        from ..certification import live, recorded
         from ..certification.scenarios import load_suite
 
         suite = load_suite(name, asked)
-        _check_options(asked, GATEWAYS.get(suite.protocol, Entry("")), ["COMMAND"] * bool(rest))
+        _check_options(
+            asked, GATEWAYS.get(suite.protocol, Entry("")), ["COMMAND"] * bool(asked.command)
+        )
         if log and not (suite.gateway and suite.gateway.has_log):
             raise UsageError("--log is for TWIME, the one whose log is asked for")
-        sheets = live.run(asked, suite)
+        sheets = (recorded if recordings else live).run(asked, suite)
 
     now = datetime.datetime.now(datetime.UTC)
     for sheet in sheets:
@@ -120,6 +131,11 @@ def certify(
     if junit:
         with open_output(junit, []) as output:
             output.write(reports.junit(sheets, now))
+    if report:
+        from ..certification.report_page import page
+
+        with open_output(report, []) as output:
+            output.write(page(sheets, now))
     warnings = [warning for sheet in sheets for warning in sheet.warnings]
     for warning in warnings:
         complain(f"specwire: {printable(warning)}")

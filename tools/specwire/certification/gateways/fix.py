@@ -1,5 +1,6 @@
 """The derivatives market's FIX Gate, and its Drop Copy."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from specwire_generator.language.problems import UsageError
@@ -67,8 +68,10 @@ class _Performer(FixPerformer):
 class _Trail(FixTrail):
     def kind_of(self, event: Event) -> str | None:
         """The gate takes an order with no CFICode for a future's."""
-        if self.kinds or not event.name.startswith("NewOrder"):
+        if self.instrument_of(event) in self.kinds or not self.recorded:
             return super().kind_of(event)
+        if not self.is_new_order(event):
+            return None
         code = event.get("cfi_code") or _CFI_CODES["future"]
         return {"FX": "future", "FM": "spread"}.get(code[:2], "option" * (code[0] == "O")) or None
 
@@ -91,6 +94,10 @@ class FixGate(FixGateway):
         self, settings: Settings, clock: Clock, listener: Listener, mode: str, channels: set[str]
     ) -> Exchange:
         return FixExchange(settings, clock, listener, (mode or "orders") * (COPY in channels))
+
+    def channel_of(self, requests: bool, received: Sequence[Any], channels: set[str]) -> str:
+        copied = any(str(getattr(each, "order_id", "")).startswith("DC:") for each in received)
+        return COPY if copied and not requests else GATEWAY
 
     def introduce(self, settings: Settings, channels: set[str]) -> list[str]:
         facts = [f"login {settings.login}", f"account {settings.account}"]

@@ -10,7 +10,7 @@ from specwire_runtime.orders import Order, Orders
 from specwire_runtime.session.base import Session
 
 from ..checks import Awaited, Check, Scene
-from ..expectations import Doubt
+from ..expectations import Doubt, moscow_date
 from ..gateway import Gateway
 from ..order_trail import Trail
 from ..performer import OwnSession, Performer
@@ -18,8 +18,6 @@ from ..requests import Requests
 from ..settings import Settings
 from ..steps import CLIENT, Step
 from ..wiretap import LOST, Connection, Event
-
-_LARGEST_RESEND = 2000
 
 
 @dataclass
@@ -41,6 +39,7 @@ class FixTrail(Trail):
         self.gaps: dict[Connection, Gap] = {}
         self.malformed: list[Event] = []
         self._expected: dict[str, int] = {}
+        self._days: dict[str, object] = {}
 
     def follow(self, event: Event) -> Event | None:
         gap, seq = self.gaps.get(event.connection), event.get("msg_seq_num")
@@ -61,6 +60,10 @@ class FixTrail(Trail):
 
     def _count(self, event: Event, seq: int, gap: Gap | None) -> None:
         channel, following = event.connection.channel, event.get("new_seq_no") or seq + 1
+        day = moscow_date(event.time_ns) if event.time_ns else None
+        if event.name == "Logon" and self._days.setdefault(channel, day) != day:
+            self._days[channel] = day  # The numbers may have begun again overnight.
+            self._expected.pop(channel, None)
         expected = self._expected.get(channel)
         if event.name == "Logon" and seq > (expected or 1):
             self.gaps[event.connection] = Gap(expected, seq - 1)
@@ -88,7 +91,7 @@ def _missed(scene: Scene) -> str | None:
     first = gap.first or begin
     if not 1 <= begin <= min(max(first, gap.next), gap.last):
         return f"BeginSeqNo is {begin}, but the first message missed is {gap.first or gap.last}"
-    if end and end < min(gap.last, begin + _LARGEST_RESEND - 1) and end < first:
+    if end and end < first:
         return f"EndSeqNo is {end}, but the messages missed are {first} to {gap.last}"
     if gap.first is None and begin > 1:
         return Doubt("nothing shows which message the client had last before this Logon")
@@ -104,7 +107,9 @@ def _resent(scene: Scene) -> str | None:
 
 def _well_formed(scene: Scene) -> str | None:
     if not (rejects := _trail(scene).malformed):
-        return None
+        hole = next((each for each in scene.trail.lost if each.sender != CLIENT), None)
+        unseen = f"{hole.place}: {hole.trouble}" if hole else scene.event.connection.unseen
+        return Doubt(f"a reject may be missing from the recording: {unseen}") if unseen else None
     count = f"{len(rejects)} requests" if rejects[1:] else "a request"
     place = f" at {rejects[0].place}" * bool(rejects[0].place)
     said = scene.trail.refusal(rejects[0])

@@ -50,6 +50,12 @@ class _Performer(Performer):
         login, clock = self.settings.login, self.stage.clock
         return _Session(moex_twime, address, login=login, page=page, options=options, clock=clock)
 
+    def session(self, channel: str) -> Session:
+        """One service at a time, since a log does not say which connection a line is from."""
+        for other in set(self.sessions) - {channel}:
+            self.log_out(other)
+        return super().session(channel)
+
     @staticmethod
     def orders_of(session: Session) -> Orders[Any]:
         assert isinstance(session, TwimeSession)

@@ -36,6 +36,8 @@ class TwimeTrail(Trail):
             self.last[connection] = event.get("next_seq_no") - 1
         elif event.frame and HEADER.unpack_from(event.frame)[1] not in SESSION_IDS:
             if connection in self._resending:
+                if event.name != "EmptyBook":  # An old one says nothing of today's orders.
+                    super().follow(event)
                 announcement, left = self._resending.pop(connection)
                 if left == 1:
                     return announcement
