@@ -5,7 +5,7 @@ import datetime
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 from specwire_runtime.text import guess_charset
@@ -38,7 +38,8 @@ def fix_log(data: bytes, codec: Codec) -> Iterator[Record]:
         yield from _own_fix_log(data, codec)
         return
     pieces = (data[at : at + (1 << 16)] for at in range(0, len(data), 1 << 16))
-    for line, frame in fix_logs.frames(pieces, codec.schema.charset):
+    for entry in fix_logs.frames(pieces, codec.schema.charset):
+        line, frame = cast("tuple[int, bytes]", entry)  # No engine is given to take any.
         yield _fix_record(f"line {line}", codec, frame)
 
 
