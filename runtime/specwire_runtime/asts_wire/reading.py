@@ -11,12 +11,12 @@ from .cells import read_cell
 from .layout import CHARSET, Layout, Values, layouts_of
 from .scales import Decimals, decimals_of, learn, unknown_security
 
-Earlier = Callable[[Hashable], Values]
-"""What is known of the row that has a key."""
+Earlier = Callable[[Values], Values]
+"""What is known of the row that has the same key as these values."""
 
 
-def key_of(layout: Layout, values: Values) -> Hashable:
-    return tuple(map(values.get, layout.keys))
+def _key(layout: Layout, values: Values) -> Hashable:
+    return layout.name, *map(values.get, layout.keys)
 
 
 def _is_scaled(cell: Cell) -> bool:
@@ -61,7 +61,7 @@ def read_rows(
                     "a book's first row names no security", "", row.start, layout.name
                 )
         if prices := list(filter(_is_scaled, cells)):
-            context = earlier(key_of(layout, values)) | values
+            context = earlier(values) | values
             values |= {c.column.attribute: _price(layout, c, context, known) for c in prices}
         if layout.updates == "merge":
             for column in layout.columns:
@@ -139,10 +139,10 @@ class Reader:
         known = dict(self.decimals) if trial else self.decimals
         has_prices = layout.keys and any(column.type == "price" for column in layout.columns)
         messages = []
-        for found in read_rows(layout, rows, known, lambda key: scales.get((layout.name, key), {})):
+        for found in read_rows(layout, rows, known, lambda v: scales.get(_key(layout, v), {})):
             values = found or {}
             if has_prices:
-                key = layout.name, key_of(layout, values)
+                key = _key(layout, values)
                 scale = {name: values[name] for name in layout.roles.values() if name in values}
                 scales[key] = scales.get(key, {}) | scale
             names = [column.name for column in layout.columns if column.attribute in values]

@@ -73,7 +73,9 @@ class Cells:
             return pa.timestamp("ns", "UTC")
         if info.type and not self._raw and not issubclass(info.type, Flag):
             return NAMES
-        if info.kind == "integer" and info.size > 8 and not info.repeated:
+        # The most that 64 bits hold: 8 bytes, or where a size counts digits, 18.
+        widest = 18 if traits_of(self._schema).buffered else 8
+        if info.kind == "integer" and info.size > widest and not info.repeated:
             return pa.decimal128(_PRECISION, 0)
         return _PLAIN.get(info.kind, pa.uint64() if info.unsigned else pa.int64())
 
