@@ -19,7 +19,16 @@ from . import asts_statements, wire
 from .asts_interface import AstsMessages, CancelReject, Report, TradeReport
 from .asts_statements import LEGS, trade_number
 from .clerk import UNHEARD, Clerk
-from .codes import CANCEL, MASS_CANCEL, NEW, REJECT, REPLACE, OrdRejReason, TradSesStatus
+from .codes import (
+    CANCEL,
+    MASS_CANCEL,
+    NEW,
+    REJECT,
+    REPLACE,
+    CxlRejReason,
+    OrdRejReason,
+    TradSesStatus,
+)
 from .codes import AstsExecType as ExecType
 from .dialect import Dialect
 from .interface import Reject, Stamped
@@ -44,7 +53,7 @@ _CUT_OFF: Final = "the gateway has lost its link to the trading system"
 
 class AstsDesk(Clerk):
     """MFIX cannot be asked about an order. So a request is NotSent only if the server asks for its
-    number, and an order in doubt stays so until a report about it comes.
+    number, or cannot find the order that it was to enter. Any other doubt lasts until a report.
     """
 
     def __init__(
@@ -227,6 +236,11 @@ class AstsDesk(Clerk):
     def _too_late(self, reject: CancelReject, seq: int) -> int:
         ticket = self.tickets.answered_by(reject.cl_ord_id, CANCEL + REPLACE, seq, False)
         answered = self.refuse(ticket, reject.cxl_rej_reason, reject.text, reject) if ticket else 0
+        if ticket and ticket.life and reject.cxl_rej_reason == CxlRejReason.UnknownOrder:
+            # The gateway takes a login's requests one at a time (section 5.1.3).
+            entry = self.entry_of(ticket.life)
+            if entry and entry.fate in (Fate.OVERDUE, Fate.IN_DOUBT) and entry.after >= 0:
+                self.record("unsent", entry.seq)
         if statement := asts_statements.of_cancel_reject(reject):
             life = self._listed(statement, statement.order_id) if statement.order_id else None
             if life is not None and life.open:

@@ -267,6 +267,20 @@ def test_a_cancel_reject_may_end_an_order_before_its_fill_comes(resting, end, st
     assert (ours.state, ours.current, resting.orders.positions_current) == (state, True, True)
 
 
+def test_a_cancel_ends_the_doubt_about_an_order_that_got_no_answer(tmp_path):
+    options = {"journal": tmp_path / "journal"}
+    script = Script(options=options)
+    script.log_on()
+    script.client.request(order("a"))
+    script.network.run(11)
+    assert not script.orders.positions_current
+    script.client.request(cancel("b", "a"))
+    script.say("9", "37=NONE|11=b|41=a|39=8|434=1|102=1|58=cannot find order|")
+    assert script.orders.positions_current and script.orders.open() == []
+    script.network.kill(script.client)
+    assert Script(options=options).orders["a"].state is OrderState.REJECTED
+
+
 def test_an_order_from_elsewhere_does_not_answer_ours_of_the_same_cl_ord_id(resting):
     pending = resting.client.request(order("C1/"))
     new = f"11=C1/|150=0|39=0|{ABOUT}151=5|14=0|"
