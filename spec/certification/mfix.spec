@@ -17,9 +17,9 @@ test 3  "Ask for what was missed, after the session is restored"
   1  client  ResendRequest  check=missed,in-pieces,resent
 
 test 4  modes=trade  "Change the password"
-  1  client  Logon  check=new-password
+  1  client  Logon  check=new-password  if NewPassword present
   2  system  Logon  check=password-changed
 
 test 5  modes=trade  "Change the language"
-  1  client  Logon  check=language
+  1  client  Logon  check=language  if LanguageID present
   2  system  Logon  check=language-changed

@@ -1,5 +1,6 @@
 """The mfix suite: with our client, with QuickFIX, and with clients that write their own bytes."""
 
+import re
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 from certification_helpers import unpassed
 from fix_session_helpers import Peer
 from helpers import ROOT, run, shared
+from mfix_logs import log_path
 from specwire.certification.running import Run
 from specwire.certification.scenarios import load_suite
 from specwire.certification.stage import Simulated
@@ -25,11 +27,13 @@ A 554=n3w-pass|6936=E|
 COPY = "A 554=0ld-pass|\n5\nA 554=0ld-pass|\n2 7=2|16=0|"
 
 
-def rehearse(script, mode="trade", target=None):
+def rehearse(script, mode="trade", target=None, frames=None):
     """What `--listen` does, on simulated time. A line is a MsgType and a body."""
     suite, stage = load_suite("mfix"), Simulated(0)
     judged = Run(suite, mode, suite.gateway.settings())
     exchange = judged.serve(stage, judged.observe().see)
+    if frames is not None:
+        exchange.taps.append(lambda *seen: frames.append(seen[3]))
     ids = f"49=TRADER1|56={target or TARGETS[mode]}"
     for seq, line in enumerate(script.splitlines(), 1):
         kind, _, body = line.partition(" ")
@@ -73,9 +77,9 @@ def test_a_client_whose_messages_the_exchange_takes_passes(script, mode):
         ("16=0", "16=5", "3", "sent again"),
         ("16=0", "16=2005", "3", "may ask for 2000"),
         ("n3w-pass|\n", "too-long-1|\n", "3 4 5", "refused the new password"),
-        ("0ld-pass|925=n3w-pass", "n3w-pass", "4", "Logon"),
+        ("0ld-pass|925=n3w-pass", "n3w-pass", "4", "NewPassword"),
         ("6936=E", "6936=X", "5", "(260)"),
-        ("6936=E|", "", "5", "Logon"),
+        ("6936=E|", "", "5", "LanguageID"),
     ],
 )
 def test_a_client_with_one_mistake_does_not_pass(right, wrong, failed, reason):
@@ -90,6 +94,38 @@ def test_a_logon_that_asks_for_no_change_is_held_against_no_test():
 @pytest.mark.parametrize("script, target", [(COPY, "IFIX-EQ-UAT"), ("A 554=x|\n2 7=1|16=0|", None)])
 def test_a_resend_on_another_service_or_with_nothing_missed_does_not_count(script, target):
     assert list(unpassed(rehearse(script, "drop-copy", target))) == ["3"]
+
+
+def verdicts(result):
+    return dict(re.findall(r"(?m)^(\d) +(passed|FAILED|not shown) ", result.out))
+
+
+@pytest.mark.once
+def test_the_real_log_passes_what_its_client_did_and_not_the_rest(tmp_path):
+    """It never cancelled or changed its password, and many of its orders were badly formed."""
+    page = tmp_path / "report.html"
+    result = run("certify", "mfix", "--from", log_path("trade-2022.log"), "--report", page)
+    assert list(verdicts(result).values()) == ["FAILED", "passed", "passed", "not shown", "passed"]
+    assert result.status == 1 and "first at line 44" in result.out
+    assert "line 609" in page.read_text() and "xxxx" not in page.read_text()
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    "script, mode, judged, status",
+    [
+        (RIGHT, "trade", "trade", 0),
+        (COPY, "trade-capture", "trade-capture", 0),
+        (COPY, "drop-copy", "drop-copy", 0),
+        (RIGHT, "trade", "drop-copy", 1),
+    ],
+    ids=["trade", "trade-capture", "drop-copy", "another service"],
+)
+def test_a_log_of_a_right_run_passes_in_its_own_mode(script, mode, judged, status, tmp_path):
+    rehearse(script, mode, frames=(frames := []))
+    (tmp_path / "run.log").write_bytes(b"\n".join(frames))
+    result = run("certify", "mfix", "--mode", judged, "--from", tmp_path / "run.log")
+    assert result.status == status and verdicts(result), result.out
 
 
 @pytest.mark.once

@@ -80,7 +80,8 @@ class Observer:
             step, place = progress.next_step(attempt), (progress, len(attempt.events))
             faults, doubt = self._judge(step, attempt, event)
             if faults:
-                if not (progress.proof or step.take or isinstance(faults[0], Awaited)):
+                meant = not step.take and not any(isinstance(each, Awaited) for each in faults)
+                if meant and not progress.proof:
                     misses.append(_Miss(faults, progress, attempt))
             elif place not in advanced:
                 advanced.add(place)
