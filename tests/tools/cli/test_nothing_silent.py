@@ -11,7 +11,7 @@ import pytest
 import specwire
 from capture_helpers import FEED_B, cli, ethernet, pcap, read, series, udp
 from helpers import run
-from specwire_protocols import moex_twime
+from specwire_protocols import moex_fix, moex_twime
 
 FRAMES = series(moex_twime, 3)[1]
 ARP = ethernet(bytes(28), b"\x08\x06")
@@ -33,6 +33,12 @@ def test_the_summary_ends_the_run(out):
         "mixed: 4 packets read, 1 message, 1 fault; "
         "passed over: 1 packet of ARP, 1 packet of other ports"
     )
+
+
+@pytest.mark.parametrize("format", ["table", "jsonl"])
+def test_a_datagram_with_no_message_is_counted(folder, format):
+    (folder / "in").write_bytes(pcap([udp(FRAMES[0]), udp(b""), udp(FRAMES[1])]))
+    assert cli("moex_twime", "in", "--format", format).err.endswith("1 datagram with no message\n")
 
 
 def test_several_inputs_have_a_total_and_a_filter_is_no_finding():
@@ -58,6 +64,15 @@ def test_a_program_gets_a_tally_and_hears_of_an_input_without_messages():
         list(specwire.read(moex_twime, pcap([ARP])))
     with pytest.warns(UserWarning, match="mixed: no message was found.*3 packets of other ports"):
         assert read(moex_twime, "mixed", ports=[1]) == ([], [])
+
+
+@pytest.mark.parametrize("format", ["table", "jsonl"])
+@pytest.mark.parametrize("end", [b"", b"\r\n"])
+def test_a_log_counts_its_lines_with_no_message(folder, format, end):
+    good = series(moex_fix, 1)[1][0].replace(b"\1", b"|")
+    (folder / "log").write_bytes(b"\r\n".join([b"connected", good, good[3:], good]) + end)
+    result = cli("moex_fix", "log", "--format", format)
+    assert result.err == "log: 2 messages; passed over: 2 lines with no FIX message\n"
 
 
 def test_the_extension_chooses_the_format(folder):

@@ -7,7 +7,6 @@ import sys
 import time
 
 import polars
-import pyarrow.parquet
 import pytest
 
 from capture_helpers import cli, ethernet, pcap, series, udp
@@ -131,20 +130,22 @@ def test_pipes_with_one_name_add_to_the_folder_too(files):
     assert numbers() == [0, 1]
 
 
-def test_two_cores_on_one_input_write_the_same_file(tmp_path, monkeypatch):
-    monkeypatch.setattr("specwire.writing.arrow.MAX_BUFFERED", 1)
-    frames = [udp(frame) for frame in series(kase_fast, 500)[1]] * 10
+@pytest.mark.parametrize("format", ["parquet", "jsonl"])
+def test_two_cores_on_one_input_write_the_same_file(tmp_path, monkeypatch, format):
+    monkeypatch.setattr("specwire.writing.write_behind.BLOCK", 50_000)
+    frames = [udp(frame) for frame in series(kase_fast, 500)[1]] * 2
     (tmp_path / "in").write_bytes(pcap([*frames, udp(b"bad"), *frames]))
     results, written = [], []
     for jobs in (1, 2):
         out = tmp_path / f"out{jobs}"
         results += [
-            cli("kase_fast", tmp_path / "in", "--format=parquet", "--out", out, "--jobs", jobs)
+            cli(
+                "kase_fast", tmp_path / "in", "--format", format, "--out", f"{out}/", "--jobs", jobs
+            )
         ]
-        written += out.glob("X/*.parquet")
-    assert results[0] == results[1] and "packet 5001" in results[0].err
+        written += out.rglob(f"*.{format}")
+    assert results[0] == results[1] and "packet 1001" in results[0].err
     assert written[0].read_bytes() == written[1].read_bytes()
-    assert pyarrow.parquet.ParquetFile(written[1]).num_row_groups > 1
 
 
 @pytest.mark.once

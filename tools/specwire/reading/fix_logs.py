@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from specwire_runtime.text import marked_charset
@@ -108,11 +108,15 @@ def _line_breaks(data: bytes, start: int, end: int) -> int:
 
 
 def frames(
-    chunks: Iterable[bytes], charset: str, engine: Engine | None = None
+    chunks: Iterable[bytes],
+    charset: str,
+    engine: Engine | None = None,
+    ended: Callable[[int], object] = int,
 ) -> Iterator[tuple[int, bytes] | Taken]:
     """Each message with its line number, unless the engine takes it. Other text is passed over.
 
     A message that is damaged or cut short is yielded as it is, for the decoder to report.
+    `ended` is told the number of lines.
     """
     data, line = b"", 1
     for chunk in chain(_as_utf8(chunks), [None]):
@@ -133,3 +137,4 @@ def frames(
             yield line, entry[0]
             at = entry[1]
         line, data = line + _line_breaks(data, counted, at), data[at:]
+    ended(line + _line_breaks(data, 0, len(data)) - (data[-1:] in b"\r\n"))

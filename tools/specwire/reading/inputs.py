@@ -92,15 +92,22 @@ def _hex(
 
 
 def _log(
-    codec: Codec, stream: io.BufferedReader, report: Report, engine: Engine | None
+    codec: Codec, stream: io.BufferedReader, report: Report, tally: Tally, engine: Engine | None
 ) -> Iterator[Row]:
-    lacking = bool(stream.peek().strip())
-    for entry in fix_logs.frames(_chunks(stream), codec.schema.charset, engine):
+    lacking, used = bool(stream.peek().strip()), 0
+
+    def ended(lines: int) -> None:
+        # Where messages share a line, this counts too few.
+        tally.pass_over("line", "with no FIX message", max(lines - used, 0))
+
+    for entry in fix_logs.frames(_chunks(stream), codec.schema.charset, engine, ended):
         lacking = False
         if isinstance(entry, Taken):
+            used += entry.messages + entry.unwanted
             yield taken_row(entry)
             continue
         line, frame = entry
+        used += 1 + frame.count(b"\n")
         try:
             message = codec.decode(frame)
         except DecodeError as error:
@@ -235,7 +242,7 @@ def all_rows(
     elif kind == "hex":
         rows = _hex(codec, stream, options, report)
     elif kind == "log":
-        rows = _log(codec, stream, report, engine)
+        rows = _log(codec, stream, report, tally, engine)
     else:
         hint = ""
         if options.header is None:

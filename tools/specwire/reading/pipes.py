@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,8 @@ _SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasat
 _POLL = 0.1
 _GRACE = 0.5
 """Seconds for which a pipe is still read: its writer has the signal too, and may flush."""
+_MAX_BACKLOG = 1 << 20
+"""Bytes that are still taken after that, if they are waiting in the pipe."""
 _ECHO = 2.0
 """Seconds in which another signal is taken for the same wish, and does not abort."""
 
@@ -35,6 +37,8 @@ class Stop:
             raise KeyboardInterrupt
         if not self.signal:
             self.signal, self.time = number, time.monotonic()
+            with suppress(OSError):  # A handler cannot use sys.stderr, which may be in use.
+                os.write(2, b"specwire: finishing; interrupt again to abandon the output\n")
 
 
 _stops: list[Stop] = []
@@ -59,7 +63,7 @@ def stoppable() -> Iterator[Stop]:
 
 class _Pipe(io.RawIOBase):
     def __init__(self, file: io.FileIO, stop: Stop) -> None:
-        self._file, self._stop = file, stop
+        self._file, self._stop, self._left = file, stop, _MAX_BACKLOG
         stop.has_pipe = True
 
     def readable(self) -> bool:
@@ -69,10 +73,15 @@ class _Pipe(io.RawIOBase):
         return self._file.fileno()
 
     def readinto(self, buffer: Any) -> int:
-        while not (self._stop.signal and time.monotonic() - self._stop.time > _GRACE):
+        while self._left > 0:
+            late = self._stop.signal and time.monotonic() - self._stop.time > _GRACE
             # Windows cannot wait for a pipe with a time limit.
-            if os.name == "nt" or select.select([self._file], [], [], _POLL)[0]:
-                return self._file.readinto(buffer) or 0
+            if os.name == "nt" or select.select([self._file], [], [], 0 if late else _POLL)[0]:
+                count = self._file.readinto(buffer) or 0
+                self._left -= count if late else 0
+                return count
+            if late:
+                break
         return 0
 
 

@@ -204,10 +204,13 @@ class Traffic:
             else:
                 (sequence,) = _PREAMBLE(payload)
                 return [(message, None, number, offset, time, source, target, sequence, payload)]
-        return (
+        rows: list[Row] = [
             (message, None, number, offset, time, source, target, sequence, raw)
             for message, sequence, raw in self._datagrams.read(payload)
-        )
+        ]
+        if not rows:
+            self._tally.pass_over("datagram", "with no message")
+        return rows
 
     def _with_engine(self, engine: Engine, batch: Batch, copies: bytes) -> Iterator[Row]:
         lanes: list[Lane] = [
