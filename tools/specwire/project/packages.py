@@ -26,7 +26,7 @@ from specwire_runtime.schema import Schema
 from ..version import __version__
 
 LARGE_INPUT = 32 << 20
-"""Bytes from which compiling a package is about as quick as reading them without."""
+"""A few inputs of this many bytes repay the minute that a large template file takes to compile."""
 
 _log = logging.getLogger("specwire")
 _not_compiled: set[str] = set()

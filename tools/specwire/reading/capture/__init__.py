@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from .batch import BREAK, NO_TIME, Batch, Stream
 from .compression import unpacked
-from .containers import packets
 from .faults import Fault, Report
-from .network import Endpoint, Flow, segments
+from .network import Endpoint, Flow
 from .payloads import batches
 from .tally import Tally
 from .window import is_capture
@@ -51,6 +50,7 @@ def datagrams(
     Each fault goes to `report`, and reading goes on. To tell a capture from a raw file first:
     `stream = unpacked(stream, report)`, then `is_capture(stream.peek())`.
     """
-    found = segments(packets(unpacked(stream, report), report), report, ports, tcp=False)
-    for number, offset, time, flow, payload, _ in found:
-        yield Datagram(number, offset, time, flow.source, flow.destination, payload)
+    for batch in batches(unpacked(stream, report), report, ports, tcp=False):
+        for number, offset, time, flow, payload in batch:
+            assert isinstance(flow, Flow) and payload is not None
+            yield Datagram(number, offset, time, flow.source, flow.destination, payload)

@@ -18,6 +18,8 @@ def batches(
     report: Report,
     ports: Collection[int] = (),
     tally: Tally | None = None,
+    *,
+    tcp: bool = True,
 ) -> Iterator[Batch]:
     """`stream` is an unpacked capture.
 
@@ -26,7 +28,7 @@ def batches(
     """
     batcher, tally = Batcher(), tally or Tally()
     window, ready = Window(stream, batcher.report), batcher.ready
-    network = Network(batcher.report, ports, tally)
+    network = Network(batcher.report, ports, tally, tcp)
     connections = Connections(
         lambda from_start: StreamSink(batcher, from_start), batcher.report, tally
     )
