@@ -1,13 +1,15 @@
 """The client on asyncio and its own thread, through the stand-in library."""
 
 import asyncio
+import re
+import runpy
 import threading
 from decimal import Decimal
 
 import pytest
 
 from asts_files import asts_file
-from helpers import run
+from helpers import ROOT, run
 from specwire.project.packages import load_package
 from specwire.simulators.asts import ACCOUNT, USER, AstsSimulator
 from specwire.simulators.server import Server
@@ -150,3 +152,9 @@ def test_packages_of_other_interfaces(ours, theirs, kind):
 
     with Server(AstsSimulator(package=theirs)) as server:
         asyncio.run(main(server))
+
+
+def test_the_example(capsys):
+    with Server(AstsSimulator()) as server:
+        asyncio.run(runpy.run_path(str(ROOT / "examples/asts_order.py"))["main"](server.library))
+    assert re.fullmatch(r"bought 1 at 271\.\d+\norder \d+ is cancelled\n", capsys.readouterr().out)
