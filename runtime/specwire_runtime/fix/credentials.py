@@ -17,9 +17,11 @@ class Credentials:
     def __init__(
         self, password: object, new_password: object = None, language: object = None
     ) -> None:
-        if not isinstance(password, str):
-            raise TypeError(f"password must be a str, not {type(password).__name__}")
-        self._password: object = password
+        given = {"password": password, "new_password": new_password, "language": language}
+        for name, value in given.items():
+            if not isinstance(value, str) and (value is not None or name == "password"):
+                raise TypeError(f"{name} must be a str, not {type(value).__name__}")
+        self._password = password
         self._new = new_password
         self._language = language
         self._assumed = False
