@@ -145,6 +145,11 @@ def _into_folder(
                 findings.report(job.name, printable(fault.rstrip("\n")))
 
 
+def _is_given(context: typer.Context, option: str) -> bool:
+    source = context.get_parameter_source(option)
+    return not (source and source.name == "DEFAULT")
+
+
 def _option(help: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help, **more)
 
@@ -154,9 +159,9 @@ def decode(
     context: typer.Context,
     protocol: ProtocolArgument,
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="- is standard input.")],
-    asked: Annotated[
-        Format | None, _option("By default --out's extension tells, or it is table.", "--format")
-    ] = None,
+    format: Annotated[
+        Format, _option("Unless given, the extension of --out chooses.")
+    ] = Format.table,
     raw: Annotated[bool, _option("Enums, flags and times as sent.", "--raw")] = False,
     out: Annotated[
         str | None, _option("Write to this file or folder; - is standard output.", metavar="PATH")
@@ -190,11 +195,10 @@ def decode(
     package = load_package(protocol)
     try:
         skip: Any = int(header) if header and header.isdecimal() else header
-        # An envelope has another default.
-        source = context.get_parameter_source("framing")
         chosen = (tuple(port or ()), tuple(message or ()))
         options = Options(
-            "" if source and source.name == "DEFAULT" else framing.value,
+            # An envelope has another default.
+            framing.value if _is_given(context, "framing") else "",
             input.value,
             *chosen,
             dedupe,
@@ -205,7 +209,9 @@ def decode(
     except ValueError as error:
         raise UsageError(str(error)) from None
     parallel = jobs > 1 or scheduler is not None
-    format, file, folder = choose_output(out, asked, parallel)
+    format, file, folder = choose_output(
+        out, format if _is_given(context, "format") else None, parallel
+    )
     if annotate and (folder or format is not Format.table):
         raise UsageError("--annotate prints text: it takes no --format and no folder")
     if annotate:
