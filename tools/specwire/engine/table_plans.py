@@ -59,6 +59,8 @@ class Field(NamedTuple):
     """A JSON key, or the commas and the fixed cells since the last CSV cell."""
     ask: Callable[[Any], bytes] | None = None
     """Gives the text of a value that is not plain, from its integer, float or bytes."""
+    allocate: Callable[[int], Any] | None = None
+    """Gives an Arrow column writable memory of this size."""
     fields: tuple["Field", ...] = ()
     """A record's members, or a list's item."""
 

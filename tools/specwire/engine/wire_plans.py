@@ -22,6 +22,7 @@ _LENGTH = len(_KINDS)
 _OPERATORS = ("", "constant", "default", "copy", "increment", "delta", "tail")
 _FILLINGS = ("", "left", "right", "whole")
 _ZEROS: dict[str, Any] = {"integer": 0, "decimal": (0, 0), "text": b"", "bytes": b""}
+_CHECKSUM = 10
 _INT64, _UINT64 = range(-(1 << 63), 1 << 63), range(1 << 64)
 
 Scale = Callable[[FieldInfo], int]
@@ -181,7 +182,7 @@ class WirePlanner:
 
     def plan(self, preamble: bool) -> Wire:
         steps = self._steps
-        shunned = (*DATA_TAGS, *DATA_TAGS.values(), *PASSWORD_TAGS)
+        shunned = (*DATA_TAGS, *DATA_TAGS.values(), *PASSWORD_TAGS, _CHECKSUM)
         return Wire(
             WIRES.index(steps.wire),
             steps.big_endian,

@@ -26,6 +26,8 @@ from .parquet_threads import Encoders, JoinedWriter
 MAX_BUFFERED = 32 << 20
 """Bytes of columns, over all tables, that wait to fill a row group."""
 
+_MAX_DICTIONARY = 1 << 17
+"""Bytes of different values in a column, after which Parquet stops looking for repeats."""
 _NUMBER = "_message"
 _PANDAS_TYPES = {pa.int64(): "Int64", pa.uint64(): "UInt64"}
 
@@ -106,6 +108,7 @@ def write_parquet(
                 field.name for field in table.schema if not pa.types.is_primitive(field.type)
             ]
             options: dict[str, Any] = {"use_dictionary": texts}
+            options["dictionary_pagesize_limit"] = _MAX_DICTIONARY
             if encoders:
                 writers[name] = stack.enter_context(JoinedWriter(encoders, path_of(name), options))
             else:

@@ -1,6 +1,6 @@
 """Arrow tables from the buffers that the column engine fills."""
 
-from functools import partial
+from functools import cache
 from typing import Any
 
 import pyarrow as pa
@@ -18,14 +18,70 @@ from .text_plans import from_wire, json_field, plain_field
 _FORMS = {pa.string(): Form.TEXT, pa.binary(): Form.BYTES, pa.bool_(): Form.BOOLEAN}
 _FORMS |= {pa.float64(): Form.FLOAT, pa.date32(): Form.DATE, NAMES: Form.NAME}
 _FORMS |= {pa.int64(): Form.INTEGER, pa.uint64(): Form.INTEGER}
+_STORED = {NAMES: pa.int32(), pa.bool_(): pa.uint8()}
+_EMPTY = pa.py_buffer(b"")
+_SHARED_NULLS = 1 << 16
+
+
+@cache
+def _many_nulls(type: Any) -> Any:
+    return pa.nulls(_SHARED_NULLS, type)
+
+
+def _nulls(rows: int, type: Any) -> Any:
+    return (
+        _many_nulls(type).slice(0, rows) if 1024 < rows <= _SHARED_NULLS else pa.nulls(rows, type)
+    )
+
+
+class _Uniform:
+    """A column with one value shares its memory with the same column of the batch before."""
+
+    def __init__(self) -> None:
+        self._one: Any = None
+        self._many: Any = ()
+
+    def repeat(self, one: Any, rows: int) -> Any:
+        if rows == 1:
+            return one
+        # Arrow takes -0.0 for 0.0.
+        if len(self._many) < rows or pa.types.is_floating(one.type) or not one.equals(self._one):
+            self._one, self._many = one, pa.repeat(one[0], rows + rows // 8)
+        return self._many.slice(0, rows)
+
+
+class _Column:
+    def __init__(self, cells: Cells, info: FieldInfo) -> None:
+        self._printer, self._info, self._type = cells.printer, info, cells.type_of(info)
+        self._is_list, self._uniform = cells.is_list(info), _Uniform()
+
+    def _values(self, taken: tuple[Any, ...]) -> Any:
+        rows, nulls, varies, validity, offsets, values, names = taken
+        type, info, count = self._type, self._info, rows if varies else 1
+        if rows == nulls:
+            return _nulls(rows, type)
+        buffers = [validity, values] if offsets is None else [validity, offsets, values or _EMPTY]
+        array: Any = pa.Array.from_buffers(_STORED.get(type, type), count, buffers, nulls)
+        if type is NAMES:
+            shown = (str(self._printer.value(info, from_wire(info, name))) for name in names)
+            array = pa.DictionaryArray.from_arrays(array, pa.array(shown, pa.string()), safe=False)
+        elif pa.types.is_boolean(type):
+            array = array.cast(type)
+        return array if varies else self._uniform.repeat(array, rows)
+
+    def array(self, taken: tuple[Any, ...]) -> Any:
+        if not self._is_list:
+            return self._values(taken)
+        rows, nulls, _, validity, offsets, _, items = taken
+        type, children = pa.list_(self._type), [self._values(items)]
+        return pa.Array.from_buffers(type, rows, [validity, offsets], nulls, children=children)
 
 
 class Buffers:
     def __init__(self, layouts: Layouts, cells: Cells, file: str) -> None:
-        self._layouts, self._cells, self._file = layouts, cells, file
-        self._makers: dict[Layout, list[Any]] = {}
-        """For each column, the value of its every cell, or what makes it from its buffers."""
-        self._uniform: dict[Any, Any] = {}
+        self._layouts, self._cells, self._file = layouts, cells, pa.array([file])
+        self._columns: dict[Layout, list[_Column]] = {}
+        self._files = _Uniform()
         self.target = Target(Output.ARROW, self._table_of, self._scale, 4 * columns.BATCH_BYTES)
 
     def _scale(self, info: FieldInfo) -> int:
@@ -41,56 +97,22 @@ class Buffers:
             field = Field(Form.DECIMAL, scale=type.scale)
         else:
             field = plain_field(info, _FORMS.get(type, Form.TIME))
+        field = field._replace(allocate=pa.allocate_buffer)
         if self._cells.is_list(info):
-            field = Field(Form.LIST, fields=(field,))
+            field = Field(Form.LIST, fields=(field,), allocate=pa.allocate_buffer)
         return field._replace(scope=source.scope, cell=source.cell)
 
     def _table_of(self, info: RecordInfo) -> Table:
         layout = self._layouts.of(info.type)
         sources = Sources(self._layouts.schema, layout)
-        makers: list[Any] = [pa.scalar(self._file)]
-        for source in sources.columns:
-            type = self._cells.type_of(source.info)
-            make = partial(self._array, source.info, type)
-            makers.append(partial(self._list, make) if self._cells.is_list(source.info) else make)
-        makers += (pa.scalar(None, self._cells.type_of(each)) for each in layout.envelope)
-        self._makers[layout] = makers
+        self._columns[layout] = [_Column(self._cells, each.info) for each in sources.columns]
         fields = tuple(map(self._field, sources.columns))
         return Table(fields, sources.scope, sources.scopes, key=layout)
 
-    def _repeated(self, value: Any, type: Any, rows: int) -> Any:
-        """All columns of one value share their memory."""
-        if len(self._uniform.get((value, type), ())) < rows or not rows:
-            room = rows + rows // 8
-            array = pa.nulls(room, type) if value is None else pa.repeat(value, room)
-            self._uniform[value, type] = array
-        return self._uniform[value, type].slice(0, rows)
-
-    def _array(self, info: FieldInfo, type: Any, column: tuple[Any, ...]) -> Any:
-        rows, nulls, validity, offsets, values, names = column
-        if rows == nulls:
-            return self._repeated(None, type, rows)
-        parts = [offsets, values] if offsets else [values]
-        buffers: Any = [pa.py_buffer(validity) if nulls else None, *map(pa.py_buffer, parts)]
-        if type is NAMES:
-            shown = (self._cells.printer.value(info, from_wire(info, name)) for name in names)
-            indices: Any = pa.Array.from_buffers(pa.int32(), rows, buffers, nulls)
-            dictionary = pa.array(map(str, shown), pa.string())
-            return pa.DictionaryArray.from_arrays(indices, dictionary, safe=False)
-        if pa.types.is_boolean(type):
-            return pa.Array.from_buffers(pa.uint8(), rows, buffers, nulls).cast(type)
-        return pa.Array.from_buffers(type, rows, buffers, nulls)
-
-    @staticmethod
-    def _list(make: Any, column: tuple[Any, ...]) -> Any:
-        rows, nulls, validity, offsets, _, items = column
-        buffers: Any = [pa.py_buffer(validity) if nulls else None, pa.py_buffer(offsets)]
-        items = make(items)
-        return pa.Array.from_buffers(pa.list_(items.type), rows, buffers, nulls, children=[items])
-
     def arrays(self, layout: Layout, taken: list[tuple[Any, ...]]) -> list[Any]:
-        rows, each = taken[0][0], iter(taken)
+        rows = taken[0][0]
         return [
-            make(next(each)) if callable(make) else self._repeated(make.as_py(), make.type, rows)
-            for make in self._makers[layout]
+            self._files.repeat(self._file, rows),
+            *map(_Column.array, self._columns[layout], taken),
+            *(_nulls(rows, self._cells.type_of(info)) for info in layout.envelope),
         ]

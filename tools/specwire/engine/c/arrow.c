@@ -21,12 +21,6 @@ static bool add_zeros(Buffer *buffer, size_t size) {
     return true;
 }
 
-static bool start_column(Field *field) {
-    field->started = true;
-    return has_offsets(field) ? add_zeros(&field->offsets, 4 * (field->rows + 1))
-                              : add_zeros(&field->values, width_of(field) * field->rows);
-}
-
 /* An absent list is an empty one, unless its record is absent too. */
 static inline bool is_valid(const Field *field, Run run, size_t row) {
     return field->form == AS_LIST ? run.records[row * run.stride] != NULL : cell_at(run, row)->state != ABSENT;
@@ -142,26 +136,57 @@ static bool add_variable(Field *field, Run run, size_t *restrict nulls) {
     return true;
 }
 
-static bool add_cells(Field *field, Run run) {
+static bool write_cells(Field *field, Run run) {
     size_t nulls = 0;
-    if (!field->started) {
-        size_t row = 0;
-        while (row < run.count && !cell_at(run, row)->state) row++;
-        if (row == run.count && field->form != AS_LIST) {
-            field->nulls = field->rows += run.count;
-            return true;
-        }
-        if (!start_column(field)) return false;
-    }
+    if (has_offsets(field) && !field->offsets.size && !add_zeros(&field->offsets, 4)) return false;
     if (!(has_offsets(field) ? add_variable : add_fixed)(field, run, &nulls)) return false;
     if (!add_validity(field, run, nulls)) return false;
     field->rows += run.count, field->nulls += nulls;
     return true;
 }
 
+/* Writes `count` rows of the first cell. */
+static bool write_first(Field *field, size_t count) {
+    const Cell *record = &field->first;
+    field->rows = 0;
+    return !count || write_cells(field, (Run){&record, 0, count, 0});
+}
+
+static bool is_uniform(Field *field, Run run) {
+    Cell *first = &field->first;
+    if (field->form == AS_LIST) return false;
+    if (!field->rows) {
+        *first = *cell_at(run, 0);
+        if (first->state && (field->form == AS_JSON || first->extra > (int32_t)sizeof field->first_text))
+            return false;
+        if (first->state && field->is_text) {
+            copy_bytes(field->first_text, first->text, first->extra);
+            first->text = field->first_text;
+        }
+    }
+    /* Constants and the names of a flow are at the same place in every row. */
+    int64_t same = first->number;
+    for (size_t row = 0; row < run.count; row++) {
+        const Cell *cell = cell_at(run, row);
+        if (cell->state != first->state || cell->extra != first->extra) return false;
+        if (cell->number == same) continue;
+        if (!field->is_text || (cell->extra && memcmp(cell->text, first->text, cell->extra))) return false;
+        same = cell->number;
+    }
+    return true;
+}
+
+static bool add_cells(Field *field, Run run) {
+    if (!field->varies && is_uniform(field, run)) return field->rows += run.count, true;
+    if (!field->varies && !write_first(field, field->rows)) return false;
+    field->varies = true;
+    return write_cells(field, run);
+}
+
 static size_t size_of(const Field *field) {
     size_t items = field->form == AS_LIST ? size_of(field->fields.items[0]) : 0;
-    return field->values.size + field->offsets.size + items;
+    size_t uniform = field->varies || !field->first.state ? 0 : field->rows * (field->is_text ? 4 + field->first.extra : 8);
+    return field->values.size + field->offsets.size + items + uniform;
 }
 
 bool write_arrow(Table *table, size_t *size) {
@@ -171,18 +196,22 @@ bool write_arrow(Table *table, size_t *size) {
         Run run = {(const Cell **)table->rows.bytes + field->scope, table->scopes, count, field->cell};
         size_t before = size_of(field);
         if (!add_cells(field, run)) return false;
-        *size += size_of(field) - before + count / 4;
+        size_t after = size_of(field);
+        *size += (after > before ? after - before : 0) + count / 4;
     }
     return true;
 }
 
 static PyObject *take_column(Field *field) {
+    size_t rows = field->rows;
+    if (!field->varies && field->first.state && !write_first(field, rows > 0)) return NULL;
+    if (!field->varies && !field->first.state) field->nulls = rows;
     PyObject *more = field->form == AS_LIST   ? take_column(field->fields.items[0])
                      : field->form == AS_NAME ? PyList_AsTuple(field->names)
                                               : Py_NewRef(Py_None);
-    PyObject *column = Py_BuildValue("nnNNNN", field->rows, field->nulls, buffer_take(&field->validity),
+    PyObject *column = Py_BuildValue("nnONNNN", rows, field->nulls, field->varies ? Py_True : Py_False, buffer_take(&field->validity),
                                      buffer_take(&field->offsets), buffer_take(&field->values), more);
-    field->rows = field->nulls = field->started = 0;
+    field->rows = field->nulls = field->varies = 0;
     memo_clear(&field->memo);
     if (column && field->names && PyList_SetSlice(field->names, 0, PY_SSIZE_T_MAX, NULL) < 0) Py_CLEAR(column);
     return column;

@@ -22,7 +22,7 @@ bool read_message(Engine *engine, const Cell *origin) {
     Reader *reader = &engine->reader;
     const uint8_t *start = reader->at;
     Message message = {.origin = new_cells(reader, 1, ORIGIN_CELLS)};
-    reader->entries = reader->weight = reader->cut = 0;
+    reader->entries = reader->weight = reader->cut = reader->holds_soh = 0;
     if (!message.origin) return false;
     message.type = engine->read(reader, &message.record);
     size_t size = (reader->cut ? reader->end : reader->at) - start;

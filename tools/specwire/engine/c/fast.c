@@ -1,8 +1,6 @@
 /* FAST: the transfer encoding and the operators. */
 #include "reader.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
 typedef struct {
     const uint8_t *next, *end;
     unsigned byte, mask;
@@ -31,7 +29,12 @@ INLINE bool next_bit(Map *map) {
     return bit;
 }
 
-INLINE bool read_number(Reader *reader, bool is_signed, wide *number) {
+#define STOP_BITS 0x8080808080808080u
+
+/* The next eight bytes, the first one lowest. Zero, and so no stop bit, where there are fewer. */
+INLINE uint64_t peek(const Reader *reader) { return left(reader) < 8 ? 0 : little_word(reader->at); }
+
+static bool read_long_number(Reader *reader, bool is_signed, wide *number) {
     const uint8_t *at = reader->at, *limit = left(reader) < 9 ? reader->end : at + 9;
     if (at == limit) return cut_short(reader);
     uint64_t bits = is_signed && *at & 0x40 ? UINT64_MAX : 0;
@@ -46,6 +49,24 @@ INLINE bool read_number(Reader *reader, bool is_signed, wide *number) {
     if (at == reader->end) return cut_short(reader);
     if (!(*at & 0x80)) return false;
     reader->at = at + 1, *number = (wide)(int64_t)bits * 128 + (*at & 0x7F);
+    return true;
+}
+
+INLINE bool read_number(Reader *reader, bool is_signed, wide *number) {
+    uint64_t word = peek(reader);
+    if (!(word & STOP_BITS)) {
+        wide found = 0;
+        bool read = read_long_number(reader, is_signed, &found);
+        return *number = found, read;
+    }
+    /* With no loop, whose end the processor could not foresee. */
+    unsigned size = __builtin_ctzll(word & STOP_BITS) / 8 + 1;
+    uint64_t bits = __builtin_bswap64(word & ~STOP_BITS) >> (64 - 8 * size);
+    bits = (bits & 0x007F007F007F007F) | (bits & 0x7F007F007F007F00) >> 1;
+    bits = (bits & 0x00003FFF00003FFF) | (bits & 0x3FFF00003FFF0000) >> 2;
+    bits = (bits & 0x000000000FFFFFFF) | (bits & 0x0FFFFFFF00000000) >> 4;
+    *number = (int64_t)(bits - ((word >> 6 & is_signed) << 7 * size));
+    reader->at += size;
     return true;
 }
 
@@ -73,7 +94,7 @@ INLINE wide integer_of(const Step *step, const Cell *cell) {
     return step->is_signed ? (wide)cell->number : (wide)(uint64_t)cell->number;
 }
 
-INLINE bool read_string(Reader *reader, bool optional, Cell *cell) {
+static bool read_any_string(Reader *reader, bool optional, Cell *cell) {
     const uint8_t *at = reader->at, *end = after_stop_bit(reader);
     if (!end) return false;
     reader->at = end;
@@ -87,6 +108,19 @@ INLINE bool read_string(Reader *reader, bool optional, Cell *cell) {
     copy_bytes(text, at, size);
     if (size) text[size - 1] = end[-1] & 0x7F;
     *cell = text_cell(text, size);
+    return true;
+}
+
+INLINE bool read_string(Reader *reader, bool optional, Cell *cell) {
+    uint64_t word = peek(reader);
+    uint8_t *text = reader->text;
+    if (!(word & STOP_BITS) || !(word & 0x7F) || reader->text_end - text < 8)
+        return read_any_string(reader, optional, cell);
+    unsigned size = __builtin_ctzll(word & STOP_BITS) / 8 + 1;
+    memcpy(&word, reader->at, 8);
+    word &= ~STOP_BITS;
+    reader->at += size, reader->text += size;
+    *cell = text_cell(memcpy(text, &word, 8), size);
     return true;
 }
 

@@ -85,9 +85,13 @@ static inline int64_t peek_tag(const Body *body, const uint8_t **value) {
     return *at == '=' ? tag : 0;
 }
 
+/* The trailer is there to be read past the body's last SOH. */
 static inline const uint8_t *next_soh(const uint8_t *at) {
-    while (*at != SOH) at++;
-    return at;
+    const uint64_t ONES = 0x0101010101010101;
+    for (;; at += 8) {
+        uint64_t word = little_word(at) ^ ONES * SOH, zeros = (word - ONES) & ~word & ONES << 7;
+        if (zeros) return at + __builtin_ctzll(zeros) / 8;
+    }
 }
 
 static inline const Step *step_of(const Block *block, int64_t tag) {
@@ -127,6 +131,7 @@ static inline bool read_value(Body *body, const Step *step, const uint8_t *at, c
     if (step->kind == BYTES && body->length_tag == step->length_tag) {
         if (body->length < 0 || body->length >= body->end - at || at[body->length] != SOH) return false;
         end = at + body->length, body->length_tag = 0;
+        body->reader->holds_soh |= next_soh(at) < end;
     } else {
         end = next_soh(at);
     }

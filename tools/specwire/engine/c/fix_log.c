@@ -26,10 +26,29 @@ static bool find_separator(const uint8_t *start, const uint8_t *end, Span *separ
     return false;
 }
 
+/* Most logs put one byte for a SOH, so BodyLength tells the end. Each such byte is taken for a SOH:
+ * if one was part of a value, no tag follows it, and the message is declined. */
+static bool copy_plainly(Reader *reader, const uint8_t *start, Span separator, Span *text, Span *frame) {
+    const uint8_t *at = separator.bytes + strlen("|9="), mark = *separator.bytes;
+    size_t size = 0;
+    for (; at < reader->end && is_digit(*at) && size < MAX_MESSAGE; at++) size = size * 10 + (*at - '0');
+    size += at - start + strlen("|10=000");
+    uint8_t *restrict to = size <= (size_t)(reader->end - start) ? new_text(reader, size + 1) : NULL, quotes = 0;
+    if (!to) return false;
+    for (size_t index = 0; index < size; index++) to[index] = start[index] == mark ? 1 : start[index];
+    for (size_t index = 1; index < size - 3; index++)
+        quotes |= (start[index] == '8') & (start[index + 1] == '=') & (start[index + 2] == 'F') & (start[index + 3] == 'I');
+    to[size] = 1;
+    *text = (Span){start, size}, *frame = (Span){to, size + 1};
+    return !quotes && start[size - strlen("|10=000")] == mark;
+}
+
 bool find_entry(Reader *reader, Span *text, Span *frame) {
     const uint8_t *start = memmem(reader->at, left(reader), START, strlen(START)), *end = reader->end;
     Span separator;
     if (!start || !find_separator(start, end, &separator)) return false;
+    if (separator.size == 1 && (*separator.bytes == 1 || *separator.bytes == '|'))
+        return copy_plainly(reader, start, separator, text, frame);
     /* Room for the longest entry that is taken, and the SOH after it. */
     size_t room = reader->text_end - reader->text;
     if (room > MAX_MESSAGE) room = MAX_MESSAGE;

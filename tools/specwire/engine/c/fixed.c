@@ -9,10 +9,7 @@
 
 static inline uint64_t read_bits(const uint8_t *at, size_t size, bool big_endian) {
     uint64_t bits = 0;
-    if (size == 8) {
-        memcpy(&bits, at, 8);
-        return big_endian == PY_BIG_ENDIAN ? bits : __builtin_bswap64(bits);
-    }
+    if (size == 8) return big_endian ? __builtin_bswap64(little_word(at)) : little_word(at);
     for (size_t index = 0; index < size; index++) bits = bits << 8 | at[big_endian ? index : size - 1 - index];
     return bits;
 }
@@ -78,7 +75,7 @@ static bool read_float(const Reader *reader, const Step *step, const uint8_t *at
     return true;
 }
 
-static inline bool read_scalar(Reader *reader, const Step *step, const uint8_t *at, Cell *cell) {
+INLINE bool read_scalar(Reader *reader, const Step *step, const uint8_t *at, Cell *cell) {
     size_t size = step->size - (step->exponent_sign != 0);
     *cell = number_cell(0);
     switch (step->kind) {

@@ -216,7 +216,7 @@ PyObject *read_log(Engine *engine, PyObject *arguments) {
         if (!find_entry(reader, &text, &frame)) break;
         origin[LINE] = number_cell(line + count_line_breaks(at, text.bytes));
         reader->at = frame.bytes, reader->end = frame.bytes + frame.size;
-        if (!read_message(engine, origin) || left(reader)) {
+        if (!read_message(engine, origin) || left(reader) || reader->holds_soh) {
             go_back(engine, mark);
             break;
         }

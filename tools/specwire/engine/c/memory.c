@@ -24,23 +24,45 @@ void disown(Owner *owner) {
     Py_CLEAR(owner->kept);
 }
 
+/* A holder's memory stays in its place for as long as the holder lives. */
+static bool grow_holder(Buffer *buffer, size_t capacity) {
+    Py_buffer view;
+    PyObject *holder = PyObject_CallFunction(buffer->allocate, "n", capacity);
+    if (!holder || PyObject_GetBuffer(holder, &view, PyBUF_WRITABLE) < 0) {
+        Py_XDECREF(holder);
+        return false;
+    }
+    copy_bytes(view.buf, buffer->bytes, buffer->size);
+    buffer->bytes = view.buf, buffer->capacity = view.len;
+    PyBuffer_Release(&view);
+    Py_XSETREF(buffer->holder, holder);
+    return true;
+}
+
 bool buffer_grow(Buffer *buffer, size_t more) {
-    size_t capacity = 2 * (buffer->size + more) + 64;
+    size_t needed = buffer->size + more, capacity = needed < buffer->expected ? buffer->expected : 2 * needed + 64;
+    if (buffer->allocate) return grow_holder(buffer, capacity);
     uint8_t *bytes = realloc(buffer->bytes, capacity);
     if (!bytes) return PyErr_NoMemory();
     buffer->bytes = bytes, buffer->capacity = capacity;
     return true;
 }
 
+void buffer_free(Buffer *buffer) {
+    if (!buffer->allocate) free(buffer->bytes);
+    Py_CLEAR(buffer->holder);
+    buffer->bytes = NULL, buffer->capacity = 0;
+}
+
 PyObject *buffer_take(Buffer *buffer) {
-    PyObject *bytes = PyBytes_FromStringAndSize((char *)buffer->bytes, buffer->size);
-    /* Memory is kept for the next batch only while batches use much of it. */
-    if (buffer->size < buffer->capacity / 8) {
-        free(buffer->bytes);
-        *buffer = (Buffer){0};
-    }
-    buffer->size = 0;
-    return bytes;
+    size_t size = buffer->size;
+    PyObject *content = !buffer->allocate ? PyBytes_FromStringAndSize((char *)buffer->bytes, size)
+                        : buffer->holder  ? PySequence_GetSlice(buffer->holder, 0, size)
+                                          : Py_NewRef(Py_None);
+    /* Its own memory is kept for the next batch only while batches use much of it. */
+    if (buffer->allocate || size < buffer->capacity / 8) buffer_free(buffer);
+    buffer->size = 0, buffer->expected = size + size / 8;
+    return content;
 }
 
 static void put(Memo *memo, Note note) {

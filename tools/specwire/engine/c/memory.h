@@ -8,6 +8,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#define INLINE static inline __attribute__((always_inline))
+
 typedef __int128 wide;
 
 typedef struct Owned Owned;
@@ -23,11 +25,15 @@ void disown(Owner *owner);
 typedef struct {
     uint8_t *bytes;
     size_t size, capacity;
+    /* With `allocate`, the memory is that of a Python object, which is handed over uncopied. */
+    PyObject *allocate, *holder;
+    size_t expected;
 } Buffer;
 
 bool buffer_grow(Buffer *buffer, size_t more);
-/* Its content as a bytes object. The buffer is left empty. */
+/* Its content: as bytes, or a slice of its holder, or None if it has none. It is left empty. */
 PyObject *buffer_take(Buffer *buffer);
+void buffer_free(Buffer *buffer);
 
 /* Makes room for `more` bytes after its content. */
 static inline bool reserve(Buffer *buffer, size_t more) {
@@ -47,6 +53,13 @@ static inline void copy_bytes(uint8_t *to, const uint8_t *from, size_t size) {
     } else if (size) {
         to[0] = from[0], to[size / 2] = from[size / 2], to[size - 1] = from[size - 1];
     }
+}
+
+/* Eight bytes, the first one lowest. */
+static inline uint64_t little_word(const uint8_t *at) {
+    uint64_t word;
+    memcpy(&word, at, 8);
+    return PY_BIG_ENDIAN ? __builtin_bswap64(word) : word;
 }
 
 static inline bool append(Buffer *buffer, const void *bytes, size_t size) {

@@ -82,6 +82,7 @@ typedef struct {
     uint8_t *text, *text_end;
     size_t entries, weight; /* Of this message: its groups' entries, and the text that it repeats. */
     bool newer;             /* Whether its sender's SBE version is later than the spec's. */
+    bool holds_soh;         /* Whether a FIX data field of it does. */
     bool cut;               /* Whether the object decoder, too, would only wait for more bytes. */
     Previous *previous;
     uint64_t era;

@@ -5,6 +5,7 @@ static const Shape FIELD_SHAPE, SCOPE_SHAPE;
 
 static bool finish_field(Owner *owner, void *loaded) {
     Field *field = loaded;
+    field->validity.allocate = field->offsets.allocate = field->values.allocate = field->allocate;
     return field->form != AS_NAME || (field->names = PyList_New(0));
 }
 
@@ -12,14 +13,14 @@ static void release_field(void *loaded) {
     Field *field = loaded;
     memo_clear(&field->memo);
     Py_XDECREF(field->names);
-    free(field->validity.bytes), free(field->offsets.bytes), free(field->values.bytes);
+    buffer_free(&field->validity), buffer_free(&field->offsets), buffer_free(&field->values);
 }
 
 #define NUMBER(name) MEMBER(Field, name, AN_INTEGER)
 static const Member FIELD_MEMBERS[] = {
     NUMBER(form), NUMBER(scope), NUMBER(cell), NUMBER(is_unsigned), NUMBER(is_text), NUMBER(scale),
     NUMBER(tick), NUMBER(digits), NUMBER(width), NUMBER(omit), NUMBER(usual),
-    MEMBER(Field, before, A_SPAN), MEMBER(Field, ask, AN_OBJECT),
+    MEMBER(Field, before, A_SPAN), MEMBER(Field, ask, AN_OBJECT), MEMBER(Field, allocate, AN_OBJECT),
     NESTED(Field, fields, MANY, FIELD_SHAPE), {0}};
 static const Shape FIELD_SHAPE = {sizeof(Field), FIELD_MEMBERS, finish_field, release_field};
 #undef NUMBER

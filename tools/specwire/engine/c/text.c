@@ -178,7 +178,7 @@ static bool write_array(Field *field, const Cell *list, Buffer *out) {
     return add(out, ']');
 }
 
-static inline __attribute__((always_inline)) bool write_value(Field *field, const Cell *cell, bool is_csv, Buffer *out) {
+INLINE bool write_value(Field *field, const Cell *cell, bool is_csv, Buffer *out) {
     switch (field->form) {
     case AS_INTEGER:
     case AS_DECIMAL:

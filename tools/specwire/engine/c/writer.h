@@ -15,12 +15,14 @@ enum { KEEP, OMIT_EMPTY, OMIT_USUAL };
 typedef struct Field {
     int64_t form, scope, cell, is_unsigned, is_text, scale, tick, digits, width, omit, usual;
     Span before;
-    PyObject *ask;
+    PyObject *ask, *allocate;
     LIST_OF(struct Field) fields;
     Memo memo;       /* The wire values of an enum, each with its place in `names`, from 1. */
     PyObject *names; /* Their text; for Arrow, the values themselves. */
     size_t rows, nulls;
-    bool started; /* An Arrow column has no bytes until its first value. */
+    bool varies; /* An Arrow column has no bytes while all its cells are the same as `first`. */
+    Cell first;
+    uint8_t first_text[64];
     Buffer validity, offsets, values;
     int64_t second; /* The last time written as text, and that text. */
     char clock[20];
@@ -69,7 +71,8 @@ static inline size_t waiting_rows(const Table *table) {
 /* Each writes the rows that wait. The first adds to `*size` about how many bytes they took. */
 bool write_arrow(Table *table, size_t *size);
 bool write_lines(Table *table, bool is_csv, Buffer *out);
-/* For each column: its rows, nulls, validity, offsets, values, and names or items. */
+/* For each column: its rows, its nulls, whether it varies, validity, offsets, values, and its
+ * names or items. The buffers of one that does not vary hold one row. */
 PyObject *take_columns(Table *table);
 
 bool write_json(Field *field, const Cell *cell, Buffer *out);
