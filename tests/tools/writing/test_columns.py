@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import duckdb
+import pandas
 import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -176,6 +177,17 @@ def test_capture_times_keep_their_nanoseconds_in_parquet(tmp_path):
     cli("moex_twime", tmp_path / "in", "--format", "parquet", "--out", tmp_path / "out")
     frame = polars.read_parquet(tmp_path / "out" / "Sequence")
     assert frame["_time"].dt.epoch("ns").to_list() == [START, START + 1000]
+
+
+def test_pandas_keeps_long_ids_in_a_column_with_a_null(tmp_path):
+    ids = [None, 1900000000000000001, 2**64 - 2]
+    frames = [moex_twime.encode(moex_twime.Sequence(next_seq_no=each)) for each in ids]
+    (tmp_path / "in").write_bytes(b"".join(frames))
+    cli("moex_twime", tmp_path / "in", "--format", "parquet", "--out", tmp_path / "out")
+    stored = pandas.read_parquet(tmp_path / "out" / "Sequence")
+    for frame in (stored, specwire.to_arrow(moex_twime, tmp_path / "in")["Sequence"].to_pandas()):
+        assert frame["NextSeqNo"].tolist() == [pandas.NA, *ids[1:]]
+        assert str(frame["_offset"].dtype) == "Int64" and len(frame.columns) == 12
 
 
 def csv_rows(tmp_path, protocol, data):

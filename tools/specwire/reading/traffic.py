@@ -4,13 +4,15 @@ import struct
 from collections.abc import Iterable, Iterator
 from functools import partial
 from hashlib import blake2b
+from itertools import compress
+from operator import not_
 from typing import Any
 
 from specwire_runtime import DecodeError
 
 from ..engine import Engine, Lane, Taken
 from .capture import Batch, Fault, Report, Stream, Tally
-from .capture.batch import BREAK, NO_TIME
+from .capture.batch import NO_TIME, Entry
 from .capture.network import Flow
 from .capture.tally import COPIES
 from .envelopes.headers import load_envelope
@@ -94,10 +96,6 @@ def _skipped(report: Report, hint: str, cause: str, place: Place) -> None:
     report(Fault(f"TCP {' > '.join(place[3])}: {cause}{hint}", *place[:2]))
 
 
-def _place(packet: int, offset: int, time: int, names: tuple[str, str]) -> Place:
-    return packet, offset, None if time == NO_TIME else time, names
-
-
 def _numbers(place: Place) -> tuple[int, int, int]:
     return place[0], place[1], NO_TIME if place[2] is None else place[2]
 
@@ -140,7 +138,7 @@ class _TcpReader:
     def _take_back(self, reader: StreamReader[Place]) -> Iterator[Row]:
         if len(self.held) > _PLACE.size:
             packet, offset, time = _PLACE.unpack_from(self.held)
-            place = _place(packet, offset, time, self._names)
+            place = packet, offset, None if time == NO_TIME else time, self._names
             yield from self._rows(reader.feed(bytes(self.held[_PLACE.size :]), place))
         self.held.clear()
 
@@ -188,29 +186,29 @@ class Traffic:
         self._tally.pass_over(*COPIES, sum(copies))
         return copies
 
-    def _entry(self, batch: Batch, index: int) -> Iterable[Row]:
-        flow, start, size = batch.flows[batch.flow[index]], batch.start[index], batch.size[index]
-        payload = batch.data[start : start + size] if size > 0 else b""
-        place = _place(batch.packet[index], batch.offset[index], batch.time[index], flow.names)
-        if isinstance(flow, Stream):
-            reader = self._reader(flow)
-            return reader.interrupt() if size == BREAK else reader.feed(payload, place)
-        number, offset, time, (source, target) = place
-        if self._decode:
-            try:
-                message = self._decode(payload)
-            except DecodeError:
-                pass
-            else:
-                (sequence,) = _PREAMBLE(payload)
-                return [(message, None, number, offset, time, source, target, sequence, payload)]
-        rows: list[Row] = [
-            (message, None, number, offset, time, source, target, sequence, raw)
-            for message, sequence, raw in self._datagrams.read(payload)
-        ]
-        if not rows:
-            self._tally.pass_over("datagram", "with no message")
-        return rows
+    def _decoded(self, entries: Iterable[Entry]) -> Iterator[Row]:
+        decode, datagrams = self._decode, self._datagrams
+        for number, offset, time, flow, payload in entries:
+            if isinstance(flow, Stream):
+                reader, place = self._reader(flow), (number, offset, time, flow.names)
+                yield from reader.interrupt() if payload is None else reader.feed(payload, place)
+                continue
+            assert payload is not None
+            source, target = flow.names
+            if decode:
+                try:
+                    message = decode(payload)
+                except DecodeError:
+                    pass
+                else:
+                    (sequence,) = _PREAMBLE(payload)
+                    yield message, None, number, offset, time, source, target, sequence, payload
+                    continue
+            message = None
+            for message, sequence, raw in datagrams.read(payload):
+                yield message, None, number, offset, time, source, target, sequence, raw
+            if message is None:
+                self._tally.pass_over("datagram", "with no message")
 
     def _with_engine(self, engine: Engine, batch: Batch, copies: bytes) -> Iterator[Row]:
         lanes: list[Lane] = [
@@ -223,7 +221,7 @@ class Traffic:
             index, again = engine.native.packets(data, arrays, copies, lanes, index, start)
             yield from map(taken_row, engine.taken())
             if not again and index < len(copies):
-                yield from self._entry(batch, index)
+                yield from self._decoded([batch.entry(index)])
                 index += 1
 
     def rows(self, batches: Iterable[Batch]) -> Iterator[Row]:
@@ -231,7 +229,5 @@ class Traffic:
             copies = self._copies(batch)
             if self._engine:
                 yield from self._with_engine(self._engine, batch, copies)
-                continue
-            for index, is_copy in enumerate(copies):
-                if not is_copy:
-                    yield from self._entry(batch, index)
+            else:
+                yield from self._decoded(compress(batch, map(not_, copies)))

@@ -27,6 +27,10 @@ class Stream:
         """For whoever reads the batches: it is freed with the stream."""
 
 
+Entry = tuple[int, int, int | None, Flow | Stream, bytes | None]
+"""Packet number, offset of its record, time, flow, and payload, which a BREAK lacks."""
+
+
 class Batch:
     """Entry `n` is `data[start[n] : start[n] + size[n]]`, of `flows[flow[n]]`.
 
@@ -49,8 +53,12 @@ class Batch:
     def arrays(self) -> "tuple[array[int], ...]":
         return self.start, self.size, self.packet, self.offset, self.time, self.flow
 
-    def __iter__(self) -> Iterator[tuple[int, int, int | None, Flow | Stream, bytes | None]]:
-        """Packet number, offset of its record, time, flow, and payload, which a BREAK lacks."""
+    def entry(self, index: int) -> Entry:
+        start, size, packet, offset, time, flow = (each[index] for each in self.arrays)
+        payload = None if size == BREAK else self.data[start : start + size]
+        return packet, offset, None if time == NO_TIME else time, self.flows[flow], payload
+
+    def __iter__(self) -> Iterator[Entry]:
         data, flows = self.data, self.flows
         for start, size, packet, offset, time, flow in zip(*self.arrays, strict=True):
             payload = None if size == BREAK else data[start : start + size]
