@@ -1,6 +1,7 @@
 import json
 import random
 import struct
+from decimal import Decimal
 
 import pytest
 
@@ -76,6 +77,23 @@ def test_a_null_is_marked(rig):
     whole, partial = reader.messages[-3:-1]
     assert whole.nulls is None and whole.rev == 1
     assert list(partial.nulls) == [name == "waprice" for name in reader.scheme["position"].fields]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{"xpos": 2**63}, {"xpos": 1.5}, {"client_code": "8 letter"}, {"size": 1}]
+    + [{"waprice": Decimal(text)} for text in ("0.000001", "1e12")],
+)
+def test_a_row_that_its_table_cannot_hold_is_refused(rig, values):
+    with pytest.raises(ValueError, match=next(iter(values))):
+        rig.simulator.put(POS, "position", **values)
+    assert rig.simulator.ledger(POS, "position") == {}
+
+
+def test_a_file_of_no_schemes_is_refused(make_rig, tmp_path):
+    (tmp_path / "router.ini").write_text("[P2MQRouter]\nport=4001\n")
+    with pytest.raises(ValueError, match=r"has no section \[dbscheme:NAME\]"):
+        make_rig(schemes=[tmp_path / "router.ini"])
 
 
 @pytest.mark.parametrize("seed", range(4))

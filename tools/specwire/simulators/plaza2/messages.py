@@ -1,22 +1,14 @@
 """Scheme descriptions and callback messages, as the values that native/callbacks.c reads."""
 
-import struct
 from collections.abc import Iterable, Iterator
 
 from ..standin.wire import Value
 from .constants import Message
 from .ledger import ORDER_ID, Run
-from .records import Field, Scheme, Table, pack_value
+from .records import Scheme, Table, packed_or_none
 
 Delivery = list[Value]
 """A message's type, then its contents."""
-
-
-def _default(field: Field) -> bytes | None:
-    try:
-        return None if field.default is None else pack_value(field.type, field.default)
-    except (ValueError, AttributeError, ArithmeticError, struct.error):
-        return None
 
 
 def _hints(table: Table, replies: set[int]) -> dict[str, str]:
@@ -39,7 +31,8 @@ def describe(scheme: Scheme) -> Iterator[Value]:
         for field in table.fields:
             place = table.places[field.name]
             yield from (field.name.encode(), field.type.encode())
-            yield from (place.stop - place.start, place.start, _default(field))
+            yield from (place.stop - place.start, place.start)
+            yield None if field.default is None else packed_or_none(field.type, field.default)
 
 
 def plain(kind: Message, data: bytes | None = None, user_id: int = 0) -> Delivery:

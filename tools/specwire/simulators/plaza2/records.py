@@ -70,6 +70,23 @@ def pack_value(kind: str, value: Any) -> bytes:
     return bytes([scale, digits]) + body
 
 
+def packed_or_none(kind: str, value: Any) -> bytes | None:
+    try:
+        return pack_value(kind, value)
+    except (ValueError, TypeError, AttributeError, ArithmeticError, struct.error):
+        return None
+
+
+def holds(kind: str, value: Any) -> bool:
+    """Whether a reader would get the same value back; a time loses its microseconds."""
+    data = packed_or_none(kind, value)
+    if data is None or value is None or kind == "t" or kind[0] == "b":
+        return data is not None
+    if kind[0] in "ds":
+        return Decimal(f"{Decimal(value):.{_precision(kind)[1]}f}") == Decimal(value)
+    return bool(_unpack_value(kind, data) == value)
+
+
 def _unpack_value(kind: str, data: bytes) -> Any:
     """Of the types that commands have; any other stays bytes."""
     if kind in _NUMBERS:
@@ -119,10 +136,8 @@ class Table:
         """Values for which it has no field are left out. So is one that a changed type rejects."""
         record = bytearray(self._blank)
         for name in values.keys() & self.types.keys():
-            try:
-                record[self.places[name]] = pack_value(self.types[name], values[name])
-            except (ValueError, TypeError, AttributeError, ArithmeticError, struct.error):
-                continue
+            if data := packed_or_none(self.types[name], values[name]):
+                record[self.places[name]] = data
         return bytes(record)
 
     def nulls(self, values: Mapping[str, Any]) -> bytes | None:

@@ -39,6 +39,8 @@ def read_file(data: bytes, file: str, wanted: str | None = None) -> dict[str, Sc
         problems = list(error.problems)
     if problems:
         raise ValueError(f"{file}: {problems[0].cause}")
+    if not found:
+        raise ValueError(f"{file} has no section [dbscheme:NAME]")
     schemes = {}
     for scheme in found:
         if wanted in (None, scheme.name.text):

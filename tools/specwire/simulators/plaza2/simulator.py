@@ -16,7 +16,7 @@ from .exchange import Command, Exchange, Fate
 from .ledger import EVERYTHING, Stream
 from .market import ORDLOG
 from .objects import Connection, Handle, Router
-from .records import Field, Scheme, Table, by_name
+from .records import Field, Scheme, Table, by_name, holds
 from .replication import Subscription
 from .schemes import of_package, read_file
 
@@ -128,8 +128,12 @@ class Plaza2Simulator(StandIn):
     def put(self, stream: str, table: str, key: Any = None, /, **values: Any) -> None:
         """Add a row, or replace the one that was put under `key`. None is a null."""
         found = self._stream(stream, table)
-        if unknown := values.keys() - by_name(found.scheme)[table].types.keys():
-            raise ValueError(f"{table} has no field {min(unknown)}")
+        types = by_name(found.scheme)[table].types
+        for name, value in values.items():
+            if name not in types:
+                raise ValueError(f"{table} has no field {name}")
+            if not holds(types[name], value):
+                raise ValueError(f"{table}.{name} is {types[name]}, which cannot hold {value!r}")
         found.put(table, key, values)
 
     def delete(self, stream: str, table: str, key: Any) -> None:
