@@ -74,9 +74,10 @@ class Program:
         for _ in range(4):
             self.poll()
 
-    def subscribe(self, name, *, tables=None, keep=True):
+    def subscribe(self, name, *, tables=None, keep=True, on_update=None, on_clear=None):
         heard, wish = Heard(), Wish(name, *RECORDS.tables(name, tables), keep)
-        replica = Replica(wish, self.store, heard.rows.append, lambda *a: heard.clears.append(a))
+        on_clear = on_clear or (lambda *arguments: heard.clears.append(arguments))
+        replica = Replica(wish, self.store, on_update or heard.rows.append, on_clear)
         heard.table = replica.table
 
         def apply(update):

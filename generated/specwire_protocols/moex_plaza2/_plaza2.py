@@ -3,11 +3,12 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any, Final
+from typing import Any, Final, final
 
-from librt.strings import BytesWriter, read_u16_le, write_u16_le
+from librt.strings import BytesWriter, read_i64_be, read_u16_le, write_u16_le
 from mypy_extensions import i64
 
 from specwire_runtime.errors import DecodeError, Incomplete
@@ -26,6 +27,24 @@ _NAME: Final = re.compile(rb"[A-Za-z_][A-Za-z0-9_.]{0,127}")
 _LETTERS: Final = "".join([bytes([n]).decode("cp1251", "ignore") or chr(n) for n in range(256)])
 _CODES: Final[Any] = codecs.charmap_build(_LETTERS)
 _DECODE: Final[Any] = codecs.charmap_decode
+
+
+@final
+class RecordReader:
+    """`least` is the record's size without the padding at its end."""
+
+    def __init__(self, name: str, least: i64, size: i64, read: Callable[..., object]) -> None:
+        self.name, self.least, self.size, self.read = name, least, size, read
+
+    def whole(self, data: bytes, at: i64, end: i64, nulls: bytes) -> object:
+        if end - at < self.least or end - at > self.size:
+            cause = f"the record has {end - at} bytes, and the scheme says {self.size}"
+            raise DecodeError(cause, "", at, self.name)
+        try:
+            return self.read(data, at, nulls)
+        except DecodeError as error:
+            error.message = self.name
+            raise
 
 
 def is_null(nulls: bytes, index: i64) -> bool:
@@ -59,26 +78,40 @@ def read_text(data: bytes, at: i64, length: i64) -> str:
 
 def read_decimal(data: bytes, at: i64, digits: i64, places: i64, name: str) -> Decimal | None:
     """Two bytes that state the type, then a byte for each pair of digits."""
-    end = at + 2 + (digits - places + 1) // 2 + (places + 1) // 2
+    end = at + 2 + (digits - places + 1 >> 1) + (places + 1 >> 1)
     if data[at] != places or data[at + 1] != digits:
         if _is_zero(data, at, end - at):
             return None
         cause = f"a decimal of type d{data[at + 1]}.{data[at]} stands for one of d{digits}.{places}"
         raise DecodeError(cause, name, at)
     first: i64 = data[at + 2]
-    mantissa: int = first & ~_MINUS
+    if end - at > 10 and first & ~_MINUS == 0 and _is_zero(data, at + 3, end - at - 11):
+        # Nearly every value lies in its last eight pairs, which are added up side by side.
+        pairs = read_i64_be(data, end - 8)
+        even, odd = pairs & 0x00FF00FF00FF00FF, pairs >> 8 & 0x00FF00FF00FF00FF
+        if (even + 0x009C009C009C009C | odd + 0x009C009C009C009C) & 0x0100010001000100 == 0:
+            fours = odd * 100 + even
+            eights = (fours >> 16 & 0x0000FFFF0000FFFF) * 10_000 + (fours & 0x0000FFFF0000FFFF)
+            whole = (eights >> 32) * 100_000_000 + (eights & 0xFFFFFFFF)
+            if places & 1 == 0 or whole % 10 == 0:
+                whole = whole // 10 if places & 1 else whole
+                return to_decimal(-whole if first else whole, -places)
+    return _read_pairs(data, int(at) + 2, int(end), int(places), name)
+
+
+def _read_pairs(data: bytes, at: int, end: int, places: int, name: str) -> Decimal:
+    mantissa = data[at] & ~_MINUS
     if mantissa > 99:
         return _NAN
-    for index in range(at + 3, end):
-        pair: int = data[index]
-        if pair > 99:
-            raise DecodeError(f"0x{pair:02x} is no pair of decimal digits", name, index)
-        mantissa = mantissa * 100 + pair
+    for index in range(at + 1, end):
+        if data[index] > 99:
+            raise DecodeError(f"0x{data[index]:02x} is no pair of decimal digits", name, index)
+        mantissa = mantissa * 100 + data[index]
     if places & 1:
         if mantissa % 10:
             raise DecodeError(f"the decimal has more than {places} places", name, end - 1)
         mantissa //= 10
-    return to_decimal(-mantissa if first & _MINUS else mantissa, -places)
+    return to_decimal(-mantissa if data[at] & _MINUS else mantissa, -places)
 
 
 def read_price(data: bytes, at: i64, length: i64, name: str) -> Decimal | None:

@@ -3,36 +3,43 @@
 
 from typing import TypeVar, cast
 
-from collections.abc import Callable
 from typing import Final, final
 
 from librt.strings import read_i32_le, read_i64_le, read_i8, read_u64_le
 from mypy_extensions import i64
 
-from specwire_runtime import DecodeError
-
 from . import lookups, messages
-from ._plaza2 import given, is_null, read_decimal, read_heading, read_price, read_text, read_time
+from ._plaza2 import (
+    RecordReader,
+    given,
+    is_null,
+    read_decimal,
+    read_heading,
+    read_price,
+    read_text,
+    read_time,
+)
 from ._stream import Stream, expect_end
 from ._values import as_bytes
-from .schema import SCHEMA
 
-R = TypeVar("R", bound=messages.Message)
+# With a bound, compiled code would test the result against each class in turn.
+R = TypeVar("R")
 
 
 def unpack(kind: type[R], record: bytes | bytearray | memoryview, nulls: bytes = b"") -> R:
     """A record as the library gives it, with its map of NULL fields if it has one."""
-    data, info = as_bytes(record), SCHEMA.records.get(kind)
-    if info is None or info.name not in READERS:
+    reader = _BY_KIND.get(kind)
+    if reader is None:
         raise TypeError(f"{kind!r} is not a message of this package")
-    return cast(R, _record(info.name, data, 0, len(data), nulls))
+    data = as_bytes(record)
+    return cast(R, reader.whole(data, 0, len(data), nulls))
 
 
 def decode(data: bytes | bytearray | memoryview) -> messages.Message:
     """The one record in `data`, after the heading that names it; or DecodeError."""
     frame = as_bytes(data)
     name, at, nulls, end = read_heading(frame, 0)
-    message = _record(name, frame, at, nulls, frame[nulls:end])
+    message = cast(messages.Message, _record(name, frame, at, nulls, frame[nulls:end]))
     expect_end(frame, end, message)
     return message
 
@@ -44,22 +51,14 @@ class Decoder(Stream[messages.Message]):
     def _read(self) -> messages.Message:
         name, at, nulls, end = read_heading(self._data, self._at)
         self._at = end
-        return _record(name, self._data, at, nulls, self._data[nulls:end])
+        return cast(messages.Message, _record(name, self._data, at, nulls, self._data[nulls:end]))
 
 
-def _record(name: str, data: bytes, at: int, end: int, nulls: bytes) -> messages.Message:
-    if name not in READERS:
+def _record(name: str, data: bytes, at: i64, end: i64, nulls: bytes) -> object:
+    reader = _BY_NAME.get(name)
+    if reader is None:
         return messages.UnknownMessage(msgid=name, body=data[at:end])
-    least, size = _SIZES[name]
-    try:
-        if not least <= end - at <= size:
-            raise DecodeError(
-                f"the record has {end - at} bytes, and the scheme says {size}", "", at
-            )
-        return READERS[name](data, at, nulls)
-    except DecodeError as error:
-        error.message = name
-        raise
+    return reader.whole(data, at, end, nulls)
 
 
 def read_add_order_record(data: bytes, at: i64, nulls: bytes) -> messages.AddOrder:
@@ -585,68 +584,60 @@ def read_opt_sess_contents_record(data: bytes, at: i64, nulls: bytes) -> message
     )
 
 
-READERS: Final[dict[str, Callable[[bytes, i64, bytes], messages.Message]]] = {
-    "AddOrder": read_add_order_record,
-    "FORTS_MSG179": read_add_order_reply_record,
-    "DelOrder": read_del_order_record,
-    "FORTS_MSG177": read_del_order_reply_record,
-    "MoveOrder": read_move_order_record,
-    "FORTS_MSG176": read_move_order_reply_record,
-    "DelUserOrders": read_del_user_orders_record,
-    "FORTS_MSG186": read_del_user_orders_reply_record,
-    "IcebergAddOrder": read_iceberg_add_order_record,
-    "FORTS_MSG180": read_iceberg_add_order_reply_record,
-    "IcebergDelOrder": read_iceberg_del_order_record,
-    "FORTS_MSG182": read_iceberg_del_order_reply_record,
-    "IcebergMoveOrder": read_iceberg_move_order_record,
-    "FORTS_MSG181": read_iceberg_move_order_reply_record,
-    "CODHeartbeat": read_cod_heartbeat_record,
-    "FORTS_MSG99": read_flood_reply_record,
-    "FORTS_MSG100": read_system_error_reply_record,
-    "orders_log": read_orders_log_record,
-    "user_deal": read_user_deal_record,
-    "FORTS_ORDLOG_REPL.orders_log": read_public_orders_log_record,
-    "deal": read_deal_record,
-    "heartbeat": read_heartbeat_record,
-    "sys_events": read_sys_events_record,
-    "orders_aggr": read_orders_aggr_record,
-    "position": read_position_record,
-    "part": read_part_record,
-    "session": read_session_record,
-    "fut_sess_contents": read_fut_sess_contents_record,
-    "opt_sess_contents": read_opt_sess_contents_record,
+_BY_KIND: Final[dict[object, RecordReader]] = {
+    messages.AddOrder: RecordReader("AddOrder", 126, 128, read_add_order_record),
+    messages.AddOrderReply: RecordReader("FORTS_MSG179", 268, 268, read_add_order_reply_record),
+    messages.DelOrder: RecordReader("DelOrder", 28, 28, read_del_order_record),
+    messages.DelOrderReply: RecordReader("FORTS_MSG177", 264, 264, read_del_order_reply_record),
+    messages.MoveOrder: RecordReader("MoveOrder", 102, 104, read_move_order_record),
+    messages.MoveOrderReply: RecordReader("FORTS_MSG176", 276, 276, read_move_order_reply_record),
+    messages.DelUserOrders: RecordReader("DelUserOrders", 57, 60, read_del_user_orders_record),
+    messages.DelUserOrdersReply: RecordReader(
+        "FORTS_MSG186", 264, 264, read_del_user_orders_reply_record
+    ),
+    messages.IcebergAddOrder: RecordReader(
+        "IcebergAddOrder", 103, 104, read_iceberg_add_order_record
+    ),
+    messages.IcebergAddOrderReply: RecordReader(
+        "FORTS_MSG180", 268, 268, read_iceberg_add_order_reply_record
+    ),
+    messages.IcebergDelOrder: RecordReader(
+        "IcebergDelOrder", 21, 24, read_iceberg_del_order_record
+    ),
+    messages.IcebergDelOrderReply: RecordReader(
+        "FORTS_MSG182", 264, 264, read_iceberg_del_order_reply_record
+    ),
+    messages.IcebergMoveOrder: RecordReader(
+        "IcebergMoveOrder", 54, 56, read_iceberg_move_order_record
+    ),
+    messages.IcebergMoveOrderReply: RecordReader(
+        "FORTS_MSG181", 268, 268, read_iceberg_move_order_reply_record
+    ),
+    messages.CODHeartbeat: RecordReader("CODHeartbeat", 4, 4, read_cod_heartbeat_record),
+    messages.FloodReply: RecordReader("FORTS_MSG99", 137, 140, read_flood_reply_record),
+    messages.SystemErrorReply: RecordReader(
+        "FORTS_MSG100", 260, 260, read_system_error_reply_record
+    ),
+    messages.OrdersLog: RecordReader("orders_log", 289, 292, read_orders_log_record),
+    messages.UserDeal: RecordReader("user_deal", 336, 336, read_user_deal_record),
+    messages.PublicOrdersLog: RecordReader(
+        "FORTS_ORDLOG_REPL.orders_log", 125, 128, read_public_orders_log_record
+    ),
+    messages.Deal: RecordReader("deal", 140, 140, read_deal_record),
+    messages.Heartbeat: RecordReader("heartbeat", 34, 36, read_heartbeat_record),
+    messages.SysEvents: RecordReader("sys_events", 116, 116, read_sys_events_record),
+    messages.OrdersAggr: RecordReader("orders_aggr", 80, 80, read_orders_aggr_record),
+    messages.Position: RecordReader("position", 137, 140, read_position_record),
+    messages.Part: RecordReader("part", 199, 200, read_part_record),
+    messages.Session: RecordReader("session", 96, 96, read_session_record),
+    messages.FutSessContents: RecordReader(
+        "fut_sess_contents", 308, 308, read_fut_sess_contents_record
+    ),
+    messages.OptSessContents: RecordReader(
+        "opt_sess_contents", 240, 240, read_opt_sess_contents_record
+    ),
 }
-"""By name, what reads a whole record at an offset. The client calls these."""
+_BY_NAME: Final = {reader.name: reader for reader in _BY_KIND.values()}
 
-# Without the padding at the end, and with it.
-_SIZES: Final = {
-    "AddOrder": (126, 128),
-    "FORTS_MSG179": (268, 268),
-    "DelOrder": (28, 28),
-    "FORTS_MSG177": (264, 264),
-    "MoveOrder": (102, 104),
-    "FORTS_MSG176": (276, 276),
-    "DelUserOrders": (57, 60),
-    "FORTS_MSG186": (264, 264),
-    "IcebergAddOrder": (103, 104),
-    "FORTS_MSG180": (268, 268),
-    "IcebergDelOrder": (21, 24),
-    "FORTS_MSG182": (264, 264),
-    "IcebergMoveOrder": (54, 56),
-    "FORTS_MSG181": (268, 268),
-    "CODHeartbeat": (4, 4),
-    "FORTS_MSG99": (137, 140),
-    "FORTS_MSG100": (260, 260),
-    "orders_log": (289, 292),
-    "user_deal": (336, 336),
-    "FORTS_ORDLOG_REPL.orders_log": (125, 128),
-    "deal": (140, 140),
-    "heartbeat": (34, 36),
-    "sys_events": (116, 116),
-    "orders_aggr": (80, 80),
-    "position": (137, 140),
-    "part": (199, 200),
-    "session": (96, 96),
-    "fut_sess_contents": (308, 308),
-    "opt_sess_contents": (240, 240),
-}
+READERS: Final = {name: reader.read for name, reader in _BY_NAME.items()}
+"""By name, what reads a record that is known to be whole. The client calls these."""
