@@ -117,7 +117,9 @@ def run():
     with Server(Plaza2Simulator(p2)) as server:
         cpu, clock, memory = asyncio.run(_flood(server))
     name = "Plaza II: rows through the C callback, against certification's 100,000 a second"
-    detail = f"{ROWS / cpu:,.0f} a second of CPU, the stand-in's too; {ROWS / clock:,.0f} by the clock"
+    detail = (
+        f"{ROWS / cpu:,.0f} a second of CPU, the stand-in's too; {ROWS / clock:,.0f} by the clock"
+    )
     yield Result(name, ROWS / cpu / CERTIFIED_RATE, detail, floor=3)
     yield Result(
         "Plaza II: peak memory in that flood, against that after its first tenth",

@@ -19,6 +19,7 @@ fix     `tag=value` in any order, between tags 8, 9 and 35 and tag 10, which hav
         entry. The `length` of a data field is a tag of its own.
 delimited  A line for each step of the message, or many if it is `repeated`, and in that line a cell
         for each step of its block.
+plaza2  A heading that names the block, where a file has them. A step lies at `offset` after it.
 """
 
 import json

@@ -19,6 +19,8 @@ class Traits:
     """A file is lines of text, and is read whole."""
     buffered: bool = False
     """Rows come in a library's buffers, which do not name their table, and never in packets."""
+    headed: bool = False
+    """A heading of ours names each record, unless a file has the bare records of one table."""
 
     @property
     def textual(self) -> bool:
@@ -31,6 +33,7 @@ _TRAITS = {
     "fix": Traits(tagged=True),
     "fast": Traits(templated=True),
     "delimited": Traits(tabular=True),
+    "plaza2": Traits(headed=True),
     "asts": Traits(buffered=True),
 }
 _PLAIN = Traits()

@@ -24,6 +24,7 @@ from .envelopes.streams import advice, recognise_stream, stream_reader
 from .hex_text import first_bytes, hex_lines, is_hex
 from .package_decoder import Codec
 from .placed_messages import Item, Options, Row, fault_at, item_of, sequence_of, taken_row
+from .plaza2_records import bare_rows, has_headings
 from .preambles import watch_preambles
 from .streams import Found, StreamReader
 from .traffic import Datagrams, Duplicates, Traffic
@@ -231,11 +232,14 @@ def all_rows(
             Fault(f"this is not a capture, and nothing in {envelope.name} says where a packet ends")
         )
         return iter(())
+    wanted, in_hex = message_types(codec.schema, options.messages), kind == "hex"
+    is_bare = codec.traits.headed and len(wanted) == 1 and kind != "capture"
     if codec.traits.tabular:
         rows = _whole_file(codec, stream, report)
     elif codec.traits.buffered:
-        wanted = message_types(codec.schema, options.messages)
-        rows = buffer_rows(codec, stream, report, wanted, is_hex=kind == "hex")
+        rows = buffer_rows(codec, stream, report, wanted, is_hex=in_hex)
+    elif is_bare and not has_headings(codec, stream.peek(), is_hex=in_hex):
+        rows = bare_rows(codec, stream, report, wanted.pop(), is_hex=in_hex)
     elif kind == "capture":
         found = batches(stream, report, options.ports, tally)
         rows = Traffic(codec, options, report, tally, engine).rows(found)

@@ -22,6 +22,7 @@ from ..json_values import Printer
 from ..message_text import heading, inline
 from .fast import FastWalk
 from .fixed import FixedWalk
+from .plaza2 import Plaza2Walk
 from .spans import Path, Span, Stop, Walk, label
 from .text import DelimitedWalk, FixWalk
 
@@ -37,6 +38,7 @@ _WALKS: dict[str, type[Walk]] = {
     "fast": FastWalk,
     "fix": FixWalk,
     "delimited": DelimitedWalk,
+    "plaza2": Plaza2Walk,
 }
 
 

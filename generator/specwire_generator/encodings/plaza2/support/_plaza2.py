@@ -215,7 +215,7 @@ def read_heading(data: bytes, start: i64) -> tuple[str, int, int, int]:
     found = _NAME.match(data, start)
     after: int = found.end() if found else int(start)
     if after < len(data) and (found is None or data[after] != 0):
-        raise DecodeError("no record's name starts here", "frame", start)
+        raise DecodeError("no heading with a record's name starts here", "frame", start)
     name = data[start:after].decode("ascii")
     if after + 5 > len(data):
         raise Incomplete("the bytes end inside the heading", "frame", len(data))
