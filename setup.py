@@ -25,7 +25,6 @@ LIGHTLY_OPTIMISED = (
     "specwire_protocols.spb_registration.",
     "specwire_protocols.moex_twime_2.",
     "specwire_protocols.moex_mfix.",
-    "specwire_protocols.moex_plaza2.",
 )
 
 

@@ -1,11 +1,12 @@
 """The public interface, with its thread, against the stand-in library."""
 
 import asyncio
+import runpy
 from decimal import Decimal
 
 import pytest
 
-from helpers import package_from
+from helpers import ROOT, package_from
 from plaza2_files import ini, plaza2_file
 from plaza2_rig import ENVIRONMENT, ORDLOG, POS, TRADE, order
 from specwire.project.packages import load_package
@@ -73,6 +74,13 @@ def test_an_order_is_placed_filled_and_seen_in_the_tables(server):
     trace = server.simulator.trace
     assert list(trace.breaches) == [] and len({call.thread for call in trace}) == 1
     assert list(trace)[-1].function == "cg_env_close"
+
+
+def test_the_example_trades(server, monkeypatch, capsys):
+    monkeypatch.setenv("SPECWIRE_CGATE", str(server.library))
+    example = runpy.run_path(str(ROOT / "examples" / "plaza2_order.py"))
+    run(example["main"](server.host, server.port))
+    assert capsys.readouterr().out.endswith("001 holds 1 SiZ6\n")
 
 
 def test_a_flood_reaches_the_callback_whole_and_in_order_and_is_not_kept(server):

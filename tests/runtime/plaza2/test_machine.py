@@ -8,7 +8,7 @@ import tempfile
 from collections import Counter
 
 import pytest
-from hypothesis import Phase, settings
+from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
@@ -179,7 +179,7 @@ def test_live_tables_equal_their_ledgers_and_no_command_goes_twice(caplog):
     caplog.set_level(logging.CRITICAL, "specwire.session")
     count = int(os.environ.get("SPECWIRE_SEQUENCES", "30"))
     run_state_machine_as_test(
-        Days, settings=settings(max_examples=count, stateful_step_count=25, phases=[Phase.generate])
+        Days, settings=settings(max_examples=count, stateful_step_count=25)
     )
     print(dict(SEEN))
     kinds = ("AddOrderReply", "Rejected", "RequestTimeout", "live", "not live")

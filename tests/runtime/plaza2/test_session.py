@@ -2,12 +2,15 @@
 
 import json
 import sqlite3
+import struct
 from contextlib import closing
 from decimal import Decimal
 
 import pytest
 
 from plaza2_rig import ORDLOG, POS, TRADE, Program, held, ledger, new_exchange, order
+from specwire.simulators.plaza2.constants import Message
+from specwire.simulators.plaza2.replication import Subscription
 from specwire_protocols import moex_plaza2 as p2
 from specwire_runtime import DecodeError
 from specwire_runtime.plaza2 import SchemeError, cgate
@@ -143,6 +146,21 @@ def test_clear_deleted_and_a_new_life(exchange, start):
     exchange.reload(ORDLOG)
     program.run(2)
     assert is_current(exchange, heard) and len(heard.table.of(p2.PublicOrdersLog)) == 2
+
+
+@pytest.mark.parametrize("name", [TRADE, POS])
+def test_a_new_life_in_an_open_stream_voids_its_rows_at_once(exchange, start, name):
+    program = start()
+    heard = program.subscribe(name)
+    program.run()
+    stream = exchange.exchange.streams[name]
+    (listener,) = exchange.cgate.all(Subscription)
+    stream.renew(keep_rows=True)
+    listener.tell(Message.LIFENUM, struct.pack("<II", stream.life, 0))
+    program.poll()
+    assert (len(heard.table), heard.table.live) == (0, False)
+    program.run()
+    assert is_current(exchange, heard) and len(heard.table) > 0
 
 
 def test_a_server_whose_life_number_is_below_ours_is_taken_anew(exchange, start):

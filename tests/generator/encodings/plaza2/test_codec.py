@@ -117,6 +117,23 @@ def test_the_rare_types():
     assert package.pack(row) == record
 
 
+def test_a_password_is_masked():
+    text = ini(ChangePassword="old_pwd,c65 new_pwd,c65") + "msgid=421\nrequest=1\n"
+    package = package_from(text, ".ini")
+    assert "sesame" not in repr(package.ChangePassword(old_pwd="sesame", new_pwd="sesame"))
+
+
+@given(st.integers(-(10**16) + 1, 10**16 - 1), st.sampled_from([(16, 5), (26, 2), (20, 15)]))
+def test_decimals_agree_with_their_digits(units, type):
+    digits, places = type
+    size = (digits - places + 1) // 2 + (places + 1) // 2
+    text = f"{abs(units)}{'0' * (places % 2)}".zfill(2 * size)
+    pairs = bytearray(int(text[at : at + 2]) for at in range(0, len(text), 2))
+    pairs[0] |= 0x80 * (units < 0)
+    value = _plaza2.read_decimal(bytes([places, digits]) + pairs, 0, digits, places, "value")
+    assert repr(value) == repr(Decimal(f"{units}E-{places}"))
+
+
 def test_a_table_that_the_spec_lacks_is_kept():
     (message,) = p2.Decoder().feed(b"rates\0\2\0\0\0ab")
     assert message == p2.UnknownMessage(msgid="rates", body=b"ab")
