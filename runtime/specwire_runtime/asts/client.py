@@ -2,18 +2,18 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from concurrent.futures import Future
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from types import ModuleType
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ..asts_wire.layout import INPUT, layout_of, layouts_of
 from ..asts_wire.writing import values_of
 from ..errors import ValidationError
-from ..native.thread import LibraryThread
+from ..native.client import NativeClient
 from ..schema import Schema
 from ..session.errors import SessionClosed
 from ..session.machine import NEVER
@@ -28,21 +28,14 @@ M = TypeVar("M")
 T = TypeVar("T")
 
 
-class AstsClient(Generic[M]):
+class AstsClient(NativeClient, Generic[M]):
     """Use it with `async with`; or await it, and `close` it later. M is any transaction."""
 
     def __init__(self, package: ModuleType, schema: Schema, settings: Settings) -> None:
+        super().__init__("specwire-mtesrl")
         self._package, self._schema, self._settings = package, schema, settings
-        self._state, self._refresh = State.DISCONNECTED, settings.refresh
-        self._error: Exception | None = None
-        self._thread: LibraryThread | None = None
+        self._refresh = settings.refresh
         self._session: Session | None = None
-        self._closing: asyncio.Task[None] | None = None
-        self._waiters: set[asyncio.Future[None]] = set()
-
-    @property
-    def state(self) -> State:
-        return self._state
 
     @property
     def differences(self) -> list[str]:
@@ -59,62 +52,6 @@ class AstsClient(Generic[M]):
         self._refresh = check_refresh(seconds)
         if self._thread and not self._closing:
             self._thread.submit(lambda: None)
-
-    # Starting and ending.
-
-    async def __aenter__(self) -> Self:
-        if self._thread is None and self._state is not State.CLOSED:
-            self._thread = LibraryThread("specwire-mtesrl", self._poll, self._fail)
-            try:
-                await self._thread.call(self._start)
-                await self.wait_for(lambda: self._state is State.ACTIVE)
-            except BaseException:
-                await self.close()
-                raise
-        self._running()
-        return self
-
-    def __await__(self) -> Generator[object, None, Self]:
-        return self.__aenter__().__await__()
-
-    async def __aexit__(self, *_: object) -> None:
-        await self.close()
-
-    async def close(self) -> None:
-        """Close the tables, disconnect, and release the journal."""
-        if self._thread:
-            await asyncio.shield(self._begin_closing(self._thread))
-        self._state = State.CLOSED
-
-    def _begin_closing(self, thread: LibraryThread) -> "asyncio.Task[None]":
-        """It goes on if its caller is cancelled: the exchange asks for a proper disconnect."""
-
-        async def wind_up() -> None:
-            try:
-                await asyncio.wrap_future(closed)
-            finally:
-                await thread.stop()
-                self._state = State.CLOSED
-                self._wake()
-
-        if self._closing is None:
-            closed = thread.submit(partial(self._stop, self._error))
-            self._closing = asyncio.create_task(wind_up())
-        return self._closing
-
-    def _fail(self, error: Exception) -> None:
-        self._error = self._error or error
-        if self._thread:
-            self._begin_closing(self._thread)
-
-    def _running(self) -> LibraryThread:
-        if self._error:
-            raise self._error
-        if self._closing or self._state is State.CLOSED:
-            raise SessionClosed("the session has ended")
-        if self._thread is None:
-            raise SessionClosed("the session is not started: use `async with`, or await it")
-        return self._thread
 
     # On the library's thread.
 
@@ -145,28 +82,6 @@ class AstsClient(Generic[M]):
             self._fail(self._session.error)
         if self._settings.on_state:
             self._settings.on_state(state, reason)
-
-    def _hear(self, function: Callable[[], object]) -> None:
-        try:
-            function()
-        except Exception as error:
-            self._fail(error)
-        self._wake()
-
-    def _wake(self) -> None:
-        for waiter in self._waiters:
-            if not waiter.done():
-                waiter.set_result(None)
-
-    async def wait_for(self, condition: Callable[[], object]) -> None:
-        """Wait until something about the session's tables or state is true."""
-        while not condition():
-            self._running()
-            self._waiters.add(waiter := asyncio.get_running_loop().create_future())
-            try:
-                await waiter
-            finally:
-                self._waiters.discard(waiter)
 
     async def _ask(self, action: Callable[[Session], T]) -> T:
         thread, session = self._running(), self._session

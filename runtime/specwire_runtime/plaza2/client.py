@@ -3,12 +3,13 @@
 import asyncio
 import time
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Generator
+from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from functools import partial
 from types import ModuleType
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, TypeVar
 
+from ..native.client import NativeClient
 from ..native.thread import LibraryThread
 from ..session.delivery import Delivery
 from ..session.errors import NotSent, SessionClosed
@@ -28,7 +29,7 @@ from .view import Table
 M = TypeVar("M")
 
 
-class Plaza2Client(Generic[M]):
+class Plaza2Client(NativeClient, Generic[M]):
     """Use it with `async with`; or await it, and `close` it later. M is the package's Message."""
 
     def __init__(
@@ -39,135 +40,77 @@ class Plaza2Client(Generic[M]):
         environment: str,
         options: Options,
     ) -> None:
+        super().__init__("specwire-cgate")
         refuse_unknown("connect", options, Options.__optional_keys__)
         self._settings = Settings(address=address, app_name=app_name, **options)
         self._records, self._environment = Records(package), environment
         if self._settings.heartbeat and "CODHeartbeat" not in self._records.schema.messages:
             raise ValueError("heartbeat= needs CODHeartbeat, which the package lacks")
-        self._state = State.DISCONNECTED
-        self._error: Exception | None = None
-        self._thread: LibraryThread | None = None
-        self._running: tuple[Session, Context] | None = None
+        self._parts: tuple[Session, Context] | None = None
         self._store: Store | None = None
         self._streams: dict[str, Stream] = {}
         self._replies: deque[M] = deque(maxlen=self._settings.queue_size)
-        self._waiting: dict[asyncio.Future[None], Callable[[], object]] = {}
         self._outcomes: set[asyncio.Future[Any]] = set()
-
-    @property
-    def state(self) -> State:
-        return self._state
-
-    # Starting and ending.
-
-    async def __aenter__(self) -> Self:
-        if self._thread is None:
-            settings = self._settings
-            self._thread = LibraryThread("specwire-cgate", self._poll, self._lost)
-            try:
-                if settings.journal is not None:
-                    owner = f"plaza2 {settings.app_name}"
-                    self._store = Store(
-                        settings.journal, owner, self._records, fsync=settings.fsync
-                    )
-                await self._thread.call(self._start)
-                await self.wait_for(lambda: self._state is State.ACTIVE)
-            except BaseException:
-                await self.close()
-                raise
-        self._check_open()
-        return self
-
-    def __await__(self) -> Generator[object, None, Self]:
-        return self.__aenter__().__await__()
-
-    async def __aexit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        await self.close()
-
-    async def close(self) -> None:
-        """Wait for the replies that are due, close everything, and release the journal."""
-        # It goes on if we are cancelled: a router does not forget a connection that is left open.
-        if self._thread:
-            await asyncio.shield(self._wind_up(self._thread))
-        self._state = State.CLOSED
-
-    async def _wind_up(self, thread: LibraryThread) -> None:
-        with suppress(SessionClosed):
-            if await thread.call(self._stop):
-                await self._until(lambda: False)
-        await thread.stop()
-        self._state = State.CLOSED
-        if self._store:
-            self._store.close()
 
     # On the library's thread.
 
     def _start(self) -> None:
-        context = Context(self._settings, self._records, time)
+        settings = self._settings
+        if settings.journal is not None:
+            owner = f"plaza2 {settings.app_name}"
+            self._store = Store(settings.journal, owner, self._records, fsync=settings.fsync)
+        context = Context(settings, self._records, time)
         try:
-            environment = Environment(self._settings.library, self._environment)
+            environment = Environment(settings.library, self._environment)
         except BaseException:
             if context.log:
                 context.log.close()
             raise
-        self._running = Session(context, environment, self._show, self._replies.append), context
+        self._parts = Session(context, environment, self._show, self._replies.append), context
 
-    def _stop(self) -> bool:
-        if self._running:
-            self._running[0].stop()
-        return self._running is not None
+    def _stop(self, error: Exception | None) -> None:
+        if self._parts:
+            self._parts[0].stop()
 
     def _poll(self) -> float | None:
-        if self._running is None or self._thread is None:
+        if self._parts is None or self._thread is None:
             return None
-        session, context = self._running
+        session, context = self._parts
         try:
             return session.poll()
         finally:
             if news := context.take_news():
-                self._thread.post(self._hear, news)
+                self._thread.post(self._hear, *news)
 
     # On the event loop.
 
-    def _hear(self, news: list[Callable[[], object]]) -> None:
-        for item in news:
-            try:
-                item()
-            except Exception as error:
-                self._fail(error)
-        self._wake()
+    async def _stopped(self) -> None:
+        if self._parts:
+            await self._until(lambda: False)
+        if self._store:
+            self._store.close()
 
     def _wake(self) -> None:
-        for future, condition in self._waiting.items():
-            try:
-                is_due = self._state is State.CLOSED or condition()
-            except Exception:
-                is_due = True  # The waiting task tests it again, and gets the exception.
-            if is_due and not future.done():
-                future.set_result(None)
+        super()._wake()
         for outcome in self._outcomes if self._state is State.CLOSED else ():
             if not outcome.done():
                 outcome.set_result(self._error or SessionClosed("the session has ended"))
 
     def _show(self, state: State, reason: str, error: Exception | None) -> None:
-        self._state, self._error = state, self._error or error
+        self._state = state
+        if error:
+            self._fail(error)
         if self._settings.on_state:
             self._settings.on_state(state, reason)
 
-    def _fail(self, error: Exception) -> None:
-        """A callback or the journal failed."""
-        self._error = self._error or error
-        if self._thread:
-            with suppress(SessionClosed):
-                self._thread.submit(self._stop)
-
     def _lost(self, error: Exception) -> None:
-        self._state, self._error = State.CLOSED, self._error or error
+        self._state = State.CLOSED
+        super()._lost(error)
         self._wake()
 
     def _apply(self, replica: Replica, update: Update) -> None:
-        assert self._running
-        self._running[0].rows_applied += count_rows(update.steps)
+        assert self._parts
+        self._parts[0].rows_applied += count_rows(update.steps)
         # After a failure, the journal must not move past rows that the callbacks missed.
         try:
             if self._error is None:
@@ -177,31 +120,15 @@ class Plaza2Client(Generic[M]):
         replica.table.live &= self._error is None
 
     def _check_open(self) -> tuple[Session, Context, LibraryThread]:
-        if self._error:
-            raise self._error
-        if self._state is State.CLOSED:
-            raise SessionClosed("the session has ended")
-        if self._running is None or self._thread is None:
+        thread = self._running()
+        if self._parts is None:
             raise SessionClosed("the session is not started: use `async with`, or await it")
-        return *self._running, self._thread
+        return *self._parts, thread
 
     async def _until(self, condition: Callable[[], object]) -> None:
         """Or until the session is closed."""
         while self._state is not State.CLOSED and not condition():
-            future = asyncio.get_running_loop().create_future()
-            self._waiting[future] = condition
-            try:
-                await future
-            finally:
-                del self._waiting[future]
-
-    async def wait_for(self, condition: Callable[[], object]) -> None:
-        """Wait until something about the session's tables or state is true."""
-        if not condition():
-            self._check_open()
-            await self._until(condition)
-            if not condition():
-                self._check_open()
+            await self._next_news()
 
     # Commands.
 
@@ -251,7 +178,7 @@ class Plaza2Client(Generic[M]):
         try:
             return await self.receive()
         except SessionClosed:
-            if self._running is None:
+            if self._parts is None:
                 raise
             raise StopAsyncIteration from None
 
@@ -293,8 +220,8 @@ class Plaza2Client(Generic[M]):
         return table
 
     async def _drop(self, stream: Stream) -> None:
-        assert self._running and self._thread
-        (session, context), is_over = self._running, []
+        assert self._parts and self._thread
+        (session, context), is_over = self._parts, []
 
         def forget() -> None:
             is_over.append(True)
