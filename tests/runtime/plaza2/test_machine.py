@@ -178,9 +178,7 @@ class Days(RuleBasedStateMachine):
 def test_live_tables_equal_their_ledgers_and_no_command_goes_twice(caplog):
     caplog.set_level(logging.CRITICAL, "specwire.session")
     count = int(os.environ.get("SPECWIRE_SEQUENCES", "30"))
-    run_state_machine_as_test(
-        Days, settings=settings(max_examples=count, stateful_step_count=25)
-    )
+    run_state_machine_as_test(Days, settings=settings(max_examples=count, stateful_step_count=25))
     print(dict(SEEN))
     kinds = ("AddOrderReply", "Rejected", "RequestTimeout", "live", "not live")
     assert count < 30 or all(SEEN[kind] for kind in kinds)
