@@ -1,6 +1,7 @@
 """The stand-in for mtesrl, through its C functions."""
 
 import ctypes
+import random
 import struct
 import subprocess
 import sys
@@ -238,6 +239,21 @@ def test_a_badly_formed_order_is_refused_with_its_cause(start, change, cause):
     code, [reply] = program.order(**change)
     assert code == -18 and cause in reply[2] and cause in breaches(simulator)[0]
     assert not simulator.rows("ORDERS")
+
+
+@pytest.mark.parametrize("name", ["ORDER", "ORDER_AMEND", "WD_ORDERS"])
+def test_a_damaged_transaction_is_done_or_refused_and_the_tables_stay_whole(start, name):
+    simulator, program = start()
+    dice, results = random.Random(name), set()
+    for _ in range(150):
+        values = ORDER | {"ORDERNO": program.order()[1][0][3]["ON"], "HIDDEN": 0}
+        text = bytearray(params(simulator.interface.transactions[name].inputs, values))
+        for _ in range(2):
+            text[dice.randrange(len(text))] = dice.choice(b"0019 -.BSMNW#\x98\xff\n")
+        results.add(program.send(name, bytes(text))[0])
+    assert results == {0, -18}
+    rows = program.open("ORDERS")[1]
+    assert merged(simulator.interface.tables["ORDERS"], rows) == texts(simulator, "ORDERS")
 
 
 def test_a_changed_password_outlasts_a_reload(start):

@@ -60,17 +60,11 @@ class Connection:
         """Told of a mistake that the call survives."""
         self._desk = desk
         self._traffic = [0, 0, 0]
-        self.select(settings.get("BOARDS", ""))
+        tables.boards = _boards(settings.get("BOARDS", ""))
 
     @property
     def alive(self) -> bool:
         return self.failure is None and not self.disconnected
-
-    def select(self, boards: str) -> None:
-        chosen = {board.strip() for board in boards.split(",")} - {""}
-        if unknown := chosen - {each.board for each in self.market.securities}:
-            raise Failure(Code.TRANSREJECTED, f"there is no board {min(unknown)}")
-        self.tables.boards = chosen
 
     def serve(self, call: Call, queue: list[tuple[int, int]]) -> Answer:
         """`queue` has the tables of a refresh. Raises Failure."""
@@ -108,11 +102,7 @@ class Connection:
             case "MTEExecTrans" | "MTEExecTransIP" | "MTEExecTransEx":
                 return self._execute(call.text(1), arguments[1] or b"")
             case "MTESelectBoards":
-                if self.settings.get("BOARDS"):
-                    text = "the boards were chosen in MTEConnect"
-                    raise Failure(Code.TRANSREJECTED, text, mistake=True)
-                self.select(call.text(1))
-                tables.given.clear()
+                self._select(_boards(call.text(1)))
                 return 0, b"The boards are selected"
             case "MTEGetSnapshot":
                 return 0, tables.snapshot()
@@ -131,6 +121,14 @@ class Connection:
                 return 0, struct.pack("<i9I64s12x", 116, *counters, self._setting("SERVER"))
         return (0,)
 
+    def _select(self, boards: set[str]) -> None:
+        if self.settings.get("BOARDS"):
+            raise Failure(Code.TRANSREJECTED, "the boards were chosen in MTEConnect", mistake=True)
+        if unknown := boards - {each.board for each in self.market.securities}:
+            raise Failure(Code.TRANSREJECTED, f"there is no board {min(unknown)}")
+        self.tables.boards = boards
+        self.tables.given.clear()
+
     def _execute(self, name: str, params: bytes) -> Answer:
         request = self._desk.execute(name, params)
         self.requests.append(request)
@@ -148,9 +146,13 @@ class Connection:
         date = int(f"{self.market.now():%d%m%Y}")
         version, hours = bytes([4, 3, 0, 0, 0, 1]), (65000, 235900, 235900)
         fixed = struct.pack("<2i33s6s5i", 2, self.session, b"GATEWAY", version, *hours, 1, date)
-        boards = ",".join(sorted(self.tables.boards)).encode(CHARSET)
+        boards = ",".join(sorted(self.tables.boards)).encode(CHARSET, "replace")
         user = self._setting("USERID")[:12].ljust(13, b"\0")
         return fixed + boards + b"\0" + user + b"P127.0.0.1\0"
+
+
+def _boards(text: str) -> set[str]:
+    return {board.strip() for board in text.split(",")} - {""}
 
 
 def answer_with(result: int, replies: Sequence[Reply]) -> Answer:
