@@ -1,18 +1,23 @@
 """The suite asts-bridge, with a program that shares no code with our client."""
 
-from contextlib import suppress
+import subprocess
+import sys
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import pytest
 
+from helpers import run
 from mtesrl_program import ORDER, SHIPPED, Program, params
+from specwire.certification.asts.client import OwnClient
 from specwire.certification.asts.exam import BridgeExam
 from specwire.certification.asts.sheet import new_sheet
 from specwire.certification.results import Verdict
-from specwire.certification.stage import Stopped
+from specwire.certification.stage import Simulated, Stopped
 from specwire.simulators.asts import AstsSimulator
 from specwire.simulators.network import SimulatedClock
 from specwire.simulators.standin import Direct
+from specwire_runtime.asts.store import Store
 
 pytestmark = pytest.mark.once
 NOT_SHOWN = [f"general-{number}" for number in range(4, 8)]
@@ -258,3 +263,51 @@ def test_a_program_that_leaves_early_has_not_run_its_cycle():
     assert failed == {
         f"recovery-{number}": "missing: the tests before it" for number in range(1, 6)
     }
+
+
+def test_our_client_passes():
+    result = run("certify", "asts-bridge")
+    assert result.status == 0 and "13 passed, 4 not shown" in result.out
+
+
+def test_our_client_fails_with_a_journal_that_loses_rows(monkeypatch):
+    load = Store.load
+    monkeypatch.setattr(Store, "load", lambda store, feed: (load(store, feed), feed.rows.clear()))
+    stage, sheet = Simulated(), new_sheet()
+    stage.serve(simulator := AstsSimulator(clock=stage.clock))
+    with closing(OwnClient(simulator, stage)) as client:
+        stage.add(client)
+        BridgeExam(sheet, stage, simulator, client, 1).run()
+    assert sheet["recovery-1"].verdict is Verdict.PASSED
+    assert "the exchange's rows in its ORDERS" in sheet["recovery-2"].detail
+
+
+def test_a_program_in_another_process_is_judged_until_the_run_is_stopped(tmp_path):
+    options = ["--listen", "--library-dir", str(tmp_path), "--login", "ME"]
+    command = [sys.executable, "-m", "specwire", "certify", "asts-bridge", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert "USERID=ME" in [process.stdout.readline() for _ in range(3)][-1]
+            program = Program(tmp_path / "libmtesrl.so", SHIPPED)
+            program.connect(USERID="ME", LOGGING="0,0")
+            assert program.order()[0] == program.MTEDisconnect() == 0
+        finally:
+            process.terminate()
+        table = process.stdout.read().partition("\ntest ")[2]
+    verdicts = dict(line.split()[:2] for line in table.splitlines() if "-" in line[:9])
+    assert process.returncode == 1 and "LOGGING is 0,0" in table
+    assert [verdicts[f"bridge-{n}"] for n in range(1, 6)] == ["FAILED", *["passed"] * 3, "FAILED"]
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ("--host 127.0.0.1", "goes with --listen"),
+        ("--login ME", "go with --listen"),
+        ("--listen --login THIRTEEN_LONG", "1 to 12 ASCII characters"),
+        ("--listen --interface moex_twime", "is not a package for ASTS Bridge"),
+    ],
+)
+def test_wrong_usage(options, cause):
+    result = run("certify", "asts-bridge", *options.split())
+    assert result.status == 2 and cause in result.err

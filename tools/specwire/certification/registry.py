@@ -47,6 +47,11 @@ _LISTENING = ("--listen", "--host", "--port", "--service", "--timeout", "--wait"
 _LIBRARY_DIR = Option("--library-dir", "DIR", "With --listen: where to put the stand-in library.")
 
 RUNNERS: dict[str, Entry] = {
+    "asts-bridge": Entry(
+        "asts.running:run",
+        (_LIBRARY_DIR, Option("--interface", "PROTOCOL", "asts-bridge: serve these tables.")),
+        ("--listen", "--host", "--port", "--timeout", "--wait", "--login"),
+    ),
     "plaza2": Entry(
         "plaza2.running:run",
         (

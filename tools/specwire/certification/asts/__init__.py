@@ -4,4 +4,6 @@ sheet      the tests
 conduct    those that any call may pass or fail
 pace       how often a connection asks for data
 exam       the script
+client     our own client, as the script's subject
+running    the command's side
 """
