@@ -1,5 +1,6 @@
 """The engine's tables, text, faults and tally are those of the object decoders, on any input."""
 
+import itertools
 import os
 import random
 import re
@@ -68,7 +69,9 @@ def _with_odd_tags(rng, frame):
     for _ in range(rng.randint(1, 3)):
         at = rng.randrange(len(fields) + 1)
         other = rng.choice(fields or [b"1=1"])
-        odd = rng.choice([b"", b"-0", b"-1.50", b"007", b"5.", b"9" * 19, b"Y", b"\xff", b"a;=1"])
+        odd = rng.choice(
+            [b"", b"-0", b"-1.50", b"007", b"5.", b"9" * 19, b"Y", b"\xff", b"\r\n|", b"a;=1"]
+        )
         changed = [fields[at].partition(b"=")[0] + b"=" + odd] if at < len(fields) else []
         fields[at : at + 1] = rng.choice(
             [[], changed, [mutated(rng, other)], [other, *fields[at : at + 1]]]
@@ -212,3 +215,32 @@ def test_a_lasting_dictionary_goes_to_the_object_decoder_and_back(format):
     first, again, nested = b"\xe0\x81\x85\x80\xe1\x80\x81", b"\x80\x80\xe2\x80\x81", b"\xc0\x82"
     data = first + (again * 9 + nested + b"\xc0\x81" + again[1:]) * 5
     assert 0.8 < share_taken(package, data, format, framing="none") < 1
+
+
+def test_fields_of_different_types_under_one_key():
+    package = package_from(
+        """<templates xmlns="http://www.fixprotocol.org/ns/fast/td/1.1">
+        <template name="A" id="1"><uInt32 name="n"><copy key="k"/></uInt32></template>
+        <template name="B" id="2"><string name="s"><tail key="k"/></string></template>
+        <template name="C" id="3" reset="Y"><int64 name="d"><delta key="k"/></int64></template>
+        </templates>""",
+        ".xml",
+    )
+    frames = [b"\xe0\x81\x85", b"\xc0\x81", b"\xe0\x82a\xe2", b"\xc0\x82", b"\xc0\x83\x81", b"\x80"]
+    shares = [
+        share_taken(package, b"".join(chosen), "jsonl", framing="none", input="raw", piece=piece)
+        for chosen in itertools.product(frames, repeat=3)
+        for piece in (3, 99)
+    ]
+    assert max(shares) == 1
+
+
+def test_a_message_that_expands_past_the_engine_s_memory_is_left_to_the_objects():
+    package = package_from(
+        """<templates xmlns="http://www.fixprotocol.org/ns/fast/td/1.1"><template name="A" id="1">
+        <sequence name="g"><string name="s"><delta/></string></sequence></template></templates>""",
+        ".xml",
+    )
+    small, large = b"\xc0\x81\x81\x80\xe1", b"\xc0\x81\x17\xb8" + b"\x80\xe1" * 3000
+    data = small + large + small
+    assert share_taken(package, data, "arrow", framing="none", input="raw") == 2 / 3

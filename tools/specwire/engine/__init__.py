@@ -7,28 +7,35 @@ with the engine as without it.
 
 import importlib
 from collections.abc import Callable, Collection, Generator, Iterator
+from contextlib import suppress
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from specwire_runtime.schema import RecordInfo
+from specwire_runtime.schema import FieldInfo, RecordInfo
 
 from ..project.packages import schema_of
 from ..project.steps import steps_of
 from .dictionaries import Dictionaries
+from .envelope_plans import plan_envelope
 from .native import Native
 from .table_plans import Output, Table
 from .wire_plans import WIRES, Scale, Unsupported, WirePlanner
 
+if TYPE_CHECKING:
+    from specwire_generator.encodings.binary.envelope import Form
+
 Lane = tuple[str, str, bytearray | None]
 """A flow's source and destination, and for TCP what is held of its unfinished message."""
-PacketPlace = tuple[int, int, int, str, str]
+PacketPlace = tuple[int, int, int | None, tuple[str, str]]
+"""Packet number, offset, time, and the names of source and destination."""
 
 
 class Target(NamedTuple):
     """What a writer asks of the engine."""
 
     output: Output
-    table_of: Callable[[RecordInfo], Table]
+    table_of: Callable[[tuple[FieldInfo, ...], RecordInfo], Table]
+    """Is given the fields of the envelope, if there is one, and the type of a first message."""
     scale: Scale = lambda _: -1
     room: int = 1 << 20
     """The bytes of output after which it is full, and waits for them to be taken."""
@@ -42,9 +49,30 @@ class Taken(NamedTuple):
     unwanted: int
 
 
+class _Tables:
+    def __init__(self, target: Target) -> None:
+        self._table_of, self.begun = target.table_of, False
+        self.envelope: tuple[FieldInfo, ...] = ()
+
+    def __call__(self, info: RecordInfo) -> Table:
+        self.begun = True
+        return self._table_of(self.envelope, info)
+
+
 class Engine:
-    def __init__(self, native: Native, dictionaries: Dictionaries | None) -> None:
-        self.native, self._dictionaries = native, dictionaries
+    def __init__(self, native: Native, tables: _Tables, dictionaries: Dictionaries | None) -> None:
+        self.native, self._tables, self._dictionaries = native, tables, dictionaries
+        self._forms: list[Form] | None = None
+        self._opens = False
+
+    def opens(self, forms: "list[Form]", fields: tuple[FieldInfo, ...]) -> bool:
+        """Whether it reads this envelope: only the first that it is asked about, before any row."""
+        if self._forms is None and not self._tables.begun:
+            self._forms = forms
+            with suppress(Unsupported):
+                self.native.enclose(plan_envelope(forms, [field.name for field in fields]))
+                self._opens, self._tables.envelope = True, fields
+        return self._opens and forms is self._forms
 
     def taken(self) -> Iterator[Taken]:
         native = self.native
@@ -53,7 +81,7 @@ class Engine:
             yield taken
 
     def stream(
-        self, decoder: Any, origin: int, place: PacketPlace | None, least_end: int
+        self, decoder: Any, origin: int, place: PacketPlace | None, least_end: int, enveloped: bool
     ) -> Iterator[Taken]:
         """Reads on from where a package's Decoder stands, and moves it past what is taken.
 
@@ -68,7 +96,9 @@ class Engine:
                 known, forms = (kept.of(decoder), kept.forms) if kept else (None, b"")
             except Unsupported:
                 return
-            at, again, known = self.native.stream(data, start, base, place, least, known, forms)
+            at, again, known = self.native.stream(
+                data, start, base, place, least, known, forms, enveloped
+            )
             if at == start:
                 return
             decoder._start = decoder._at = at
@@ -97,8 +127,10 @@ def start_engine(
     if steps is None or steps.wire not in WIRES:
         return None
     wire = WirePlanner(steps, schema_of(package), target.scale, wanted).plan(preamble)
+    tables = _Tables(target)
     lasting = steps.wire == "fast" and not preamble
     return Engine(
-        native(wire, target.output, target.table_of, target.room),
+        native(wire, target.output, tables, target.room),
+        tables,
         Dictionaries(package, steps) if lasting else None,
     )

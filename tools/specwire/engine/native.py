@@ -3,6 +3,10 @@
 from array import array
 from typing import Any, Protocol
 
+from .envelope_plans import Envelope
+
+NO_DATAGRAMS, ENVELOPED = -1, -2
+
 
 class Native(Protocol):
     """Each way of reading returns where it stopped, and whether that was only for want of room."""
@@ -19,10 +23,11 @@ class Native(Protocol):
         data: bytes,
         at: int,
         base: int,
-        place: tuple[int, int, int, str, str] | None,
+        place: tuple[int, int, int | None, tuple[str, str]] | None,
         least_end: int,
         dictionary: list[Any] | None,
         forms: bytes,
+        enveloped: bool,
         /,
     ) -> tuple[int, bool, list[Any]]:
         """Without a `place`, a message's offset counts from `base`."""
@@ -37,8 +42,9 @@ class Native(Protocol):
         skip: int,
         /,
     ) -> tuple[int, bool]:
-        """A packet is taken whole or not at all. With a negative `skip`, no datagram is."""
+        """A packet is taken whole or not at all. `skip` may also be NO_DATAGRAMS or ENVELOPED."""
 
     def log(self, data: bytes, at: int, line: int, /) -> tuple[int, bool, int]: ...
+    def enclose(self, envelope: Envelope, /) -> None: ...
     def take(self) -> list[tuple[Any, Any]]:
         """Each table's key with its columns or its text. Shared text has the key None."""

@@ -7,6 +7,10 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+ENVELOPE_SCOPE = 2
+ENVELOPE_CELL = 8
+"""Of the origin."""
+
 Output = IntEnum("Output", "ARROW CSV JSON", start=0)
 
 
@@ -66,7 +70,7 @@ class Field(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """A record that rows take cells from. Number 0 is the origin, and 1 the message."""
+    """A record that rows take cells from. 0 is the origin, 1 the message, and 2 its envelope."""
 
     number: int
     holder: int = 0
@@ -80,7 +84,7 @@ class Scope(NamedTuple):
 class Table(NamedTuple):
     fields: tuple[Field, ...]
     scope: Scope = Scope(1)
-    scopes: int = 2
+    scopes: int = 3
     after: bytes = b""
     """Ends each line."""
     key: Any = None

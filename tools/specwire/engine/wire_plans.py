@@ -17,10 +17,10 @@ from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 from specwire_runtime.times import NANOSECONDS
 
 WIRES = ("binary", "sbe", "fast", "fix")
-_KINDS = ("integer", "time", "float", "decimal", "text", "bytes", "boolean", "date", "record")
-_LENGTH = len(_KINDS)
+KINDS = ("integer", "time", "float", "decimal", "text", "bytes", "boolean", "date", "record")
+_LENGTH = len(KINDS)
 _OPERATORS = ("", "constant", "default", "copy", "increment", "delta", "tail")
-_FILLINGS = ("", "left", "right", "whole")
+FILLINGS = ("", "left", "right", "whole")
 _ZEROS: dict[str, Any] = {"integer": 0, "decimal": (0, 0), "text": b"", "bytes": b""}
 _CHECKSUM = 10
 _INT64, _UINT64 = range(-(1 << 63), 1 << 63), range(1 << 64)
@@ -30,7 +30,7 @@ Scale = Callable[[FieldInfo], int]
 
 
 class Unsupported(Exception):
-    """The engine leaves every message of this type to the object decoder."""
+    """The engine leaves such a type of message, or envelope, to the object path."""
 
 
 class Index(NamedTuple):
@@ -64,6 +64,7 @@ class Step(NamedTuple):
     variable: bool = False
     offset: int = 0
     size: int = 0
+    big_endian: bool = False
     exponent: int = 0
     exponent_sign: int = 0
     filling: int = 0
@@ -120,7 +121,6 @@ class Type(NamedTuple):
 
 class Wire(NamedTuple):
     wire: int
-    big_endian: bool
     preamble: bool
     schema_id: int
     version: int
@@ -185,7 +185,6 @@ class WirePlanner:
         shunned = (*DATA_TAGS, *DATA_TAGS.values(), *PASSWORD_TAGS, _CHECKSUM)
         return Wire(
             WIRES.index(steps.wire),
-            steps.big_endian,
             preamble,
             steps.schema_id,
             steps.version,
@@ -216,7 +215,7 @@ class WirePlanner:
 
     def _plain(self, step: model.Step) -> Step:
         """What needs no schema."""
-        if step.kind not in _KINDS:
+        if step.kind not in KINDS:
             raise Unsupported
         initial = cell_value(step.initial if step.constant is None else step.constant)
         if initial is None and step.operator == "delta":
@@ -226,7 +225,7 @@ class WirePlanner:
         filling = "whole" if step.spaces and step.enum and step.size == 1 else step.spaces
         first = step.parts[0] if step.parts else step
         return Step(
-            _KINDS.index(step.kind),
+            KINDS.index(step.kind),
             optional=step.optional,
             repeated=step.repeated,
             is_signed=step.signed or (self._wire == "fast" and step.kind == "decimal"),
@@ -239,9 +238,10 @@ class WirePlanner:
             variable=step.variable,
             offset=step.offset,
             size=step.size,
+            big_endian=self._steps.big_endian,
             exponent=step.exponent,
             exponent_sign=step.exponent_sign,
-            filling=_FILLINGS.index(filling),
+            filling=FILLINGS.index(filling),
             null=step.null,
             operator=_OPERATORS.index(step.operator),
             stop_bit=step.kind == "text" and charset == "ascii",

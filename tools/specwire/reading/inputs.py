@@ -48,9 +48,8 @@ def _raw(
     hint: str,
     engine: Engine | None,
 ) -> Iterator[Row]:
-    take = (lambda decoder, origin, *_: engine.stream(decoder, origin, None, 0)) if engine else None
     reader: StreamReader[None] = stream_reader(
-        codec, envelope, lambda cause, _: report(Fault(cause + hint)), "message", take=take
+        codec, envelope, lambda cause, _: report(Fault(cause + hint)), "message", engine=engine
     )
 
     def found() -> Iterator[Found[None]]:

@@ -3,12 +3,12 @@
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
-from ..engine import Taken
+from ..engine import Engine
 from ..project.traits import Traits
 from .package_decoder import pull
 
@@ -24,8 +24,6 @@ _SHOWN = 256
 P = TypeVar("P")
 Found = tuple[Any, bytes, int, P]
 """A message, or the DecodeError in its place; its bytes; their offset; where they came from."""
-Take = Callable[[Any, int, P, int], Iterator[Taken]]
-"""Lets the engine read on from where a decoder stands. See `Engine.stream`."""
 
 
 class Framing(Protocol):
@@ -117,7 +115,10 @@ class StreamReader(Generic[P]):
 
     `start` is "message" where the stream is known to start with one, "likely" where it does
     unless it is of another protocol, and "anywhere" where it may start inside one.
+    With an `engine`, a place is None or a packet's, and a Taken stands for what the engine read.
     """
+
+    ENVELOPED: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -126,14 +127,14 @@ class StreamReader(Generic[P]):
         start: str,
         *,
         by_last: bool = False,
-        take: Take[P] | None = None,
+        engine: Engine | None = None,
     ) -> None:
         self._codec, self._skipped, self._by_last = codec, skipped, by_last
         self._data, self._base = b"", 0
         self._places: deque[tuple[int, P]] = deque()
         self._lost_at: list[P] = []
         self._search: _Search | None = None
-        self.take = take
+        self._engine = engine
         self._wait = self._patience = 0
         self._begin(0)
         if start == "anywhere" or (start == "likely" and not codec.stateful):
@@ -152,14 +153,17 @@ class StreamReader(Generic[P]):
         self._data, self._base = self._data[offset - self._base :], offset
         self._place(offset)
 
-    def _taken(self, take: Take[P]) -> Iterator[Found[P]]:
+    def _taken(self, engine: Engine) -> Iterator[Found[P]]:
         """An engine that takes nothing is asked less and less often."""
         if self._wait:
             self._wait -= 1
             return
         newest_start, newest = self._places[-1]
         self._wait, self._patience = self._patience, min(2 * self._patience + 1, _MAX_PATIENCE)
-        for taken in take(self._decoder, self._origin, newest, newest_start + 1):
+        # A packet's place is that of the messages which end in it.
+        place: Any = newest
+        least_end = newest_start + 1 if self._by_last else 0
+        for taken in engine.stream(self._decoder, self._origin, place, least_end, self.ENVELOPED):
             self._wait = self._patience = 0
             yield taken, b"", self._base, newest
 
@@ -169,8 +173,8 @@ class StreamReader(Generic[P]):
         if ended:
             decoder.close()
         while True:
-            if self.take:
-                yield from self._taken(self.take)
+            if self._engine:
+                yield from self._taken(self._engine)
             if (message := pull(decoder)) is None:
                 break
             raw, start = decoder.raw, self._origin + decoder.offset
@@ -216,7 +220,9 @@ class StreamReader(Generic[P]):
 
     def release(self) -> tuple[bytes, P] | None:
         """Gives up the start of an unfinished message, if feeding it again restores everything."""
-        if self._search or self._codec.stateful or len(self._places) != 1:
+        if not self._engine or self.ENVELOPED or self._codec.stateful:
+            return None
+        if self._search or len(self._places) != 1:
             return None
         data, (_, place) = self._data, self._places.pop()
         self._data = b""

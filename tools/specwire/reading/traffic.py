@@ -10,7 +10,9 @@ from typing import Any
 
 from specwire_runtime import DecodeError
 
-from ..engine import Engine, Lane, Taken
+from ..engine import Engine, Lane
+from ..engine import PacketPlace as Place
+from ..engine.native import ENVELOPED, NO_DATAGRAMS
 from .capture import Batch, Fault, Report, Stream, Tally
 from .capture.batch import NO_TIME, Entry
 from .capture.network import Flow
@@ -23,9 +25,6 @@ from .placed_messages import Options, Row, sequence_of, taken_row
 from .streams import Found, StreamReader
 
 DEDUPE_WINDOW = 1 << 17
-
-Place = tuple[int, int, int | None, tuple[str, str]]
-"""Packet number, offset, time, and the names of source and destination."""
 
 _PREAMBLE = struct.Struct("<I").unpack_from
 _PLACE = struct.Struct("3q")
@@ -58,10 +57,12 @@ class Datagrams:
         self._opener = Opener(codec, load_envelope(header)) if isinstance(header, str) else None
         self._guessing = header is None and codec.may_be_enveloped
 
-    @property
-    def plain_start(self) -> int:
-        """Where a datagram's messages start; -1 if they are in an envelope."""
-        return -1 if self._opener else self._skip
+    def start_for(self, engine: Engine) -> int:
+        """Where a datagram's messages start, as the engine is told it."""
+        if self._opener is None:
+            return self._skip
+        envelope = self._opener.envelope
+        return ENVELOPED if engine.opens(envelope.forms, envelope.fields) else NO_DATAGRAMS
 
     def _is_sound(self, found: Opened) -> bool:
         return not isinstance(found[0], DecodeError) and self._codec.is_known(found[0])
@@ -96,14 +97,6 @@ def _skipped(report: Report, hint: str, cause: str, place: Place) -> None:
     report(Fault(f"TCP {' > '.join(place[3])}: {cause}{hint}", *place[:2]))
 
 
-def _numbers(place: Place) -> tuple[int, int, int]:
-    return place[0], place[1], NO_TIME if place[2] is None else place[2]
-
-
-def _take(engine: Engine, decoder: Any, origin: int, place: Place, end: int) -> Iterator[Taken]:
-    return engine.stream(decoder, origin, (*_numbers(place), *place[3]), end)
-
-
 class _TcpReader:
     def __init__(
         self,
@@ -116,7 +109,7 @@ class _TcpReader:
         self._codec, self._header, self._report = codec, header, report
         self._start, self._names = "likely" if stream.from_start else "anywhere", stream.names
         self._reader: StreamReader[Place] | None = None
-        self._take = partial(_take, engine) if engine else None
+        self._engine = engine
         self.held = bytearray()
         """While the engine follows the stream alone: a place, and the unread bytes from there."""
 
@@ -127,7 +120,7 @@ class _TcpReader:
         hint = advice(self._codec, head) if self._header is None and not envelope else ""
         skipped = partial(_skipped, self._report, hint)
         return stream_reader(
-            self._codec, envelope, skipped, self._start, by_last=True, take=self._take
+            self._codec, envelope, skipped, self._start, by_last=True, engine=self._engine
         )
 
     @staticmethod
@@ -147,8 +140,9 @@ class _TcpReader:
         if self.held:
             yield from self._take_back(reader)
         yield from self._rows(reader.feed(data, place))
-        if reader.take and (rest := reader.release()):
-            self.held += _PLACE.pack(*_numbers(rest[1])) + rest[0]
+        if released := reader.release():
+            rest, (packet, offset, time, _) = released
+            self.held += _PLACE.pack(packet, offset, NO_TIME if time is None else time) + rest
 
     def interrupt(self) -> Iterator[Row]:
         if self._reader:
@@ -217,7 +211,7 @@ class Traffic:
         ]
         data, arrays, index = batch.data, batch.arrays, 0
         while index < len(copies):
-            start = self._datagrams.plain_start
+            start = self._datagrams.start_for(engine)
             index, again = engine.native.packets(data, arrays, copies, lanes, index, start)
             yield from map(taken_row, engine.taken())
             if not again and index < len(copies):

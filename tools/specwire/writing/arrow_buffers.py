@@ -102,17 +102,14 @@ class Buffers:
             field = Field(Form.LIST, fields=(field,), allocate=pa.allocate_buffer)
         return field._replace(scope=source.scope, cell=source.cell)
 
-    def _table_of(self, info: RecordInfo) -> Table:
-        layout = self._layouts.of(info.type)
-        sources = Sources(self._layouts.schema, layout)
+    def _table_of(self, envelope: tuple[FieldInfo, ...], info: RecordInfo) -> Table:
+        layout = self._layouts.of(info.type, envelope)
+        sources = Sources(self._layouts.schema, layout, envelope)
         self._columns[layout] = [_Column(self._cells, each.info) for each in sources.columns]
         fields = tuple(map(self._field, sources.columns))
         return Table(fields, sources.scope, sources.scopes, key=layout)
 
     def arrays(self, layout: Layout, taken: list[tuple[Any, ...]]) -> list[Any]:
         rows = taken[0][0]
-        return [
-            self._files.repeat(self._file, rows),
-            *map(_Column.array, self._columns[layout], taken),
-            *(_nulls(rows, self._cells.type_of(info)) for info in layout.envelope),
-        ]
+        arrays = map(_Column.array, self._columns[layout], taken)
+        return [self._files.repeat(self._file, rows), *arrays]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 
-from ..engine.table_plans import Scope
+from ..engine.table_plans import ENVELOPE_SCOPE, Scope
 from ..engine.wire_plans import width_of
 from .columns import ENTRY, ORIGIN, Layout, Level
 
@@ -17,13 +17,17 @@ class Source(NamedTuple):
 
 
 class Sources:
-    """`columns` has those of the layout after `_file`, and before the envelope's."""
+    """`columns` has those of the layout after `_file`. `envelope` is the engine's."""
 
-    def __init__(self, schema: Schema, layout: Layout) -> None:
-        self._schema, self._numbers = schema, count(2)
+    def __init__(self, schema: Schema, layout: Layout, envelope: tuple[FieldInfo, ...]) -> None:
+        self._schema, self._numbers = schema, count(ENVELOPE_SCOPE + 1)
         self.columns = [Source(info, 0, cell) for cell, info in enumerate(ORIGIN[1:])]
         self.scope = self._fill(Scope(1), layout.level, layout.info)
         self.scopes = next(self._numbers)
+        # The cell after the envelope's fields is always absent.
+        cells = {info.name: cell for cell, info in enumerate(envelope)}
+        for info in layout.envelope:
+            self.columns.append(Source(info, ENVELOPE_SCOPE, cells.get(info.name, len(cells))))
 
     def _fill(self, scope: Scope, level: Level, info: RecordInfo) -> Scope:
         holders: dict[tuple[str, ...], tuple[int, RecordInfo]] = {(): (scope.number, info)}

@@ -178,7 +178,8 @@ class Layouts:
         self.seen: dict[type, None] = {}
         self._layouts: dict[type, Layout] = {}
 
-    def of(self, kind: type) -> Layout:
+    def of(self, kind: type, envelope: tuple[FieldInfo, ...] = ()) -> Layout:
+        self.envelope = self.envelope or envelope
         if kind not in self._layouts:
             for each in self.seen | {kind: None}:
                 if each not in self._layouts:

@@ -7,7 +7,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import BinaryIO
 
-from specwire_runtime.schema import RecordInfo, Schema
+from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 
 from ..engine import Target
 from ..engine.table_plans import Field, Output, Table
@@ -38,16 +38,14 @@ class _Lines:
     def _place(self, layout: Layout) -> None:
         self._shapes[layout] = [*range(len(layout.columns))], _END
 
-    def _table_of(self, info: RecordInfo) -> Table:
-        layout = self._layouts.of(info.type)
-        sources, (shape, end) = Sources(self._schema, layout), self._shapes[layout]
+    def _table_of(self, envelope: tuple[FieldInfo, ...], info: RecordInfo) -> Table:
+        layout = self._layouts.of(info.type, envelope)
+        sources, (shape, end) = Sources(self._schema, layout, envelope), self._shapes[layout]
         fields: list[Field] = []
         fixed: list[str] = []
         for cell in shape:
-            if isinstance(cell, str) or not 0 < cell <= len(sources.columns):
-                fixed.append(
-                    cell if isinstance(cell, str) else "" if cell else text_cell(self._file)
-                )
+            if isinstance(cell, str) or cell == 0:
+                fixed.append(cell if isinstance(cell, str) else text_cell(self._file))
                 continue
             source, before = sources.columns[cell - 1], utf8(",".join([*fixed, ""]))
             field = self._cells.field(source.info)

@@ -6,11 +6,11 @@ from functools import partial
 from types import ModuleType
 from typing import Any, BinaryIO
 
-from specwire_runtime.schema import RecordInfo
+from specwire_runtime.schema import FieldInfo, RecordInfo
 from specwire_runtime.text import printable
 
 from ..engine import Taken, Target
-from ..engine.table_plans import Field, Form, Output, Table
+from ..engine.table_plans import ENVELOPE_CELL, Field, Form, Output, Table
 from ..project.packages import schema_of
 from ..project.traits import traits_of
 from ..reading.placed_messages import Enclosed, Item, Read, Row
@@ -67,7 +67,7 @@ class JsonFormat:
         line = self._printer.message(row[0]) | origin_of(self._printer, file, row)
         return json.dumps(line, ensure_ascii=False) + "\n"
 
-    def _table_of(self, file: str, info: RecordInfo) -> Table:
+    def _table_of(self, file: str, envelope: tuple[FieldInfo, ...], info: RecordInfo) -> Table:
         """The same line, as the engine writes it."""
         head = b'{"message": %b, "fields": ' % json_text(info.name)
         fields = [json_record(self._printer, info)._replace(scope=1, cell=-1, before=head)]
@@ -78,6 +78,8 @@ class JsonFormat:
             plain = place._replace(kind="integer") if self._printer.raw and place.unit else place
             field = json_field(self._printer, plain)
             fields.append(field._replace(cell=cell, before=json_key(place.name[1:])))
+        around = json_record(self._printer, RecordInfo("", None, envelope))
+        fields.append(around._replace(cell=ENVELOPE_CELL, before=json_key("envelope")))
         return Table(tuple(fields), after=b"}\n", shares_text=True)
 
     def target(self, file: str) -> Target:

@@ -5,13 +5,17 @@
 
 static inline bool has_offsets(const Field *field) {
     int64_t form = field->form;
-    return form == AS_TEXT || form == AS_BYTES || form == AS_MASK || form == AS_JSON || form == AS_LIST;
+    return form == AS_TEXT || form == AS_BYTES || form == AS_MASK || form == AS_JSON ||
+           form == AS_LIST;
 }
 
 /* Of a value. Python packs booleans into bits. */
 static inline size_t width_of(const Field *field) {
     int64_t form = field->form;
-    return form == AS_DECIMAL ? 16 : form == AS_NAME || form == AS_DATE ? 4 : form == AS_BOOLEAN ? 1 : 8;
+    return form == AS_DECIMAL                   ? 16
+           : form == AS_NAME || form == AS_DATE ? 4
+           : form == AS_BOOLEAN                 ? 1
+                                                : 8;
 }
 
 static bool add_zeros(Buffer *buffer, size_t size) {
@@ -23,7 +27,8 @@ static bool add_zeros(Buffer *buffer, size_t size) {
 
 /* An absent list is an empty one, unless its record is absent too. */
 static inline bool is_valid(const Field *field, Run run, size_t row) {
-    return field->form == AS_LIST ? run.records[row * run.stride] != NULL : cell_at(run, row)->state != ABSENT;
+    return field->form == AS_LIST ? run.records[row * run.stride] != NULL
+                                  : cell_at(run, row)->state != ABSENT;
 }
 
 /* The bitmap is kept only from the first null on. */
@@ -53,12 +58,12 @@ static size_t name_index(Field *field, const Cell *cell) {
 }
 
 /* An absent cell is all zeros, which is what its place in a buffer gets. */
-#define FILL(type, value)                                  \
-    for (size_t row = 0; row < run.count; row++) {         \
-        const Cell *cell = cell_at(run, row);              \
-        *nulls += !cell->state;                            \
-        ((type *)to)[row] = (value);                       \
-    }                                                      \
+#define FILL(type, value)                                                                          \
+    for (size_t row = 0; row < run.count; row++) {                                                 \
+        const Cell *cell = cell_at(run, row);                                                      \
+        *nulls += !cell->state;                                                                    \
+        ((type *)to)[row] = (value);                                                               \
+    }                                                                                              \
     return true
 
 static bool add_fixed(Field *field, Run run, size_t *restrict nulls) {
@@ -72,7 +77,7 @@ static bool add_fixed(Field *field, Run run, size_t *restrict nulls) {
     case AS_DECIMAL:
         FILL(wide, (rescale(cell, scale, &units), units));
     case AS_TIME:
-        FILL(int64_t, cell->number * tick);
+        FILL(int64_t, cell->number *tick);
     case AS_DATE:
         FILL(int32_t, (int32_t)cell->number);
     case AS_BOOLEAN:
@@ -127,8 +132,9 @@ static bool add_variable(Field *field, Run run, size_t *restrict nulls) {
             ends[row] = field->fields.items[0]->rows;
             continue;
         }
-        if (cell->state && !(field->form == AS_MASK ? append(values, MASK, strlen(MASK))
-                                                    : write_json(field->fields.items[0], cell, values)))
+        if (cell->state &&
+            !(field->form == AS_MASK ? append(values, MASK, strlen(MASK))
+                                     : write_json(field->fields.items[0], cell, values)))
             return false;
         *nulls += !cell->state;
         ends[row] = values->size;
@@ -157,7 +163,8 @@ static bool is_uniform(Field *field, Run run) {
     if (field->form == AS_LIST) return false;
     if (!field->rows) {
         *first = *cell_at(run, 0);
-        if (first->state && (field->form == AS_JSON || first->extra > (int32_t)sizeof field->first_text))
+        if (first->state &&
+            (field->form == AS_JSON || first->extra > (int32_t)sizeof field->first_text))
             return false;
         if (first->state && field->is_text) {
             copy_bytes(field->first_text, first->text, first->extra);
@@ -170,7 +177,8 @@ static bool is_uniform(Field *field, Run run) {
         const Cell *cell = cell_at(run, row);
         if (cell->state != first->state || cell->extra != first->extra) return false;
         if (cell->number == same) continue;
-        if (!field->is_text || (cell->extra && memcmp(cell->text, first->text, cell->extra))) return false;
+        if (!field->is_text || (cell->extra && memcmp(cell->text, first->text, cell->extra)))
+            return false;
         same = cell->number;
     }
     return true;
@@ -185,7 +193,9 @@ static bool add_cells(Field *field, Run run) {
 
 static size_t size_of(const Field *field) {
     size_t items = field->form == AS_LIST ? size_of(field->fields.items[0]) : 0;
-    size_t uniform = field->varies || !field->first.state ? 0 : field->rows * (field->is_text ? 4 + field->first.extra : 8);
+    size_t uniform = field->varies || !field->first.state
+                         ? 0
+                         : field->rows * (field->is_text ? 4 + field->first.extra : 8);
     return field->values.size + field->offsets.size + items + uniform;
 }
 
@@ -193,7 +203,8 @@ bool write_arrow(Table *table, size_t *size) {
     size_t count = waiting_rows(table);
     for (size_t at = 0; at < table->fields.count; at++) {
         Field *field = table->fields.items[at];
-        Run run = {(const Cell **)table->rows.bytes + field->scope, table->scopes, count, field->cell};
+        Run run = {(const Cell **)table->rows.bytes + field->scope, table->scopes, count,
+                   field->cell};
         size_t before = size_of(field);
         if (!add_cells(field, run)) return false;
         size_t after = size_of(field);
@@ -209,11 +220,14 @@ static PyObject *take_column(Field *field) {
     PyObject *more = field->form == AS_LIST   ? take_column(field->fields.items[0])
                      : field->form == AS_NAME ? PyList_AsTuple(field->names)
                                               : Py_NewRef(Py_None);
-    PyObject *column = Py_BuildValue("nnONNNN", rows, field->nulls, field->varies ? Py_True : Py_False, buffer_take(&field->validity),
-                                     buffer_take(&field->offsets), buffer_take(&field->values), more);
+    PyObject *column =
+        Py_BuildValue("nnONNNN", rows, field->nulls, field->varies ? Py_True : Py_False,
+                      buffer_take(&field->validity), buffer_take(&field->offsets),
+                      buffer_take(&field->values), more);
     field->rows = field->nulls = field->varies = 0;
     memo_clear(&field->memo);
-    if (column && field->names && PyList_SetSlice(field->names, 0, PY_SSIZE_T_MAX, NULL) < 0) Py_CLEAR(column);
+    if (column && field->names && PyList_SetSlice(field->names, 0, PY_SSIZE_T_MAX, NULL) < 0)
+        Py_CLEAR(column);
     return column;
 }
 
@@ -221,8 +235,10 @@ PyObject *take_columns(Table *table) {
     PyObject *columns = PyList_New(table->fields.count);
     for (size_t at = 0; columns && at < table->fields.count; at++) {
         PyObject *column = take_column(table->fields.items[at]);
-        if (!column) Py_CLEAR(columns);
-        else PyList_SET_ITEM(columns, at, column);
+        if (!column)
+            Py_CLEAR(columns);
+        else
+            PyList_SET_ITEM(columns, at, column);
     }
     return columns;
 }

@@ -18,7 +18,18 @@ typedef struct Cell {
 } Cell;
 
 /* The cells of the record that says where a message came from. */
-enum { NUMBER, LINE, PACKET, OFFSET, CAPTURED, SOURCE, DESTINATION, SEQUENCE, ORIGIN_CELLS };
+enum {
+    NUMBER,
+    LINE,
+    PACKET,
+    OFFSET,
+    CAPTURED,
+    SOURCE,
+    DESTINATION,
+    SEQUENCE,
+    ENVELOPE,
+    ORIGIN_CELLS
+};
 
 static inline Cell number_cell(int64_t number) { return (Cell){{.number = number}, 0, PRESENT}; }
 
@@ -45,7 +56,8 @@ static inline bool rescale(const Cell *cell, int64_t scale, wide *units) {
         *units = number / (int64_t)POWERS[-shift];
     } else {
         if (shift >= PRECISION) return false;
-        if (number >= POWERS[PRECISION - shift] || number <= -POWERS[PRECISION - shift]) return false;
+        if (number >= POWERS[PRECISION - shift] || number <= -POWERS[PRECISION - shift])
+            return false;
         *units = number * POWERS[shift];
     }
     return true;

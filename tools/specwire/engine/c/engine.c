@@ -1,5 +1,5 @@
 /* The module, and the way of a message from a reader to a writer. */
-#include "engine.h"
+#include "envelope.h"
 
 #include <structmember.h>
 
@@ -27,7 +27,8 @@ bool read_message(Engine *engine, const Cell *origin) {
     message.type = engine->read(reader, &message.record);
     size_t size = (reader->cut ? reader->end : reader->at) - start;
     size_t expansion = (size + reader->weight) * (reader->entries + 1);
-    if (size > MAX_MESSAGE || engine->expansion + expansion > MAX_EXPANSION) return reader->cut = false;
+    if (size > MAX_MESSAGE || engine->expansion + expansion > MAX_EXPANSION)
+        return reader->cut = false;
     if (!message.type || !size || is_watched(engine, start)) return false;
     memcpy(message.origin, origin, ORIGIN_CELLS * sizeof(Cell));
     engine->waiting[engine->count++] = message;
@@ -80,7 +81,8 @@ bool write_waiting(Engine *engine) {
 bool make_room(Engine *engine, bool keeps_text) {
     Reader *reader = &engine->reader;
     bool much_text = reader->text - engine->text > MAX_TEXT / 4;
-    if (reader->cells - engine->cells < CELLS_AT_ONCE && !much_text && engine->expansion < engine->room)
+    if (reader->cells - engine->cells < CELLS_AT_ONCE && !much_text &&
+        engine->expansion < engine->room)
         return true;
     if (!write_waiting(engine) || (keeps_text && much_text)) return false;
     if (!keeps_text) reader->text = engine->text;
@@ -96,13 +98,15 @@ static bool hand_over(PyObject *list, PyObject *key, PyObject *content) {
 
 static PyObject *take(Engine *engine, PyObject *nothing) {
     PyObject *list = PyList_New(0);
-    bool done = list && (!engine->lines.size || hand_over(list, Py_None, buffer_take(&engine->lines)));
+    bool done =
+        list && (!engine->lines.size || hand_over(list, Py_None, buffer_take(&engine->lines)));
     Table **tables = (Table **)engine->tables.bytes;
     for (size_t at = 0; done && at < engine->tables.size / sizeof *tables; at++) {
         Table *table = tables[at];
         if (table->written && !table->shares_text)
             done = hand_over(list, table->key,
-                             engine->output == TO_ARROW ? take_columns(table) : buffer_take(&table->text));
+                             engine->output == TO_ARROW ? take_columns(table)
+                                                        : buffer_take(&table->text));
         table->written = 0;
     }
     engine->size = 0;
@@ -120,10 +124,12 @@ static void release(Engine *engine) {
 }
 
 static bool set_up(Engine *engine, PyObject *plan) {
-    static Type *(*const READERS[])(Reader *, Cell **) = {read_binary, read_sbe, read_fast, read_fix};
+    static Type *(*const READERS[])(Reader *, Cell **) = {read_binary, read_sbe, read_fast,
+                                                          read_fix};
     Reader *reader = &engine->reader;
     Owner *owner = reader->owner = &engine->owner;
-    if (!(owner->kept = PyList_New(0)) || !(reader->wire = load_plan(owner, plan, &WIRE_SHAPE))) return false;
+    if (!(owner->kept = PyList_New(0)) || !(reader->wire = load_plan(owner, plan, &WIRE_SHAPE)))
+        return false;
     engine->read = READERS[reader->wire->wire];
     reader->cells = engine->cells = malloc(MAX_CELLS * sizeof(Cell));
     reader->text = engine->text = malloc(MAX_TEXT);
@@ -146,26 +152,31 @@ static PyObject *make(PyTypeObject *type, PyObject *arguments, PyObject *keyword
     return (PyObject *)engine;
 }
 
-static PyObject *is_full(Engine *engine, void *closure) { return PyBool_FromLong(engine->size >= engine->room); }
+static PyObject *enclose(Engine *engine, PyObject *plan) {
+    engine->envelope = load_plan(&engine->owner, plan, &ENVELOPE_SHAPE);
+    return engine->envelope ? Py_NewRef(Py_None) : NULL;
+}
 
-static PyMethodDef METHODS[] = {
-    {"stream", (PyCFunction)read_stream, METH_VARARGS},
-    {"packets", (PyCFunction)read_packets, METH_VARARGS},
-    {"log", (PyCFunction)read_log, METH_VARARGS},
-    {"take", (PyCFunction)take, METH_NOARGS},
-    {0}};
+static PyObject *is_full(Engine *engine, void *closure) {
+    return PyBool_FromLong(engine->size >= engine->room);
+}
 
-static PyMemberDef MEMBERS[] = {
-    {"numbered", T_LONGLONG, offsetof(Engine, numbered)},
-    {"taken", T_LONGLONG, offsetof(Engine, taken)},
-    {"passed", T_LONGLONG, offsetof(Engine, passed)},
-    {0}};
+static PyMethodDef METHODS[] = {{"stream", (PyCFunction)read_stream, METH_VARARGS},
+                                {"packets", (PyCFunction)read_packets, METH_VARARGS},
+                                {"log", (PyCFunction)read_log, METH_VARARGS},
+                                {"enclose", (PyCFunction)enclose, METH_O},
+                                {"take", (PyCFunction)take, METH_NOARGS},
+                                {0}};
+
+static PyMemberDef MEMBERS[] = {{"numbered", T_LONGLONG, offsetof(Engine, numbered)},
+                                {"taken", T_LONGLONG, offsetof(Engine, taken)},
+                                {"passed", T_LONGLONG, offsetof(Engine, passed)},
+                                {0}};
 
 static PyGetSetDef PROPERTIES[] = {{"full", (getter)is_full}, {0}};
 
 static PyTypeObject ENGINE = {
-    PyVarObject_HEAD_INIT(NULL, 0)
-    .tp_name = "specwire.engine._native.Native",
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "specwire.engine._native.Native",
     .tp_basicsize = sizeof(Engine),
     .tp_new = make,
     .tp_dealloc = (destructor)release,

@@ -4,6 +4,8 @@
 #include "reader.h"
 #include "writer.h"
 
+typedef struct Envelope Envelope;
+
 typedef struct {
     Type *type;
     Cell *origin, *record;
@@ -14,6 +16,7 @@ typedef struct {
     Owner owner;
     Reader reader;
     Type *(*read)(Reader *, Cell **);
+    const Envelope *envelope;
     int output;
     PyObject *table_of;
     Cell *cells;

@@ -32,7 +32,9 @@ INLINE bool next_bit(Map *map) {
 #define STOP_BITS 0x8080808080808080u
 
 /* The next eight bytes, the first one lowest. Zero, and so no stop bit, where there are fewer. */
-INLINE uint64_t peek(const Reader *reader) { return left(reader) < 8 ? 0 : little_word(reader->at); }
+INLINE uint64_t peek(const Reader *reader) {
+    return left(reader) < 8 ? 0 : little_word(reader->at);
+}
 
 static bool read_long_number(Reader *reader, bool is_signed, wide *number) {
     const uint8_t *at = reader->at, *limit = left(reader) < 9 ? reader->end : at + 9;
@@ -132,7 +134,8 @@ INLINE bool read_value(Reader *reader, const Step *step, bool optional, Cell *ce
     if (null) return *cell = (Cell){0}, true;
     if (step->kind == INTEGER) return set_integer(step, number, cell);
     if (step->kind == DECIMAL)
-        return is_exponent(number) && read_number(reader, true, &mantissa) && set_decimal(mantissa, number, cell);
+        return is_exponent(number) && read_number(reader, true, &mantissa) &&
+               set_decimal(mantissa, number, cell);
     if (number > MAX_MESSAGE) return false;
     if ((size_t)number > left(reader)) return cut_short(reader);
     *cell = text_cell(reader->at, number);
@@ -272,7 +275,8 @@ static bool read_steps(Reader *reader, const Block *block, Map *map, Cell *recor
             continue;
         }
         reader->weight += cell->extra;
-        if (step->kind == TEXT && !step->stop_bit && !is_utf8(cell->text, cell->extra)) return false;
+        if (step->kind == TEXT && !step->stop_bit && !is_utf8(cell->text, cell->extra))
+            return false;
     }
     return true;
 }
@@ -280,7 +284,8 @@ static bool read_steps(Reader *reader, const Block *block, Map *map, Cell *recor
 Type *read_fast(Reader *reader, Cell **record) {
     if (reader->wire->preamble) {
         if ((reader->cut = left(reader) < 4)) return NULL;
-        reader->at += 4, reader->era++, reader->template = -1;
+        reader->at += 4;
+        forget_dictionary(reader);
     }
     Map map;
     if (!read_map(reader, &map)) return NULL;

@@ -54,17 +54,20 @@ static bool parse_decimal(const uint8_t *at, const uint8_t *end, Cell *cell) {
 /* Days since 1970, from YYYYMMDD. */
 static bool parse_date(const uint8_t *at, int64_t *days) {
     static const int64_t LONGEST[] = {0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    int64_t date = digits(at, at + 8, 8), year = date / 10000, month = date / 100 % 100, day = date % 100;
+    int64_t date = digits(at, at + 8, 8), year = date / 10000, month = date / 100 % 100,
+            day = date % 100;
     if (year < 1 || month < 1 || month > 12 || day < 1 || day > LONGEST[month]) return false;
     if (month == 2 && day == 29 && (year % 4 || (year % 100 == 0 && year % 400))) return false;
     if (month < 3) year--, month += 12;
-    *days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month - 457) / 5 + day - 719469;
+    *days =
+        year * 365 + year / 4 - year / 100 + year / 400 + (153 * month - 457) / 5 + day - 719469;
     return true;
 }
 
 static bool parse_time(const uint8_t *at, const uint8_t *end, Cell *cell) {
     int64_t size = end - at, days;
-    if (size < 17 || at[8] != '-' || at[11] != ':' || at[14] != ':' || !parse_date(at, &days)) return false;
+    if (size < 17 || at[8] != '-' || at[11] != ':' || at[14] != ':' || !parse_date(at, &days))
+        return false;
     uint64_t hour = digits(at + 9, at + 11, 2), minute = digits(at + 12, at + 14, 2);
     uint64_t second = digits(at + 15, at + 17, 2);
     int64_t fraction = size == 17 ? 0 : at[17] == '.' ? digits(at + 18, end, 9) : -1;
@@ -126,10 +129,12 @@ static bool pass_unknown(Body *body, int64_t tag, const uint8_t *value) {
 
 static bool read_group(Body *body, const Step *step, const Scope *outer, Cell *cell);
 
-static inline bool read_value(Body *body, const Step *step, const uint8_t *at, const Scope *scope, Cell *cell) {
+static inline bool read_value(Body *body, const Step *step, const uint8_t *at, const Scope *scope,
+                              Cell *cell) {
     const uint8_t *end;
     if (step->kind == BYTES && body->length_tag == step->length_tag) {
-        if (body->length < 0 || body->length >= body->end - at || at[body->length] != SOH) return false;
+        if (body->length < 0 || body->length >= body->end - at || at[body->length] != SOH)
+            return false;
         end = at + body->length, body->length_tag = 0;
         body->reader->holds_soh |= next_soh(at) < end;
     } else {
@@ -157,19 +162,22 @@ static inline bool read_value(Body *body, const Step *step, const uint8_t *at, c
         body->length_tag = step->tag, body->length = digits(at, end, 18);
         return body->length >= 0;
     case RECORD:
-        return new_list(body->reader, step, digits(at, end, 5), cell) && read_group(body, step, scope, cell);
+        return new_list(body->reader, step, digits(at, end, 5), cell) &&
+               read_group(body, step, scope, cell);
     }
     return false;
 }
 
-static bool store(Body *body, const Step *step, const uint8_t *at, const Scope *scope, Cell *record) {
+static bool store(Body *body, const Step *step, const uint8_t *at, const Scope *scope,
+                  Cell *record) {
     Cell *cell = &record[step->cell];
     if (cell->state == SENT || !read_value(body, step, at, scope, cell)) return false;
     cell->state = SENT;
     return true;
 }
 
-/* Whether the entry ends here. It has unknown tags of its own if a tag of its group follows them. */
+/* Whether the entry ends here. It has unknown tags of its own if a tag of its group follows them.
+ */
 static bool ends_entry(Body body, const Scope *scope) {
     const uint8_t *value;
     while (body.at < body.end) {
@@ -187,7 +195,9 @@ static bool read_entry(Body *body, const Scope *scope, int64_t opener, Cell *rec
         int64_t tag = peek_tag(body, &value);
         const Step *step = tag ? step_of(scope->block, tag) : NULL;
         if (!step && !ends_entry(*body, scope)) return false;
-        if (!step || (record[step->cell].state == SENT && (tag == opener || holds(scope->outer, tag)))) break;
+        if (!step ||
+            (record[step->cell].state == SENT && (tag == opener || holds(scope->outer, tag))))
+            break;
         if (!store(body, step, value, scope, record)) return false;
     }
     return is_complete(scope->block, record);
@@ -227,13 +237,15 @@ static bool read_body(Body *body, const Block *block, Cell *record) {
     if (count) {
         Cell *cells = new_cells(body->reader, count, UNKNOWN_WIDTH);
         if (!cells) return false;
-        record[block->unknown_cell] = list_cell(memcpy(cells, unknown, count * sizeof *unknown), count);
+        record[block->unknown_cell] =
+            list_cell(memcpy(cells, unknown, count * sizeof *unknown), count);
     }
     return is_complete(block, record);
 }
 
 /* The SOH that ends BeginString or BodyLength. */
-static const uint8_t *head_field(Reader *reader, const uint8_t *at, const uint8_t *end, const char *prefix) {
+static const uint8_t *head_field(Reader *reader, const uint8_t *at, const uint8_t *end,
+                                 const char *prefix) {
     size_t size = end - at;
     if (memcmp(at, prefix, size < strlen(prefix) ? size : strlen(prefix))) return NULL;
     const uint8_t *soh = memchr(at, SOH, size);
@@ -251,7 +263,8 @@ Type *read_fix(Reader *reader, Cell **record) {
     if (size < 5 || size > MAX_MESSAGE) return NULL;
     if ((reader->cut = size + TRAILER > reader->end - second - 1)) return NULL;
     Body body = {reader, second + 1, second + 1 + size};
-    if (memcmp(body.end - 1, "\00110=", 4) || body.end[6] != SOH || memcmp(body.at, "35=", 3)) return NULL;
+    if (memcmp(body.end - 1, "\00110=", 4) || body.end[6] != SOH || memcmp(body.at, "35=", 3))
+        return NULL;
     uint8_t sum = 0, key[2 * MAX_HEAD];
     for (const uint8_t *at = start; at < body.end; at++) sum += *at;
     if (digits(body.end + 3, body.end + 6, 3) != sum) return NULL;

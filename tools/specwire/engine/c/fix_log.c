@@ -4,8 +4,8 @@
 #define MAX_VERSION 12
 
 static const char *const SEPARATORS[] = {
-    "\001", "|", "| ", " | ", "^A", "<SOH>", "[SOH]", "\\x01", "\\001", "\\u0001",
-    "\xe2\x90\x81", "\xe2\x98\xba", ";", " ", NULL};
+    "\001",  "|",       "| ",           " | ",          "^A", "<SOH>", "[SOH]", "\\x01",
+    "\\001", "\\u0001", "\xe2\x90\x81", "\xe2\x98\xba", ";",  " ",     NULL};
 
 static inline bool starts(const uint8_t *at, const uint8_t *end, const void *prefix, size_t size) {
     return (size_t)(end - at) >= size && !memcmp(at, prefix, size);
@@ -28,23 +28,30 @@ static bool find_separator(const uint8_t *start, const uint8_t *end, Span *separ
 
 /* Most logs put one byte for a SOH, so BodyLength tells the end. Each such byte is taken for a SOH:
  * if one was part of a value, no tag follows it, and the message is declined. */
-static bool copy_plainly(Reader *reader, const uint8_t *start, Span separator, Span *text, Span *frame) {
+static bool copy_plainly(Reader *reader, const uint8_t *start, Span separator, Span *text,
+                         Span *frame) {
     const uint8_t *at = separator.bytes + strlen("|9="), mark = *separator.bytes;
     size_t size = 0;
-    for (; at < reader->end && is_digit(*at) && size < MAX_MESSAGE; at++) size = size * 10 + (*at - '0');
+    for (; at < reader->end && is_digit(*at) && size < MAX_MESSAGE; at++)
+        size = size * 10 + (*at - '0');
     size += at - start + strlen("|10=000");
-    uint8_t *restrict to = size <= (size_t)(reader->end - start) ? new_text(reader, size + 1) : NULL, quotes = 0;
+    uint8_t *restrict to =
+        size <= (size_t)(reader->end - start) ? new_text(reader, size + 1) : NULL,
+                      quotes = 0;
     if (!to) return false;
-    for (size_t index = 0; index < size; index++) to[index] = start[index] == mark ? 1 : start[index];
+    for (size_t index = 0; index < size; index++)
+        to[index] = start[index] == mark ? 1 : start[index];
     for (size_t index = 1; index < size - 3; index++)
-        quotes |= (start[index] == '8') & (start[index + 1] == '=') & (start[index + 2] == 'F') & (start[index + 3] == 'I');
+        quotes |= (start[index] == '8') & (start[index + 1] == '=') & (start[index + 2] == 'F') &
+                  (start[index + 3] == 'I');
     to[size] = 1;
     *text = (Span){start, size}, *frame = (Span){to, size + 1};
     return !quotes && start[size - strlen("|10=000")] == mark;
 }
 
 bool find_entry(Reader *reader, Span *text, Span *frame) {
-    const uint8_t *start = memmem(reader->at, left(reader), START, strlen(START)), *end = reader->end;
+    const uint8_t *start = memmem(reader->at, left(reader), START, strlen(START)),
+                  *end = reader->end;
     Span separator;
     if (!start || !find_separator(start, end, &separator)) return false;
     if (separator.size == 1 && (*separator.bytes == 1 || *separator.bytes == '|'))
@@ -56,7 +63,8 @@ bool find_entry(Reader *reader, Span *text, Span *frame) {
     if ((size_t)(end - start) >= room) end = start + room - 1;
     uint8_t *to = reader->text, mark = *separator.bytes;
     for (const uint8_t *at = start; at < end;) {
-        if (*at != mark || (separator.size > 1 && !starts(at, end, separator.bytes, separator.size))) {
+        if (*at != mark ||
+            (separator.size > 1 && !starts(at, end, separator.bytes, separator.size))) {
             /* Another message's start: which of the two is whole is not plain. */
             if (*at == 'X' && at - start > 4 && !memcmp(at - 4, START, 4)) return false;
             *to++ = *at++;

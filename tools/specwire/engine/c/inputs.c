@@ -1,9 +1,10 @@
 /* The kinds of input: a stream of bytes, a batch of packets, and a FIX log. See `native.py`. */
-#include "engine.h"
+#include "envelope.h"
 #include "fix_log.h"
 
 #define NO_TIME INT64_MIN
 #define PREAMBLE 4
+#define ENVELOPED (-2) /* In place of the bytes to skip in a datagram. */
 
 typedef struct {
     int64_t packet, offset, time;
@@ -23,15 +24,18 @@ static void set_place(Cell *origin, Place place) {
 
 static bool begin(Engine *engine, const char *data, Py_ssize_t size, Py_ssize_t at) {
     if (at < 0 || at > size) return PyErr_Format(PyExc_IndexError, "%zd is outside the bytes", at);
-    engine->reader.at = (const uint8_t *)data + at, engine->reader.end = (const uint8_t *)data + size;
+    engine->reader.at = (const uint8_t *)data + at,
+    engine->reader.end = (const uint8_t *)data + size;
     engine->reader.text = engine->text;
     return true;
 }
 
-/* The FAST dictionary, as a list: Ellipsis is undefined, False spoiled, and the template is last. */
+/* The FAST dictionary, as a list: Ellipsis is undefined, False spoiled, and the template is last.
+ */
 static bool load_dictionary(Reader *reader, PyObject *list) {
     int64_t slots = reader->wire->slots;
-    if (PyList_Size(list) != slots + 1) return PyErr_Format(PyExc_ValueError, "not this spec's dictionary");
+    if (PyList_Size(list) != slots + 1)
+        return PyErr_Format(PyExc_ValueError, "not this spec's dictionary");
     reader->era++;
     for (int64_t slot = 0; slot < slots; slot++) {
         PyObject *value = PyList_GET_ITEM(list, slot);
@@ -49,21 +53,25 @@ static PyObject *dump_dictionary(const Reader *reader, const char *forms) {
     PyObject *list = PyList_New(slots + 1);
     for (int64_t slot = 0; list && slot <= slots; slot++) {
         const Cell *cell = &reader->previous[slot].value;
-        PyObject *value = slot == slots                                ? PyLong_FromLongLong(reader->template)
-                          : reader->previous[slot].era != reader->era ? Py_NewRef(Py_Ellipsis)
-                          : cell->state != PRESENT ? Py_NewRef(cell->state ? Py_False : Py_None)
-                          : forms[slot] == 't'     ? PyBytes_FromStringAndSize((char *)cell->text, cell->extra)
-                          : forms[slot] == 'd'     ? Py_BuildValue("Li", (long long)cell->number, cell->extra)
-                          : forms[slot] == 's'     ? PyLong_FromLongLong(cell->number)
-                                                   : PyLong_FromUnsignedLongLong(cell->number);
-        if (!value) Py_CLEAR(list);
-        else PyList_SET_ITEM(list, slot, value);
+        PyObject *value =
+            slot == slots                               ? PyLong_FromLongLong(reader->template)
+            : reader->previous[slot].era != reader->era ? Py_NewRef(Py_Ellipsis)
+            : cell->state != PRESENT ? Py_NewRef(cell->state ? Py_False : Py_None)
+            : forms[slot] == 't'     ? PyBytes_FromStringAndSize((char *)cell->text, cell->extra)
+            : forms[slot] == 'd'     ? Py_BuildValue("Li", (long long)cell->number, cell->extra)
+            : forms[slot] == 's'     ? PyLong_FromLongLong(cell->number)
+                                     : PyLong_FromUnsignedLongLong(cell->number);
+        if (!value)
+            Py_CLEAR(list);
+        else
+            PyList_SET_ITEM(list, slot, value);
     }
     return list;
 }
 
 /* A declined message leaves the position and the dictionary as they were. */
-static bool read_next(Engine *engine, const Cell *origin, const uint8_t *least_end, bool lasting) {
+static bool read_next(Engine *engine, const Cell *origin, const uint8_t *least_end, bool lasting,
+                      bool enveloped) {
     Reader *reader = &engine->reader;
     const uint8_t *at = reader->at;
     size_t size = lasting * reader->wire->slots * sizeof(Previous);
@@ -71,10 +79,13 @@ static bool read_next(Engine *engine, const Cell *origin, const uint8_t *least_e
     int64_t template = reader->template;
     Mark mark = mark_of(engine);
     if (lasting) memcpy(engine->saved, reader->previous, size);
-    if (read_message(engine, origin) && reader->at >= least_end) return true;
+    bool read = enveloped ? read_enveloped(engine, origin, false) : read_message(engine, origin);
+    if (read && reader->at >= least_end) return true;
     go_back(engine, mark);
     reader->at = at;
-    if (lasting) memcpy(reader->previous, engine->saved, size), reader->era = era, reader->template = template;
+    if (lasting)
+        memcpy(reader->previous, engine->saved, size), reader->era = era,
+                                                       reader->template = template;
     return false;
 }
 
@@ -82,25 +93,32 @@ PyObject *read_stream(Engine *engine, PyObject *arguments) {
     Reader *reader = &engine->reader;
     const char *data, *forms;
     Py_ssize_t size, at, least_end, slots;
-    long long base, packet, offset, time;
-    PyObject *place, *dictionary, *source, *destination;
+    int enveloped;
+    long long base, packet, offset;
+    PyObject *time, *place, *dictionary, *source, *destination;
     Cell origin[ORIGIN_CELLS] = {0};
-    if (!PyArg_ParseTuple(arguments, "y#nLOnOy#", &data, &size, &at, &base, &place, &least_end, &dictionary,
-                          &forms, &slots) || !begin(engine, data, size, at))
+    if (!PyArg_ParseTuple(arguments, "y#nLOnOy#p", &data, &size, &at, &base, &place, &least_end,
+                          &dictionary, &forms, &slots, &enveloped) ||
+        !begin(engine, data, size, at))
         return NULL;
     if (place != Py_None) {
-        if (!PyArg_ParseTuple(place, "LLLUU", &packet, &offset, &time, &source, &destination) ||
+        if (!PyArg_ParseTuple(place, "LLO(UU)", &packet, &offset, &time, &source, &destination) ||
             !name_cell(source, &origin[SOURCE]) || !name_cell(destination, &origin[DESTINATION]))
             return NULL;
-        set_place(origin, (Place){packet, offset, time});
+        set_place(origin,
+                  (Place){packet, offset, time == Py_None ? NO_TIME : PyLong_AsLongLong(time)});
+        if (PyErr_Occurred()) return NULL;
     }
     bool lasting = dictionary != Py_None, room = true;
-    if (least_end < 0 || least_end > size || (lasting && slots != reader->wire->slots))
+    if (least_end < 0 || least_end > size || (lasting && slots != reader->wire->slots) ||
+        (enveloped && !engine->envelope))
         return PyErr_Format(PyExc_ValueError, "the arguments do not go together");
     if (lasting && !load_dictionary(reader, dictionary)) return NULL;
     while (left(reader) && (room = make_room(engine, lasting))) {
-        if (place == Py_None) origin[OFFSET] = number_cell(base + ((const char *)reader->at - data));
-        if (!read_next(engine, origin, (const uint8_t *)data + least_end, lasting)) break;
+        if (place == Py_None)
+            origin[OFFSET] = number_cell(base + ((const char *)reader->at - data));
+        if (!read_next(engine, origin, (const uint8_t *)data + least_end, lasting, enveloped))
+            break;
     }
     if (!write_waiting(engine)) return NULL;
     return Py_BuildValue("nON", (const char *)reader->at - data, room ? Py_False : Py_True,
@@ -113,7 +131,7 @@ static bool read_datagram(Engine *engine, Cell *origin, size_t skip) {
     const uint8_t *at = reader->at += skip;
     if (reader->wire->preamble && left(reader) >= PREAMBLE)
         origin[SEQUENCE] = number_cell(at[0] | at[1] << 8 | at[2] << 16 | (uint32_t)at[3] << 24);
-    reader->era++, reader->template = -1;
+    forget_dictionary(reader);
     /* What follows a newer sender's message may be a part of it. */
     while (left(reader))
         if (!read_message(engine, origin) || (reader->newer && left(reader))) return false;
@@ -141,7 +159,8 @@ static bool read_segment(Engine *engine, const Cell *origin, Place place, PyObje
         go_back(engine, mark);
         break;
     }
-    if (rest - start < kept || PyByteArray_Resize(held, sizeof place + (reader->end - rest)) < 0) return false;
+    if (rest - start < kept || PyByteArray_Resize(held, sizeof place + (reader->end - rest)) < 0)
+        return false;
     memcpy(PyByteArray_AS_STRING(held), &place, sizeof place);
     memcpy(PyByteArray_AS_STRING(held) + sizeof place, rest, reader->end - rest);
     return true;
@@ -159,8 +178,10 @@ typedef struct {
 static bool read_packet(Engine *engine, const Batch *batch, Py_ssize_t index) {
     int64_t entry[ARRAYS];
     for (int at = 0; at < ARRAYS; at++) entry[at] = ((int64_t *)batch->arrays[at].buf)[index];
-    if (entry[SIZES] < 0 || entry[STARTS] < 0 || entry[STARTS] > batch->size - entry[SIZES]) return false;
-    PyObject *lane = PyList_GetItem(batch->lanes, entry[FLOWS]), *held = lane ? PyTuple_GetItem(lane, 2) : NULL;
+    if (entry[SIZES] < 0 || entry[STARTS] < 0 || entry[STARTS] > batch->size - entry[SIZES])
+        return false;
+    PyObject *lane = PyList_GetItem(batch->lanes, entry[FLOWS]),
+             *held = lane ? PyTuple_GetItem(lane, 2) : NULL;
     Cell origin[ORIGIN_CELLS] = {0};
     if (!held || !name_cell(PyTuple_GET_ITEM(lane, 0), &origin[SOURCE]) ||
         !name_cell(PyTuple_GET_ITEM(lane, 1), &origin[DESTINATION]))
@@ -170,6 +191,7 @@ static bool read_packet(Engine *engine, const Batch *batch, Py_ssize_t index) {
     engine->reader.at = (const uint8_t *)batch->data + entry[STARTS];
     engine->reader.end = engine->reader.at + entry[SIZES];
     if (PyByteArray_Check(held)) return read_segment(engine, origin, place, held);
+    if (batch->skip == ENVELOPED) return engine->envelope && read_enveloped(engine, origin, true);
     return batch->skip >= 0 && read_datagram(engine, origin, batch->skip);
 }
 
@@ -190,9 +212,10 @@ PyObject *read_packets(Engine *engine, PyObject *arguments) {
     Batch batch;
     Py_buffer *arrays = batch.arrays;
     Py_ssize_t index;
-    if (!PyArg_ParseTuple(arguments, "y#(y*y*y*y*y*y*)y#O!nn", &batch.data, &batch.size, arrays, arrays + 1,
-                          arrays + 2, arrays + 3, arrays + 4, arrays + 5, &batch.dropped, &batch.count,
-                          &PyList_Type, &batch.lanes, &index, &batch.skip))
+    if (!PyArg_ParseTuple(arguments, "y#(y*y*y*y*y*y*)y#O!nn", &batch.data, &batch.size, arrays,
+                          arrays + 1, arrays + 2, arrays + 3, arrays + 4, arrays + 5,
+                          &batch.dropped, &batch.count, &PyList_Type, &batch.lanes, &index,
+                          &batch.skip))
         return NULL;
     PyObject *result = read_batch(engine, &batch, index);
     for (int at = 0; at < ARRAYS; at++) PyBuffer_Release(&arrays[at]);
@@ -204,7 +227,8 @@ PyObject *read_log(Engine *engine, PyObject *arguments) {
     const char *data;
     Py_ssize_t size, start;
     long long line;
-    if (!PyArg_ParseTuple(arguments, "y#nL", &data, &size, &start, &line) || !begin(engine, data, size, start))
+    if (!PyArg_ParseTuple(arguments, "y#nL", &data, &size, &start, &line) ||
+        !begin(engine, data, size, start))
         return NULL;
     const uint8_t *at = reader->at, *end = reader->end;
     Cell origin[ORIGIN_CELLS] = {0};
@@ -214,6 +238,7 @@ PyObject *read_log(Engine *engine, PyObject *arguments) {
         Span text, frame;
         reader->at = at, reader->end = end;
         if (!find_entry(reader, &text, &frame)) break;
+        if (count_line_breaks(text.bytes, text.bytes + text.size - 1)) break;
         origin[LINE] = number_cell(line + count_line_breaks(at, text.bytes));
         reader->at = frame.bytes, reader->end = frame.bytes + frame.size;
         if (!read_message(engine, origin) || left(reader) || reader->holds_soh) {
@@ -221,7 +246,7 @@ PyObject *read_log(Engine *engine, PyObject *arguments) {
             break;
         }
         at = text.bytes + text.size;
-        line = origin[LINE].number + count_line_breaks(text.bytes, at - 1);
+        line = origin[LINE].number;
     }
     if (!write_waiting(engine)) return NULL;
     return Py_BuildValue("nOL", (const char *)at - data, room ? Py_False : Py_True, line);

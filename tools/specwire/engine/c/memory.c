@@ -40,7 +40,8 @@ static bool grow_holder(Buffer *buffer, size_t capacity) {
 }
 
 bool buffer_grow(Buffer *buffer, size_t more) {
-    size_t needed = buffer->size + more, capacity = needed < buffer->expected ? buffer->expected : 2 * needed + 64;
+    size_t needed = buffer->size + more,
+           capacity = needed < buffer->expected ? buffer->expected : 2 * needed + 64;
     if (buffer->allocate) return grow_holder(buffer, capacity);
     uint8_t *bytes = realloc(buffer->bytes, capacity);
     if (!bytes) return PyErr_NoMemory();

@@ -24,7 +24,11 @@ typedef struct Shape {
 } Shape;
 
 /* ONE is a pointer, NULL for None. MANY is this, with a pointer for each item of a tuple. */
-#define LIST_OF(type) struct { type **items; size_t count; }
+#define LIST_OF(type)                                                                              \
+    struct {                                                                                       \
+        type **items;                                                                              \
+        size_t count;                                                                              \
+    }
 #define MEMBER(type, name, form) {#name, offsetof(type, name), form, NULL}
 #define NESTED(type, name, form, shape) {#name, offsetof(type, name), form, &shape}
 

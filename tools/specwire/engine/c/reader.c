@@ -3,30 +3,62 @@
 
 #define MAX_TYPES 4096 /* Ids that are remembered, so that damaged ones cannot fill the memory. */
 
-static const Shape STEP_SHAPE, BLOCK_SHAPE, HEADER_SHAPE;
+static const Shape BLOCK_SHAPE, HEADER_SHAPE;
 
 static const Member INDEX_MEMBERS[] = {MEMBER(Index, at, AN_INTEGER), {0}};
-static const Shape INDEX_SHAPE = {sizeof(Index), INDEX_MEMBERS};
+const Shape INDEX_SHAPE = {sizeof(Index), INDEX_MEMBERS};
 
 #define NUMBER(name) MEMBER(Step, name, AN_INTEGER)
-static const Member STEP_MEMBERS[] = {
-    NUMBER(kind), NUMBER(cell), NUMBER(optional), NUMBER(repeated), NUMBER(operator),
-    NUMBER(is_signed), NUMBER(stop_bit), NUMBER(bare_null), NUMBER(scale), NUMBER(tick),
-    NUMBER(slot), NUMBER(constant), NUMBER(fixed_count), NUMBER(variable), NUMBER(offset),
-    NUMBER(size), NUMBER(exponent), NUMBER(exponent_sign), NUMBER(filling), NUMBER(since),
-    NUMBER(tag), NUMBER(length_tag), NUMBER(keeps_ascii), NUMBER(natural),
-    MEMBER(Step, low, A_WIDE), MEMBER(Step, high, A_WIDE), MEMBER(Step, initial, A_CELL),
-    MEMBER(Step, null, A_SPAN), MEMBER(Step, charset, A_SPAN),
-    NESTED(Step, parts, MANY, STEP_SHAPE), NESTED(Step, spoils, MANY, INDEX_SHAPE),
-    NESTED(Step, block, ONE, BLOCK_SHAPE), NESTED(Step, header, ONE, HEADER_SHAPE), {0}};
-static const Shape STEP_SHAPE = {sizeof(Step), STEP_MEMBERS};
+static const Member STEP_MEMBERS[] = {NUMBER(kind),
+                                      NUMBER(cell),
+                                      NUMBER(optional),
+                                      NUMBER(repeated),
+                                      NUMBER(operator),
+                                      NUMBER(is_signed),
+                                      NUMBER(stop_bit),
+                                      NUMBER(bare_null),
+                                      NUMBER(scale),
+                                      NUMBER(tick),
+                                      NUMBER(slot),
+                                      NUMBER(constant),
+                                      NUMBER(fixed_count),
+                                      NUMBER(variable),
+                                      NUMBER(offset),
+                                      NUMBER(size),
+                                      NUMBER(exponent),
+                                      NUMBER(exponent_sign),
+                                      NUMBER(filling),
+                                      NUMBER(since),
+                                      NUMBER(tag),
+                                      NUMBER(length_tag),
+                                      NUMBER(keeps_ascii),
+                                      NUMBER(natural),
+                                      NUMBER(big_endian),
+                                      MEMBER(Step, low, A_WIDE),
+                                      MEMBER(Step, high, A_WIDE),
+                                      MEMBER(Step, initial, A_CELL),
+                                      MEMBER(Step, null, A_SPAN),
+                                      MEMBER(Step, charset, A_SPAN),
+                                      NESTED(Step, parts, MANY, STEP_SHAPE),
+                                      NESTED(Step, spoils, MANY, INDEX_SHAPE),
+                                      NESTED(Step, block, ONE, BLOCK_SHAPE),
+                                      NESTED(Step, header, ONE, HEADER_SHAPE),
+                                      {0}};
+const Shape STEP_SHAPE = {sizeof(Step), STEP_MEMBERS};
 #undef NUMBER
 
 #define ROLE(name) NESTED(Header, name, ONE, STEP_SHAPE)
-static const Member HEADER_MEMBERS[] = {
-    MEMBER(Header, bytes, AN_INTEGER), MEMBER(Header, included, AN_INTEGER),
-    ROLE(size), ROLE(msgid), ROLE(schema), ROLE(version), ROLE(length), ROLE(groups), ROLE(data),
-    {"entries", offsetof(Header, count), ONE, &STEP_SHAPE}, {0}};
+static const Member HEADER_MEMBERS[] = {MEMBER(Header, bytes, AN_INTEGER),
+                                        MEMBER(Header, included, AN_INTEGER),
+                                        ROLE(size),
+                                        ROLE(msgid),
+                                        ROLE(schema),
+                                        ROLE(version),
+                                        ROLE(length),
+                                        ROLE(groups),
+                                        ROLE(data),
+                                        {"entries", offsetof(Header, count), ONE, &STEP_SHAPE},
+                                        {0}};
 static const Shape HEADER_SHAPE = {sizeof(Header), HEADER_MEMBERS};
 
 static bool index_tags(Owner *owner, Block *block) {
@@ -64,23 +96,37 @@ static bool finish_block(Owner *owner, void *loaded) {
 }
 
 #define NUMBER(name) MEMBER(Block, name, AN_INTEGER)
-static const Member BLOCK_MEMBERS[] = {
-    NUMBER(width), NUMBER(size), NUMBER(least), NUMBER(mapped), NUMBER(resets),
-    NUMBER(unknown_cell), NUMBER(tail_cell), NUMBER(version_cell), NUMBER(padding_cell),
-    NESTED(Block, steps, MANY, STEP_SHAPE), NESTED(Block, empty, MANY, INDEX_SHAPE), {0}};
+static const Member BLOCK_MEMBERS[] = {NUMBER(width),
+                                       NUMBER(size),
+                                       NUMBER(least),
+                                       NUMBER(mapped),
+                                       NUMBER(resets),
+                                       NUMBER(unknown_cell),
+                                       NUMBER(tail_cell),
+                                       NUMBER(version_cell),
+                                       NUMBER(padding_cell),
+                                       NESTED(Block, steps, MANY, STEP_SHAPE),
+                                       NESTED(Block, empty, MANY, INDEX_SHAPE),
+                                       {0}};
 static const Shape BLOCK_SHAPE = {sizeof(Block), BLOCK_MEMBERS, finish_block};
 #undef NUMBER
 
-static const Member TYPE_MEMBERS[] = {
-    NESTED(Type, block, ONE, BLOCK_SHAPE), MEMBER(Type, wanted, AN_INTEGER),
-    MEMBER(Type, info, AN_OBJECT), {0}};
+static const Member TYPE_MEMBERS[] = {NESTED(Type, block, ONE, BLOCK_SHAPE),
+                                      MEMBER(Type, wanted, AN_INTEGER),
+                                      MEMBER(Type, info, AN_OBJECT),
+                                      {0}};
 const Shape TYPE_SHAPE = {sizeof(Type), TYPE_MEMBERS};
 
 #define NUMBER(name) MEMBER(Wire, name, AN_INTEGER)
-static const Member WIRE_MEMBERS[] = {
-    NUMBER(wire), NUMBER(big_endian), NUMBER(preamble), NUMBER(schema_id), NUMBER(version),
-    NUMBER(slots), NESTED(Wire, frame, ONE, HEADER_SHAPE), NESTED(Wire, shunned, MANY, INDEX_SHAPE),
-    MEMBER(Wire, type_of, AN_OBJECT), {0}};
+static const Member WIRE_MEMBERS[] = {NUMBER(wire),
+                                      NUMBER(preamble),
+                                      NUMBER(schema_id),
+                                      NUMBER(version),
+                                      NUMBER(slots),
+                                      NESTED(Wire, frame, ONE, HEADER_SHAPE),
+                                      NESTED(Wire, shunned, MANY, INDEX_SHAPE),
+                                      MEMBER(Wire, type_of, AN_OBJECT),
+                                      {0}};
 const Shape WIRE_SHAPE = {sizeof(Wire), WIRE_MEMBERS};
 
 static Type NO_TYPE;
@@ -104,7 +150,8 @@ Type *type_by_number(Reader *reader, int64_t msgid) {
 
 Type *type_by_letters(Reader *reader, const uint8_t *msgid, size_t size) {
     Type *type = (Type *)memo_find(&reader->types, msgid, size);
-    if (!type) type = learn_type(reader, PyBytes_FromStringAndSize((char *)msgid, size), msgid, size);
+    if (!type)
+        type = learn_type(reader, PyBytes_FromStringAndSize((char *)msgid, size), msgid, size);
     return type == &NO_TYPE ? NULL : type;
 }
 

@@ -31,6 +31,7 @@ typedef struct Step {
     LIST_OF(Index) spoils;
     Cell initial;
     int64_t constant, fixed_count, variable, offset, size, exponent, exponent_sign, filling, since;
+    int64_t big_endian;
     int64_t tag, length_tag, keeps_ascii;
     Span null, charset;
     Block *block;
@@ -62,7 +63,7 @@ typedef struct {
 } Type;
 
 typedef struct {
-    int64_t wire, big_endian, preamble, schema_id, version, slots;
+    int64_t wire, preamble, schema_id, version, slots;
     Header *frame;
     LIST_OF(Index) shunned;
     PyObject *type_of;
@@ -80,10 +81,11 @@ typedef struct {
     const uint8_t *at, *end;
     Cell *cells, *cells_end;
     uint8_t *text, *text_end;
-    size_t entries, weight; /* Of this message: its groups' entries, and the text that it repeats. */
-    bool newer;             /* Whether its sender's SBE version is later than the spec's. */
-    bool holds_soh;         /* Whether a FIX data field of it does. */
-    bool cut;               /* Whether the object decoder, too, would only wait for more bytes. */
+    size_t entries,
+        weight;     /* Of this message: its groups' entries, and the text that it repeats. */
+    bool newer;     /* Whether its sender's SBE version is later than the spec's. */
+    bool holds_soh; /* Whether a FIX data field of it does. */
+    bool cut;       /* Whether the object decoder, too, would only wait for more bytes. */
     Previous *previous;
     uint64_t era;
     int64_t template;
@@ -92,13 +94,16 @@ typedef struct {
     Memo types;
 } Reader;
 
-extern const Shape WIRE_SHAPE, TYPE_SHAPE;
+extern const Shape WIRE_SHAPE, TYPE_SHAPE, STEP_SHAPE, INDEX_SHAPE;
 
 /* Each reads the message at `at` into `*record`, and moves `at` past it. */
 Type *read_binary(Reader *reader, Cell **record);
 Type *read_sbe(Reader *reader, Cell **record);
 Type *read_fast(Reader *reader, Cell **record);
 Type *read_fix(Reader *reader, Cell **record);
+
+/* A value of a fixed size, whose bytes are known to be there. */
+bool read_fixed_value(Reader *reader, const Step *step, const uint8_t *at, Cell *cell);
 
 Type *type_by_number(Reader *reader, int64_t msgid);
 Type *type_by_letters(Reader *reader, const uint8_t *msgid, size_t size);
@@ -108,13 +113,16 @@ bool read_text(Reader *reader, const Step *step, const uint8_t *text, size_t siz
 
 static inline size_t left(const Reader *reader) { return reader->end - reader->at; }
 
+static inline void forget_dictionary(Reader *reader) { reader->era++, reader->template = -1; }
+
 static inline bool cut_short(Reader *reader) {
     reader->cut = true;
     return false;
 }
 
 static inline Cell *new_cells(Reader *reader, uint64_t count, size_t width) {
-    if (count > MAX_CELLS || count * width > (size_t)(reader->cells_end - reader->cells)) return NULL;
+    if (count > MAX_CELLS || count * width > (size_t)(reader->cells_end - reader->cells))
+        return NULL;
     reader->cells += count * width;
     return reader->cells - count * width;
 }
@@ -130,7 +138,8 @@ static inline Cell *new_records(Reader *reader, const Block *block, uint64_t cou
 
 /* Makes `cell` a list with room for the step's entries. */
 static inline bool new_list(Reader *reader, const Step *step, uint64_t count, Cell *cell) {
-    Cell *cells = step->block ? new_records(reader, step->block, count) : new_cells(reader, count, 1);
+    Cell *cells =
+        step->block ? new_records(reader, step->block, count) : new_cells(reader, count, 1);
     *cell = list_cell(cells, count);
     reader->entries += count;
     return cells;

@@ -17,18 +17,33 @@ static void release_field(void *loaded) {
 }
 
 #define NUMBER(name) MEMBER(Field, name, AN_INTEGER)
-static const Member FIELD_MEMBERS[] = {
-    NUMBER(form), NUMBER(scope), NUMBER(cell), NUMBER(is_unsigned), NUMBER(is_text), NUMBER(scale),
-    NUMBER(tick), NUMBER(digits), NUMBER(width), NUMBER(omit), NUMBER(usual),
-    MEMBER(Field, before, A_SPAN), MEMBER(Field, ask, AN_OBJECT), MEMBER(Field, allocate, AN_OBJECT),
-    NESTED(Field, fields, MANY, FIELD_SHAPE), {0}};
+static const Member FIELD_MEMBERS[] = {NUMBER(form),
+                                       NUMBER(scope),
+                                       NUMBER(cell),
+                                       NUMBER(is_unsigned),
+                                       NUMBER(is_text),
+                                       NUMBER(scale),
+                                       NUMBER(tick),
+                                       NUMBER(digits),
+                                       NUMBER(width),
+                                       NUMBER(omit),
+                                       NUMBER(usual),
+                                       MEMBER(Field, before, A_SPAN),
+                                       MEMBER(Field, ask, AN_OBJECT),
+                                       MEMBER(Field, allocate, AN_OBJECT),
+                                       NESTED(Field, fields, MANY, FIELD_SHAPE),
+                                       {0}};
 static const Shape FIELD_SHAPE = {sizeof(Field), FIELD_MEMBERS, finish_field, release_field};
 #undef NUMBER
 
 #define NUMBER(name) MEMBER(Scope, name, AN_INTEGER)
-static const Member SCOPE_MEMBERS[] = {
-    NUMBER(number), NUMBER(holder), NUMBER(cell), NUMBER(width),
-    NESTED(Scope, components, MANY, SCOPE_SHAPE), NESTED(Scope, groups, MANY, SCOPE_SHAPE), {0}};
+static const Member SCOPE_MEMBERS[] = {NUMBER(number),
+                                       NUMBER(holder),
+                                       NUMBER(cell),
+                                       NUMBER(width),
+                                       NESTED(Scope, components, MANY, SCOPE_SHAPE),
+                                       NESTED(Scope, groups, MANY, SCOPE_SHAPE),
+                                       {0}};
 static const Shape SCOPE_SHAPE = {sizeof(Scope), SCOPE_MEMBERS};
 #undef NUMBER
 
@@ -42,10 +57,13 @@ static void release_table(void *loaded) {
     free(table->rows.bytes), free(table->text.bytes);
 }
 
-static const Member TABLE_MEMBERS[] = {
-    NESTED(Table, fields, MANY, FIELD_SHAPE), NESTED(Table, scope, ONE, SCOPE_SHAPE),
-    MEMBER(Table, scopes, AN_INTEGER), MEMBER(Table, after, A_SPAN), MEMBER(Table, key, AN_OBJECT),
-    MEMBER(Table, shares_text, AN_INTEGER), {0}};
+static const Member TABLE_MEMBERS[] = {NESTED(Table, fields, MANY, FIELD_SHAPE),
+                                       NESTED(Table, scope, ONE, SCOPE_SHAPE),
+                                       MEMBER(Table, scopes, AN_INTEGER),
+                                       MEMBER(Table, after, A_SPAN),
+                                       MEMBER(Table, key, AN_OBJECT),
+                                       MEMBER(Table, shares_text, AN_INTEGER),
+                                       {0}};
 const Shape TABLE_SHAPE = {sizeof(Table), TABLE_MEMBERS, finish_table, release_table};
 
 static inline const Cell *held(const Table *table, const Scope *scope) {
@@ -75,17 +93,20 @@ static bool expand(Table *table, const Scope *scope, const Cell *record) {
         table->rows.size += table->scopes * sizeof *row;
     }
     row[scope->number] = NULL;
-    for (size_t at = 0; at < scope->components.count; at++) row[scope->components.items[at]->number] = NULL;
+    for (size_t at = 0; at < scope->components.count; at++)
+        row[scope->components.items[at]->number] = NULL;
     return true;
 }
 
 bool add_rows(Table *table, const Cell *origin, const Cell *record) {
     table->row[0] = origin;
+    table->row[2] = origin[ENVELOPE].cells;
     return expand(table, table->scope, record);
 }
 
 PyObject *wire_value(const Field *field, const Cell *cell) {
     if (field->is_text) return PyBytes_FromStringAndSize((char *)cell->text, cell->extra);
     if (field->form == AS_FLOAT) return PyFloat_FromDouble(cell->real);
-    return field->is_unsigned ? PyLong_FromUnsignedLongLong(cell->number) : PyLong_FromLongLong(cell->number);
+    return field->is_unsigned ? PyLong_FromUnsignedLongLong(cell->number)
+                              : PyLong_FromLongLong(cell->number);
 }

@@ -4,8 +4,10 @@
 #define MAX_NAMES 4096
 #define LONGEST_NUMBER 300 /* A sign, 20 digits, a point, and an exponent of 255. */
 
-static const char PAIRS[] = "0001020304050607080910111213141516171819202122232425262728293031323334353637383940414243444546474849"
-                            "5051525354555657585960616263646566676869707172737475767778798081828384858687888990919293949596979899";
+static const char PAIRS[] = "0001020304050607080910111213141516171819202122232425262728293031323334"
+                            "353637383940414243444546474849"
+                            "5051525354555657585960616263646566676869707172737475767778798081828384"
+                            "858687888990919293949596979899";
 
 static inline bool add(Buffer *out, char byte) { return append(out, &byte, 1); }
 
@@ -43,7 +45,8 @@ static void set_clock(Field *field, int64_t second) {
     /* Years are counted from March here, so that a leap day is the last of one. */
     int64_t shifted = day + 719468, era = shifted / 146097, in_era = shifted % 146097;
     int64_t year = (in_era - in_era / 1460 + in_era / 36524 - in_era / 146096) / 365;
-    int64_t in_year = in_era - (365 * year + year / 4 - year / 100), month = (5 * in_year + 2) / 153;
+    int64_t in_year = in_era - (365 * year + year / 4 - year / 100),
+            month = (5 * in_year + 2) / 153;
     char *clock = memcpy(field->clock, "0000-00-00T00:00:00", 20);
     put_digits(clock, era * 400 + year + (month >= 10), 4);
     put_digits(clock + 5, month < 10 ? month + 3 : month - 9, 2);
@@ -73,7 +76,8 @@ static inline bool write_number(Field *field, const Cell *cell, bool quoted, Buf
         to = put_number(to, cell, field->is_unsigned, 0);
     } else {
         if (quoted) *to++ = '"';
-        to = field->form == AS_TIME ? put_time(to, field, cell) : put_number(to, cell, false, cell->extra);
+        to = field->form == AS_TIME ? put_time(to, field, cell)
+                                    : put_number(to, cell, false, cell->extra);
         if (quoted) *to++ = '"';
     }
     out->size = (uint8_t *)to - out->bytes;
@@ -99,7 +103,8 @@ static bool write_name(Field *field, const Cell *cell, Buffer *out) {
     Span key = key_of(field, cell);
     size_t index = memo_find(&field->memo, key.bytes, key.size);
     if (!index) {
-        if (field->memo.count == MAX_NAMES || key.size > 64) return write_answer(field, wire_value(field, cell), out);
+        if (field->memo.count == MAX_NAMES || key.size > 64)
+            return write_answer(field, wire_value(field, cell), out);
         PyObject *text = ask(field, wire_value(field, cell));
         bool added = text && PyList_Append(field->names, text) == 0;
         Py_XDECREF(text);
@@ -121,9 +126,12 @@ static bool write_float(Field *field, const Cell *cell, Buffer *out) {
 enum { ESCAPED = 1 /* in JSON */, SEPARATES = 2 /* in CSV */, NOT_ASCII = 4 };
 
 static inline unsigned classes_in(const Cell *cell) {
-    static const uint8_t CLASSES[256] = {
-        [0 ... 31] = ESCAPED | SEPARATES, ['"'] = ESCAPED | SEPARATES, ['\\'] = ESCAPED,
-        [','] = SEPARATES, [';'] = SEPARATES, [128 ... 255] = NOT_ASCII};
+    static const uint8_t CLASSES[256] = {[0 ... 31] = ESCAPED | SEPARATES,
+                                         ['"'] = ESCAPED | SEPARATES,
+                                         ['\\'] = ESCAPED,
+                                         [','] = SEPARATES,
+                                         [';'] = SEPARATES,
+                                         [128 ... 255] = NOT_ASCII};
     unsigned classes = 0;
     for (int32_t at = 0; at < cell->extra; at++) classes |= CLASSES[cell->text[at]];
     return classes;
@@ -147,7 +155,8 @@ static inline bool starts_plainly(const Cell *cell) {
 }
 
 static inline bool write_csv_text(Field *field, const Cell *cell, Buffer *out) {
-    if (!starts_plainly(cell) || classes_in(cell) & (SEPARATES | (field->form == AS_BYTES ? NOT_ASCII : 0)))
+    if (!starts_plainly(cell) ||
+        classes_in(cell) & (SEPARATES | (field->form == AS_BYTES ? NOT_ASCII : 0)))
         return write_answer(field, wire_value(field, cell), out);
     return append(out, cell->text, cell->extra);
 }
@@ -205,7 +214,9 @@ INLINE bool write_value(Field *field, const Cell *cell, bool is_csv, Buffer *out
     return write_answer(field, wire_value(field, cell), out);
 }
 
-bool write_json(Field *field, const Cell *cell, Buffer *out) { return write_value(field, cell, false, out); }
+bool write_json(Field *field, const Cell *cell, Buffer *out) {
+    return write_value(field, cell, false, out);
+}
 
 /* Each member's `before` starts with a comma and a space, which the first goes without. */
 static bool write_object(Field *field, const Cell *record, Buffer *out) {
@@ -230,9 +241,11 @@ bool write_lines(Table *table, bool is_csv, Buffer *out) {
             Field *field = table->fields.items[at];
             /* A JSON line takes the message as one object. */
             Cell whole = list_cell((Cell *)row[field->scope], 1);
-            const Cell *cell = field->cell < 0 ? &whole : cell_at((Run){row + field->scope, 0, 1, field->cell}, 0);
+            const Cell *cell =
+                field->cell < 0 ? &whole : cell_at((Run){row + field->scope, 0, 1, field->cell}, 0);
             bool omitted = is_omitted(field, cell);
-            if ((is_csv || !omitted) && !append(out, field->before.bytes, field->before.size)) return false;
+            if ((is_csv || !omitted) && !append(out, field->before.bytes, field->before.size))
+                return false;
             if (!omitted && !write_value(field, cell, is_csv, out)) return false;
         }
         if (!append(out, table->after.bytes, table->after.size)) return false;

@@ -6,8 +6,21 @@
 
 enum { TO_ARROW, TO_CSV, TO_JSON };
 enum {
-    AS_INTEGER, AS_DECIMAL, AS_TIME, AS_FLOAT, AS_TEXT, AS_BYTES, AS_BOOLEAN, AS_DATE,
-    AS_NAME, AS_ASKED, AS_MASK, AS_RECORD, AS_LIST, AS_JSON, AS_NOTHING
+    AS_INTEGER,
+    AS_DECIMAL,
+    AS_TIME,
+    AS_FLOAT,
+    AS_TEXT,
+    AS_BYTES,
+    AS_BOOLEAN,
+    AS_DATE,
+    AS_NAME,
+    AS_ASKED,
+    AS_MASK,
+    AS_RECORD,
+    AS_LIST,
+    AS_JSON,
+    AS_NOTHING
 };
 enum { KEEP, OMIT_EMPTY, OMIT_USUAL };
 
@@ -49,7 +62,7 @@ typedef struct Table {
 
 extern const Shape TABLE_SHAPE;
 
-/* Adds the message's rows to those that wait. Scope 0 is its origin. */
+/* Adds the message's rows to those that wait. Scope 0 is its origin, and 2 its envelope. */
 bool add_rows(Table *table, const Cell *origin, const Cell *record);
 
 /* A field's cells in rows that are `stride` pointers apart. */

@@ -135,6 +135,7 @@ class Layout:
 class Envelope:
     def __init__(self, forms: "list[Form]") -> None:
         self.name, self.layouts = forms[0].name, list(map(Layout, forms))
+        self.forms = forms
         self.delimited = all(layout.delimited for layout in self.layouts)
         self.has_packets = any(form.packet for form in forms)
         # A prefix that announces the next number holds no message to show it with.

@@ -22,7 +22,7 @@ class Opener:
     """Keeps what lasts from packet to packet of a stream: a FAST dictionary, the next number."""
 
     def __init__(self, codec: Codec, envelope: Envelope) -> None:
-        self._codec, self._envelope = codec, envelope
+        self._codec, self.envelope = codec, envelope
         self._decoder: Any = None
         self._pushed = 0
         self._next: int | None = None
@@ -32,7 +32,7 @@ class Opener:
     def layout_at(self, data: bytes, at: int) -> tuple[Layout, int, int | None]:
         """The first form that fits, where its first message starts, and the end that it states."""
         errors = []
-        for layout in self._envelope.layouts:
+        for layout in self.envelope.layouts:
             values: Values = {}
             try:
                 if layout.packet.slots:
@@ -43,7 +43,7 @@ class Opener:
                 errors.append(error)
         if len(errors) > 1 and not any(isinstance(error, Incomplete) for error in errors):
             causes = "; ".join(f"{error.field}: {error.cause}" for error in errors)
-            raise DecodeError(f"no form of {self._envelope.name} fits ({causes})", "", at)
+            raise DecodeError(f"no form of {self.envelope.name} fits ({causes})", "", at)
         raise next((error for error in errors if isinstance(error, Incomplete)), errors[0])
 
     def measure(self, data: bytes, start: int) -> tuple[Layout, int]:
@@ -64,7 +64,7 @@ class Opener:
     def datagram(self, data: bytes) -> Iterator[Opened]:
         """Nothing lasts from one datagram to the next."""
         self._decoder, self._next, self.broken = None, None, False
-        layouts = self._envelope.layouts
+        layouts = self.envelope.layouts
         try:
             layout = layouts[0] if len(layouts) == 1 else self.layout_at(data, 0)[0]
         except DecodeError as error:
@@ -141,7 +141,7 @@ class Opener:
         if numbered and self._next is not None:
             number, self._next = self._next, self._next + 1
         enclosed = Enclosed(raw)
-        enclosed.values, enclosed.sequence, enclosed.fields = values, number, self._envelope.fields
+        enclosed.values, enclosed.sequence, enclosed.fields = values, number, self.envelope.fields
         return enclosed
 
     def _number(self, roles: dict[str, Any], values: Values) -> int | None:

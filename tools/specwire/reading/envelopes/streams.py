@@ -8,10 +8,11 @@ from typing import Any
 from specwire_runtime import DecodeError
 from specwire_runtime.errors import Incomplete
 
+from ...engine import Engine, Taken
 from ...project.traits import Traits
 from ..package_decoder import Codec, pull
 from ..placed_messages import ENVELOPE_NAMES
-from ..streams import Found, P, StreamReader, Take
+from ..streams import Found, P, StreamReader
 from .headers import Envelope, load_envelope
 from .packets import Opened, Opener
 
@@ -26,10 +27,19 @@ class _PacketDecoder:
         self._opener = opener
         self._data, self._base, self._at = b"", 0, 0
         self._ended = False
-        self.offset, self.raw = 0, b""
+        self._start, self._failure = 0, None
+
+    @property
+    def offset(self) -> int:
+        return self._base + self._start
+
+    @property
+    def raw(self) -> bytes:
+        return self._data[self._start : self._at]
 
     def push(self, chunk: bytes) -> None:
         self._data, self._base, self._at = self._data[self._at :] + chunk, self._base + self._at, 0
+        self._start = 0
 
     def close(self) -> None:
         self._ended = True
@@ -38,7 +48,7 @@ class _PacketDecoder:
         data, start = self._data, self._at
         if start == len(data):
             return None
-        self.offset, self.raw = self._base + start, b""
+        self._start = start
         try:
             if self._opener.broken:
                 raise DecodeError("the FAST dictionary is lost from here on", "", start)
@@ -48,7 +58,6 @@ class _PacketDecoder:
                 return None
             error.offset += self._base
             raise
-        self.raw = data[start : self._at]
         return list(self._opener.packet(layout, self.raw))
 
 
@@ -102,9 +111,11 @@ class _Packets:
 
 
 class _EnvelopedReader(StreamReader[P]):
+    ENVELOPED = True
+
     def _decode(self, chunk: bytes, ended: bool) -> Iterator[Found[P]]:
         for packet, raw, start, place in super()._decode(chunk, ended):
-            if isinstance(packet, DecodeError):
+            if isinstance(packet, DecodeError | Taken):
                 yield packet, raw, start, place
             else:
                 for message, own, offset in packet:
@@ -118,11 +129,14 @@ def stream_reader(
     start: str,
     *,
     by_last: bool = False,
-    take: Take[P] | None = None,
+    engine: Engine | None = None,
 ) -> StreamReader[P]:
     if envelope is None:
-        return StreamReader(codec, skipped, start, by_last=by_last, take=take)
-    return _EnvelopedReader(_Packets(codec, envelope), skipped, start, by_last=by_last)
+        return StreamReader(codec, skipped, start, by_last=by_last, engine=engine)
+    if engine and (codec.stateful or not engine.opens(envelope.forms, envelope.fields)):
+        engine = None
+    packets = _Packets(codec, envelope)
+    return _EnvelopedReader(packets, skipped, start, by_last=by_last, engine=engine)
 
 
 def _may_be_enveloped(codec: Codec, head: bytes) -> bool:
