@@ -16,10 +16,6 @@ class Code(Protocol):
     def __int__(self) -> int: ...
 
 
-class Request(Protocol):
-    cl_ord_id: int | None
-
-
 class Keyed(Protocol):
     @property
     def cl_ord_id(self) -> int | None: ...
@@ -54,12 +50,12 @@ class Sequence(Protocol):
     def next_seq_no(self) -> int | None: ...
 
 
-class FloodReject(Keyed, Protocol):
+class FloodReject(Protocol):
     @property
     def penalty_remain(self) -> int | None: ...
 
 
-class SessionReject(Keyed, Protocol):
+class SessionReject(Protocol):
     @property
     def ref_tag_id(self) -> int | None: ...
     @property

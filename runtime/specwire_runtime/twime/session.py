@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Hashable
 from types import ModuleType
-from typing import Final, cast
+from typing import Final
 
 from mypy_extensions import mypyc_attr
 
@@ -18,11 +18,11 @@ from ..session.requests import Pending
 from ..session.state import Phase
 from . import codes
 from .channel import Channel, Stage
-from .codes import HEADER, RECOVERY_PAGE, REQUEST_IDS, SESSION_IDS
+from .codes import ANSWER_IDS, HEADER, RECOVERY_PAGE, SESSION_IDS, key_of
 from .codes import EstablishmentRejectCodeEnum as Refusal
 from .codes import TerminationCodeEnum as Ending
 from .describing import describe
-from .interface import Ack, Code, Messages, Request
+from .interface import Ack, Code, Messages
 from .numbering import Numbering
 from .recovery import REDIAL, Recovery
 from .reflected import Reflected
@@ -66,10 +66,18 @@ class TwimeSession(Session):
         self.logon_interval = self.redial_interval = REDIAL
         self._login = login
         self._page = page
-        self._requests = {i.type for i in codec.schema.messages.values() if i.msgid in REQUEST_IDS}
+        self._key = key = key_of(codec.schema)
+        self._requests = {
+            info.type
+            for info in codec.schema.messages.values()
+            if info.msgid not in SESSION_IDS and info.msgid not in ANSWER_IDS
+            if info.sender != "server" and any([field.attribute == key for field in info.fields])
+        }
         self._main: Channel | None = None
         self._last_id = 0
-        self.tracking = Tracking(self.messages, self.journal, self.requests, self.decode_stored)
+        self.tracking = Tracking(
+            self.messages, self.journal, self.requests, self.decode_stored, key
+        )
         try:
             self.tracking.load(self.clock.time_ns())
         except BaseException:
@@ -145,7 +153,7 @@ class TwimeSession(Session):
         elif isinstance(message, messages.sequence):
             if link is self.link:
                 self._on_heartbeat(channel, message.next_seq_no or channel.next_live)
-        elif hasattr(message, "cl_ord_id"):
+        elif hasattr(message, self._key):
             if isinstance(message, messages.flood_reject):
                 self.limiter.hold(self.now() + (message.penalty_remain or 0) / 1e6)
             self.tracking.received(message, 0, False)
@@ -156,7 +164,7 @@ class TwimeSession(Session):
         if len(frame) < HEADER.size or error.field == "frame":
             return super().handle_garbled(link, error, frame)
         message = self.decode_stored(frame)
-        if HEADER.unpack_from(frame)[1] in SESSION_IDS and not hasattr(message, "cl_ord_id"):
+        if HEADER.unpack_from(frame)[1] in SESSION_IDS and not hasattr(message, self._key):
             return super().handle_garbled(link, error, frame)
         self.heard(link, message, frame)
         self.handle(link, message, frame)
@@ -210,11 +218,12 @@ class TwimeSession(Session):
     def transmit(self, message: object) -> Hashable:
         if type(message) not in self._requests:
             raise TypeError(f"{type(message).__name__} is not a request that a user may send")
-        request, tracking = cast("Request", message), self.tracking
-        if request.cl_ord_id is None:
-            request = copy.copy(request)
-            request.cl_ord_id = self.next_id()
-        earlier = tracking.tickets.get(request.cl_ord_id)
+        request, tracking = message, self.tracking
+        key: int | None = getattr(request, self._key)
+        if key is None:
+            request, key = copy.copy(request), self.next_id()
+            setattr(request, self._key, key)
+        earlier = tracking.tickets.get(key)
         # The gateway may not check for a repeat, and an answer would not say whose it is.
         if earlier and earlier.after >= 0:
             raise ValueError(f"a request with the ClOrdID {earlier} is waiting for its answer")

@@ -62,8 +62,10 @@ class Tracking(Ledger):
         journal: Journal,
         requests: Requests,
         decode: Callable[[bytes], object],
+        key: str = "cl_ord_id",
     ) -> None:
         super().__init__(journal)
+        self._key = key
         self.tickets: dict[int, Ticket] = {}
         self.highest_id = journal.number("highest_id")
         self.last_frame = b""
@@ -86,7 +88,7 @@ class Tracking(Ledger):
         elif not entry.outbound:
             self.received(message, entry.seq, entry.repeated)
         elif type(message) is not self._unknown:
-            self.sent(cast("Keyed", message), self.last_seq)
+            self.sent(message, self.last_seq)
 
     def _replay_old(self, entry: Entry, message: object) -> None:
         if not entry.outbound:
@@ -157,8 +159,9 @@ class Tracking(Ledger):
 
     # Requests
 
-    def sent(self, message: Keyed, after: int) -> Ticket:
-        messages, tracker, key = self._messages, self.tracker, message.cl_ord_id or 0
+    def sent(self, message: object, after: int) -> Ticket:
+        messages, tracker = self._messages, self.tracker
+        key: int = getattr(message, self._key) or 0
         if key > self.highest_id:
             self.highest_id = key
         ticket = Ticket(Kind.OTHER, key, type(message).__name__, None, after)
@@ -201,7 +204,7 @@ class Tracking(Ledger):
     # Answers
 
     def received(self, message: object, seq: int, repeated: bool) -> None:
-        messages, key = self._messages, getattr(message, "cl_ord_id", None)
+        messages, key = self._messages, getattr(message, self._key, None)
         self.last_seq = max(self.last_seq, seq)
         ticket = self.tickets.get(key) if isinstance(key, int) else None
         if ticket and 0 < seq <= ticket.after:

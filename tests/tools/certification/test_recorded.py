@@ -96,6 +96,7 @@ def test_files_are_joined_by_time_in_whatever_order_they_are_given(tmp_path):
     assert only("not shown", unpassed) and "1-1" not in unpassed and "2-8" in unpassed
     assert "1-1" in judge(tmp_path, "drop-copy", logs[1])[1]
     assert "1-1" in judge(tmp_path, "fix", logs[0])[1]
+    assert "record the same run" in judge(tmp_path, "fix", logs[1], capture(events))[0].err
 
 
 @pytest.mark.parametrize("sender", ["client", "system"])

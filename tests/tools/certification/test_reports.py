@@ -47,7 +47,8 @@ def test_the_page_has_each_tests_messages_as_text_and_no_password(tmp_path):
     wrong = FIX_SCRIPT["2-1"][0].replace("38=5", "38=4").replace("11=a", "11=<script>&")
     events = messages_of(Rehearsal("fix").do("logon", "35=0", wrong, *FIX_SCRIPT["2-4"]))
     logon = "8=FIX.4.4|35=A|49=CLIENT1|56=FG|34=1|52=20261001-09:00:00|98=0|108=30|554=hunter2|"
-    log = framed(logon) + b"\n" + fix_log(events[1:])
+    logout = "8=FIX.4.4|35=5|49=FG|56=CLIENT1|34=4|52=20261001-09:00:09|58=Bad 554=hunter2|"
+    log = framed(logon) + b"\n" + fix_log(events[1:]) + framed(logout)
     done, _ = judge(tmp_path, "fix", log, options=f"--report {tmp_path}/page.html")
     page = Page(tmp_path / "page.html")
     assert not page.tags & {"script", "link", "img"} and {link[0] for link in page.links} == {"#"}

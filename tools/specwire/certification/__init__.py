@@ -1,7 +1,8 @@
 """Moscow Exchange's certification, behind `specwire certify`. Nothing here is public.
 
 registry, asked                            which suites exist, and what the command line wants
-scenarios, steps, expectations, checks     the tests, read from spec/certification
+scenarios, steps, expectations, own_names  the tests, read from spec/certification
+checks, effects                            demands that no field can state
 gateway, gateways/                         all that is one gateway's own
 wiretap, order_trail, observer, progress   bytes become events, and events tick tests off
 exchange                                   the simulators' side
@@ -9,5 +10,6 @@ performer, requests                        our own client
 drill, drill_clients, feeds                the recovery suite
 stage                                      simulated or real time
 live, arguments, settings, running         putting a run together
-results, evidence, reports, twime_log      what comes of it
+recorded, recordings/                      the same for a run that has already happened
+results, evidence, reports, report_page    what comes of it, with twime_log
 """

@@ -12,6 +12,12 @@ from .wiretap import Event
 
 _SECRET = re.compile(r"(?i)passw|secret|RawData$|SecureData$")
 """A user's own dictionary may mark nothing as secret."""
+_QUOTED = re.compile(r"\b(554|925|1402|1404)=[^\x01|\s]+")
+
+
+def without_passwords(text: str) -> str:
+    """A reject's text may quote the message that it refuses."""
+    return _QUOTED.sub(rf"\1={MASK}", text)
 
 
 def moment(time_ns: int) -> str:
@@ -28,14 +34,14 @@ def evidence_line(schema: Schema, event: Event) -> str:
         said = f"[{event.name or 'unreadable'}: {event.trouble}]"
     else:
         said = f"{who}: {event.name} {_record(schema, event.message)}"
-    return "  ".join(part for part in (event.place, when, said) if part)
+    return without_passwords("  ".join(part for part in (event.place, when, said) if part))
 
 
 def _record(schema: Schema, record: Any) -> str:
     shown: list[str] = []
     for field in schema.records[type(record)].fields:
         value = getattr(record, field.attribute) if field.attribute else None
-        if value is None or value in ("", []) or field.role == "version":
+        if value is None or value in ("", b"", []) or field.role == "version":
             continue
         if field.role == "unknown" and isinstance(value, list):
             # What a tag outside the dictionary holds is not known, so it may be a password.

@@ -34,7 +34,7 @@ _NAMED = {
     "integer": r"LAST(-\d{1,9})?",
 }
 _MEANINGS = {"ACCOUNT": "your account", "PREVIOUS": "the order's price", "TODAY": "today"}
-_UNKNOWN = {
+UNKNOWN = {
     "ACCOUNT": "it is not known which account is yours: give --account",
     "TODAY": "the recording does not show the date",
     "LAST": "the recording does not show the number of the exchange's last message",
@@ -100,17 +100,19 @@ class Expectation:
         got = None if got in ("", []) else got
         for value, meant in zip(self.values, wanted, strict=True):
             if isinstance(value, Named) and meant is None and value.name != "PREVIOUS" and got:
-                return Doubt(_UNKNOWN[value.name.partition("-")[0]])
+                return Doubt(UNKNOWN[value.name.partition("-")[0]])
         if self._holds(got, wanted):
             return None
         if got is not None and (self.field.secret or self.field.repeated):
             got = "given"
+        return f"{self.field.name} is {show(got)}, but must be {self.demand(wanted)}"
+
+    def demand(self, wanted: list[Any]) -> str:
         shown = (
             f"{value} ({show(meant)})" if isinstance(value, Named) else show(value)
             for value, meant in zip(self.values, wanted, strict=True)
         )
-        demand = _OPERATORS[self.operator] + " or ".join(shown)
-        return f"{self.field.name} is {show(got)}, but must be {demand}"
+        return _OPERATORS[self.operator] + " or ".join(shown)
 
     def _holds(self, got: Any, wanted: list[Any]) -> bool:
         match self.operator:
@@ -130,7 +132,7 @@ def read_expectations(
 ) -> tuple[Expectation, ...]:
     fields = {field.name: field for field in info.fields if field.attribute}
     found = []
-    for check in _checks(condition, problems):
+    for check in checks_of(condition, problems):
         name, operator = check.subject.text, check.operator
         field = fields.get(name)
         if field is None:
@@ -157,11 +159,11 @@ def _applies(operator: str, field: FieldInfo) -> bool:
     return operator in _OPERATORS
 
 
-def _checks(condition: Condition | None, problems: list[Problem]) -> Iterator[Check]:
+def checks_of(condition: Condition | None, problems: list[Problem]) -> Iterator[Check]:
     if isinstance(condition, Check):
         yield condition
     elif condition:
-        checks = [check for part in condition.parts for check in _checks(part, problems)]
+        checks = [check for part in condition.parts for check in checks_of(part, problems)]
         if condition.operator == "or":
             cause = "a step's tests are joined by `and`; for a choice write `FIELD in (A, B)`"
             problems.append(Problem(checks[0].subject.place, cause))

@@ -39,6 +39,8 @@ class Gateway:
     checks: Mapping[str, Check] = ORDER_CHECKS
     has_log = False
     """Whether the exchange asks for a log in TWIME's form."""
+    users_file = False
+    """Whether the package is made from the user's own file. It then has no simulator or client."""
     trail: type[Trail] = Trail
     """What its fields mean."""
     requests: type[Requests]
@@ -52,6 +54,9 @@ class Gateway:
     @cached_property
     def schema(self) -> Schema:
         return schema_of(self.package)
+
+    def new_trail(self, kinds: Mapping[Any, str]) -> Trail:
+        return self.trail(kinds)
 
     def settings(self) -> Settings:
         """The simulator's logins, account and instruments, which the options then replace."""

@@ -21,6 +21,8 @@ from .twime_log import TwimeLog
 
 def run(asked: Asked, suite: Suite) -> list[Sheet]:
     remote = not asked.listen and (asked.host is not None or asked.port is not None)
+    if suite.gateway and suite.gateway.users_file:
+        raise UsageError(f"{suite.name} has no simulator: record your run, and give --from FILE")
     _check(asked, suite, remote)
     modes = arguments.choose_modes(suite, asked.mode, one=asked.listen or remote)
     runs = [Run(suite, mode, arguments.read_settings(asked, suite, mode)) for mode in modes]

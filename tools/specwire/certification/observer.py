@@ -5,6 +5,7 @@ is held against the one that it comes nearest to.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from .checks import Awaited, Scene
@@ -12,7 +13,7 @@ from .expectations import Context, Doubt, moscow_date, show
 from .gateway import Gateway
 from .order_trail import CLOSERS, OPENERS, PENDING, Placed, points_at
 from .progress import Attempt, Progress
-from .results import Sheet
+from .results import Sheet, Verdict
 from .settings import Settings
 from .steps import CLIENT, SYSTEM, Step, a_kind
 from .wiretap import CLOSED, LOST, Connection, Event
@@ -36,16 +37,20 @@ class Observer:
         self, sheet: Sheet, gateway: Gateway, settings: Settings, *, recorded: bool = False
     ) -> None:
         self.sheet = sheet
-        self.trail = gateway.trail(settings.kinds)
+        self.trail = gateway.new_trail(settings.kinds)
         self.trail.recorded = recorded
         self.connections: set[Connection] = set()
         self.stopped = False
         self._gateway, self._settings = gateway, settings
         self._leaving: set[Connection] = set()
         self._holed: set[Connection] = set()
-        self._tests = [Progress(result, gateway.describe) for result in sheet.results]
-        for progress in self._tests:
-            progress.publish()
+        self._tests: list[Progress] = []
+        for result in sheet.results:
+            if lacking := dict.fromkeys(step.lacking for step in result.test.steps if step.lacking):
+                result.set(Verdict.NOT_SHOWN, f"your file lacks {'; '.join(lacking)}")
+            else:
+                self._tests.append(Progress(result, gateway.describe))
+        self.publish()
 
     def see(self, seen: Event) -> None:
         if self.stopped or (event := self.trail.follow(seen)) is None:
@@ -63,12 +68,19 @@ class Observer:
             self._from_system(event)
         for progress in self._tests:
             progress.weigh(self._effects)
+        if not self.trail.recorded:
+            self.publish()
+
+    def publish(self) -> None:
+        """A recording's results are wanted only at its end."""
+        for progress in self._tests:
             progress.publish()
 
     def _candidates(self, event: Event) -> list[tuple[Progress, Attempt]]:
         return [
             (progress, attempt)
             for progress in self._tests
+            if event.name in progress.names
             for attempt in (*progress.attempts, Attempt())
             if _awaits(progress.next_step(attempt), event)
         ]
@@ -80,6 +92,9 @@ class Observer:
             step, place = progress.next_step(attempt), (progress, len(attempt.events))
             faults, doubt = self._judge(step, attempt, event)
             if faults:
+                if step.checks:
+                    how = "it takes" if isinstance(faults[0], Awaited) else "in the last one"
+                    progress.hints[step.number] = f"; {how} {faults[0]}"
                 meant = not step.take and not any(isinstance(each, Awaited) for each in faults)
                 if meant and not progress.proof:
                     misses.append(_Miss(faults, progress, attempt))
@@ -103,8 +118,10 @@ class Observer:
         fitting = [
             step
             for each in self._tests
-            for step in each.result.test.steps
-            if _awaits(step, event) and not self._judge(step, Attempt(), event)[0]
+            for at, step in enumerate(each.result.test.steps)
+            if _awaits(step, event)
+            # A later step's checks need the messages before it.
+            if not self._judge(replace(step, checks=()) if at else step, Attempt(), event)[0]
         ]
         if fitting and event.name not in OPENERS:
             # It is right for another step, so it was meant for this one only if it comes close.
@@ -176,7 +193,7 @@ class Observer:
         for progress, attempt in self._candidates(event):
             if not progress.proof:
                 return progress.blame(attempt, event, cause)
-        if not event.name and not self._tests[0].proof:
+        if not event.name and self._tests and not self._tests[0].proof:
             self._tests[0].blame(Attempt(), event, cause)
 
     def _judge(self, step: Step, attempt: Attempt, event: Event) -> tuple[list[str], str]:
@@ -226,15 +243,15 @@ def _haste(step: Step, first: Event, event: Event) -> str | None:
 
 
 def _awaits(step: Step, event: Event) -> bool:
-    seen = event.sender, event.name, event.connection.channel
-    return (step.sender, step.name, step.channel) == seen
+    named = event.name == step.name or event.name in step.stands_for
+    return named and step.sender == event.sender and step.channel == event.connection.channel
 
 
 def _needs_connection(step: Step, attempt: Attempt, event: Event) -> bool:
     """Whether an attempt is a session's dialogue that only the event's connection can finish."""
     last = attempt.events[-1]
     reopens = step.sender == CLIENT and step.name in OPENERS
-    in_session = not hasattr(last.message, "cl_ord_id")
+    in_session = not hasattr(last.message, "cl_ord_id") and "Quot" not in last.name
     return in_session and not reopens and last.connection is event.connection
 
 

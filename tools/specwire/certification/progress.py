@@ -44,6 +44,12 @@ class Progress:
         self.wrong = ""
         self.distance = 0
         """How far the message in `wrong` was from what the step demands."""
+        self.hints: dict[str, str] = {}
+        """By step: what its checks last found wanting, since its own words do not say."""
+        steps = result.test.steps
+        self.names = {name for step in steps for name in (step.name, *step.stands_for)}
+        self._checked = any(step.checks for step in steps)
+        self._weighed: tuple[Attempt, ...] = ()
         self._describe = describe
         self._wrong_at = 0
         self._against: tuple[Event, ...] = ()
@@ -89,7 +95,9 @@ class Progress:
 
     def weigh(self, effects: Effects) -> None:
         """Find the first finished attempt that leaves no doubt, and has had its effects."""
-        self.proof, self._open = (), None
+        if not self._checked and self._weighed == tuple(self.finished):
+            return
+        self.proof, self._open, self._weighed = (), None, tuple(self.finished)
         for attempt in list(self.finished):
             found = [each for each in effects(self.result.test.steps, attempt) if each]
             if faults := [each for each in found if not isinstance(each, Awaited | Doubt)]:
@@ -114,7 +122,8 @@ class Progress:
                 key=lambda attempt: (len(attempt.events), bool(attempt.note)),
                 default=Attempt(),
             )
-            detail = f"{self.next_step(best)}{best.note}"
+            step = self.next_step(best)
+            detail = f"{step}{best.note or self.hints.get(step.number, '')}"
             self._set(Verdict.WAITING, detail, best.events + best.noted)
 
     def _set(self, verdict: Verdict, detail: str, events: tuple[Event, ...]) -> None:

@@ -39,6 +39,7 @@ def run(asked: Asked, suite: Suite) -> list[Sheet]:
     judged, codec = Run(suite, mode, settings), Codec(gateway.package)
     paths = list({os.path.realpath(path): path for path in asked.recordings}.values())
     files = [read_recording(p, codec, f"{Path(p).name}, " * (len(paths) > 1)) for p in paths]
+    _refuse_copies(files)
     if codec.traits.tagged:
         found = sort_fix(files, gateway, judged.channels)
     else:
@@ -47,15 +48,19 @@ def run(asked: Asked, suite: Suite) -> list[Sheet]:
     sheet = judged.sheet
     sheet.facts = _facts(found, files)
     sheet.facts.shortened = judged.shortened
+    if gateway.users_file:
+        unverified = "no specification is public, so these checks are unverified"
+        sheet.facts.more["protocol"] = f"{asked.value('--protocol')}; {unverified}"
     settings.login = found.logins.get(GATEWAY, "")
     _complete(settings, gateway, found.events, sheet.facts)
     observer = Observer(sheet, gateway, settings, recorded=True)
     for event in found.events:
         observer.see(event)
         sheet.notices.clear()
+    observer.publish()
     one_way = len({event.sender for event in found.events if event.message is not None}) == 1
     for result in sheet.results:
-        if one_way:
+        if one_way and not any(step.lacking for step in result.test.steps):
             result.set(Verdict.NOT_SHOWN, ONE_WAY)
             result.evidence = []
         elif result.verdict is Verdict.WAITING:
@@ -84,6 +89,15 @@ def _checked(asked: Asked, suite: Suite) -> Gateway:
     return suite.gateway
 
 
+def _refuse_copies(files: list[Recording]) -> None:
+    holders: dict[bytes, Recording] = {}
+    for file in files:
+        for record in file.records:
+            if record.name == "NewOrderSingle" and record.frame:
+                if (first := holders.setdefault(record.frame, file)) is not file:
+                    raise UsageError(f"{first.name} and {file.name} record the same run: give one")
+
+
 def _facts(found: Sorted, files: list[Recording]) -> Facts:
     logins = (
         login + f" on {channel_name(channel)}" * (channel != GATEWAY)
@@ -108,10 +122,11 @@ def _facts(found: Sorted, files: list[Recording]) -> Facts:
 
 def _complete(settings: Settings, gateway: Gateway, events: list[Event], facts: Facts) -> None:
     """Take from the recording what no option gives, where it leaves no choice."""
-    trail = gateway.trail({})
+    trail = gateway.new_trail({})
     requests = [event for event in events if event.sender == CLIENT and event.message is not None]
     orders = list(filter(trail.is_new_order, requests))
-    refused = {e.get("cl_ord_id") for e in events if e.sender != CLIENT and trail.refusal(e)}
+    answers = (event for event in events if event.sender != CLIENT and event.message is not None)
+    refused = {event.get("cl_ord_id") for event in answers if trail.refusal(event)}
     refused.discard(None)
     taken = [order for order in orders if order.get("cl_ord_id") not in refused]
     accounts = {account for order in taken or orders if (account := order.get("account"))}
@@ -137,6 +152,9 @@ def _why_missing(result: Result, found: Sorted, files: list[Recording], gateway:
             "no session is known to be Recovery's: that takes a Retransmission of more than 10 "
             "messages, or for a capture --service recovery=PORT"
         )
+    unread = (e for e in found.events if e.sender != CLIENT and e.message is None and e.frame)
+    if first := next(unread, None):
+        return f"a message of the exchange's cannot be read, at {first.place}: {first.trouble}"
     if channels:
         return f"the recording has no session known to be on {channel_name(min(channels))}"
     return ""
@@ -152,5 +170,5 @@ def _write_log(
         sheet.warnings.append(f"{path} is incomplete: {log.error.strerror}")
     elif any(file.kind == JOURNAL for file in files):
         sheet.warnings.append(f"{path} is incomplete: {SESSIONLESS}")
-    elif "gaps" in sheet.facts.more:
-        sheet.warnings.append(f"{path} is incomplete: the recording has gaps")
+    elif "gaps" in sheet.facts.more or any(e.frame and e.message is None for e in found.events):
+        sheet.warnings.append(f"{path} is incomplete: some messages are missing or unreadable")

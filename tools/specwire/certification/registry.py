@@ -30,16 +30,21 @@ class Entry(NamedTuple):
         return getattr(importlib.import_module(f"{__package__}.{module}"), name)
 
 
+_CLIENT_CODE = Option("--client-code", "CODE", "Of the client whose account --account is.")
+_PROTOCOL = Option("--protocol", "FILE", "otc, rfs, iqs-*: the exchange's dictionary or schema.")
+
 GATEWAYS = {
     "moex_fix": Entry("gateways.fix:FixGate"),
     "moex_mfix": Entry(
         "gateways.mfix:Mfix",
         adds=(
             Option("--target-comp-id", "ID", "The exchange's CompID."),
-            Option("--client-code", "CODE", "Of the client whose account --account is."),
+            _CLIENT_CODE,
         ),
     ),
     "moex_twime": Entry("gateways.twime:Twime"),
+    "own_fix": Entry("gateways.own:OwnFix", (_PROTOCOL, _CLIENT_CODE)),
+    "own_twime": Entry("gateways.own:OwnTwime", (_PROTOCOL,)),
 }
 """By a scenario file's `protocol=`. Each is a subclass of `gateway.Gateway`."""
 

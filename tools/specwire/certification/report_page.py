@@ -23,7 +23,8 @@ article p { margin: .3rem 0; }
 .passed { background: #1a7f37; } .failed { background: #c1121f; }
 .not-shown { background: #9a6700; }
 ol { font: 12px/1.5 ui-monospace, monospace; margin: .4rem 0 0; padding: 0; list-style: none; }
-ol li { padding: .2rem .5rem; } ol li:nth-child(odd) { background: var(--faint); }
+ol li { padding: .2rem .5rem; white-space: pre-wrap; }
+ol li:nth-child(odd) { background: var(--faint); }
 """
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">

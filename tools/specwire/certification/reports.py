@@ -13,6 +13,7 @@ from rich.text import Text
 from specwire_runtime.text import printable
 
 from ..version import __version__
+from .evidence import without_passwords
 from .results import Result, Sheet, Verdict
 
 _STYLES = {
@@ -31,7 +32,7 @@ _LONGEST = 600
 
 
 def detail_of(result: Result) -> str:
-    return printable(result.detail[:_LONGEST])
+    return printable(without_passwords(result.detail)[:_LONGEST])
 
 
 def title_of(result: Result) -> str:
@@ -112,7 +113,9 @@ class Checklist:
     def refresh(self) -> None:
         sheet = self._sheet
         changed = [r for r in sheet.results if self._shown.get(r) != (r.verdict, r.detail)]
-        notices = [f"note: {printable(notice[:_LONGEST])}" for notice in sheet.notices]
+        notices = [
+            f"note: {printable(without_passwords(notice)[:_LONGEST])}" for notice in sheet.notices
+        ]
         sheet.notices.clear()
         self._shown |= {result: (result.verdict, result.detail) for result in changed}
         if not self._console.is_terminal:

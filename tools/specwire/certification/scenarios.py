@@ -13,6 +13,7 @@ from specwire_runtime.schema import RecordInfo
 from .asked import Asked
 from .expectations import read_expectations
 from .gateway import Gateway
+from .own_names import read_step
 from .registry import GATEWAYS, RUNNERS
 from .steps import CLIENT, GATEWAY, SYSTEM, Scenario, Step
 
@@ -141,6 +142,10 @@ class _Reader:
                 options.report(name, f"this action needs modes={','.join(allowed)}")
             if row.when:
                 options.report(name, "an action takes no condition")
+        elif gateway.users_file:
+            needs = [cell.text for cell in options.cells("needs")]
+            step = self._common(step, options, gateway)
+            step = read_step(step, row.when, needs, gateway.schema, self._problems)
         elif (info := gateway.schema.messages.get(name.text)) and info.msgid is not None:
             step = self._message(step, row, options, gateway, info)
         else:
@@ -157,15 +162,20 @@ class _Reader:
             options.report(row.cells[1], f"the {step.sender} does not send {info.name}")
         names = {each.name for each in info.fields}
         return replace(
-            step,
-            channel=options.choice("on", gateway.channels, GATEWAY),
-            instrument=options.choice("instrument", gateway.kinds),
+            self._common(step, options, gateway),
             orders=_among(options, options.cells("order"), self._numbers),
             by=options.choice("by", [name for name in _ORDER_FIELDS if name in names]),
-            after=self._count(options, "after"),
             pause=self._count(options, "pause"),
             take=self._count(options, "take"),
             expectations=read_expectations(row.when, gateway.schema, info, self._problems),
+        )
+
+    def _common(self, step: Step, options: Options, gateway: Gateway) -> Step:
+        return replace(
+            step,
+            channel=options.choice("on", gateway.channels, GATEWAY),
+            instrument=options.choice("instrument", gateway.kinds),
+            after=self._count(options, "after"),
             checks=_among(options, options.cells("check"), tuple(gateway.checks)),
         )
 

@@ -29,6 +29,10 @@ class Step:
     expectations: tuple[Expectation, ...] = ()
     checks: tuple[str, ...] = ()
     """Names in the gateway's `checks`."""
+    stands_for: frozenset[str] = frozenset()
+    """The messages of a user's own file that `name` may mean."""
+    lacking: str = ""
+    """What it names and that file lacks."""
 
     def __str__(self) -> str:
         parts = [str(expectation) for expectation in self.expectations]

@@ -5,7 +5,7 @@ import inspect
 import math
 import os
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import chain, combinations
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -161,7 +161,13 @@ def _check_options(asked: Asked, entry: Entry, given: list[str]) -> None:
 
 def _check_outputs(outputs: dict[str, Path | None], asked: Asked) -> None:
     paths = {option: path for option, path in outputs.items() if path}
-    inputs = [asked.suite, *asked.recordings, *(v for each in asked.extra.values() for v in each)]
+    inputs = [
+        asked.suite,
+        *asked.recordings,
+    ]
+    for value in chain.from_iterable(asked.extra.values()):
+        inputs += [value, *value.split("+")]
+    inputs += (f"{name}-wal" for name in asked.recordings)
     for (first, one), (second, other) in combinations(paths.items(), 2):
         if one.resolve() == other.resolve():
             raise UsageError(f"{first} and {second} are one file")

@@ -13,8 +13,8 @@ _NEEDS = {
     "RetransmitRequest": "timestamp from_seq_no count",
     "Retransmission": "next_seq_no count",
     "Sequence": "next_seq_no",
-    "FloodReject": "cl_ord_id penalty_remain",
-    "SessionReject": "cl_ord_id ref_tag_id session_reject_reason",
+    "FloodReject": "penalty_remain",
+    "SessionReject": "ref_tag_id session_reject_reason",
 }
 
 
