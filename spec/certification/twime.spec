@@ -26,7 +26,7 @@ test 2-2  "Buy a future, good till a date"
   2  system  NewOrderSingleResponse
 
 test 2-3  "Cancel an order by OrderID"
-  1  client  OrderCancelRequest  order=2-2,2-1  by=OrderID  if ClientFlags lacks NccRequest
+  1  client  OrderCancelRequest  order=2-2,2-1  by=OrderID  check=same-account  if ClientFlags lacks NccRequest
   2  system  OrderCancelResponse
 
 test 2-4  "Buy an option for the day"
@@ -36,7 +36,7 @@ test 2-4  "Buy an option for the day"
 test 2-5  "Change an order's price"
   1  client  NewOrderSingle       instrument=option  if Side = Buy and OrderQty = 10 and TimeInForce = Day and Account = ACCOUNT
   2  system  NewOrderSingleResponse
-  3  client  OrderReplaceRequest  order=2-5  by=OrderID  if Price present and Price != PREVIOUS
+  3  client  OrderReplaceRequest  order=2-5  by=OrderID  check=same-account  if Price present and Price != PREVIOUS
   4  system  OrderReplaceResponse  if OrderQty != 0
 
 test 2-6  optional  "Buy a spread"

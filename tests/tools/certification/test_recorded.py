@@ -162,6 +162,15 @@ def test_our_own_strict_log_passes_and_is_written_again_unchanged(tmp_path):
     assert only("not shown", unpassed)
 
 
+def test_an_order_has_the_date_of_its_answer_and_not_that_of_the_day_before(tmp_path):
+    lines = strict_log(tmp_path, right_run("twime")).splitlines(keepends=True)
+    at = next(at for at, line in enumerate(lines) if b"OrderQty=6" in line)
+    expiry = re.search(rb"ExpireDate=(\d+)", lines[at])[1]
+    next_day = re.sub(rb"Timestamp=\d+", b"Timestamp=" + expiry, b"".join(lines[at:]))
+    found = judge(tmp_path, "twime", b"".join(lines[:at]) + next_day)[1]["2-2"]
+    assert "must be other than today (2026-10-02)" in found
+
+
 def test_a_log_does_not_show_whose_heartbeat_it_was_while_two_connections_are_open(tmp_path):
     rehearsal = Rehearsal("twime")
     rehearsal.play(LONG_PAGE)

@@ -88,6 +88,8 @@ TWIME = [
             ("5.2", 12, "5.3"),
         )
     ),
+    ("2-3", "id=3 ", "id=3 account=ZZZ9999 ", "but must be the order's (A000001)", ""),
+    ("2-5", "id=6 ", "id=6 account=ZZZ9999 ", "but must be the order's (A000001)", ""),
     ("3-2", "count=6", "count=0", "Count is 0, but must be other than 0", ""),
     ("5.4", "price=89981 size=4", "price=89980 size=5", "changes neither the price nor the", ""),
     ("2-8", "back=5", "back=4", "FromSeqNo is 8, but must be N-5 (7)", ""),
@@ -184,6 +186,13 @@ def test_the_answer_to_an_earlier_order_of_the_same_name_passes_nothing():
     wrong = good.replace("38=5", "38=4")
     rehearsal = Rehearsal("fix").do("logon").do(wrong, good, gap=0).do(1, "35=2|7=1|16=0")
     assert "answered NewOrderSingle a with ExecutionReport, Dupl" in rehearsal.sheet["2-1"].detail
+
+
+def test_a_refused_order_does_not_take_over_an_earlier_ones_name():
+    good, cancel = *FIX_SCRIPT["2-2"], *FIX_SCRIPT["2-3"]
+    wrong = good.replace("38=6", "38=7")
+    assert "2-3" in unpassed(Rehearsal("fix").do("logon", wrong, good, cancel).sheet)
+    assert "2-3" not in unpassed(Rehearsal("fix").do("logon", good, wrong, cancel).sheet)
 
 
 def test_a_stored_scenario_file_demands_only_what_it_says(tmp_path):

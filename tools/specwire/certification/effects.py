@@ -96,9 +96,17 @@ def _changes(scene: Scene) -> str | None:
     return None
 
 
+def _same_account(scene: Scene) -> str | None:
+    order, named = scene.trail.find(scene.event), scene.event.get("account")
+    if order and named and named != (placed := order.request.get("account")):
+        return f"Account is {named}, but must be the order's ({placed})"
+    return None
+
+
 ORDER_CHECKS = {
     "futures-gone": Check(partial(_gone, "future"), lasting=True),
     "options-gone": Check(partial(_gone, "option"), lasting=True),
     "some-gone": Check(_some_gone, lasting=True),
+    "same-account": Check(_same_account),
     "changes": Check(_changes),
 }

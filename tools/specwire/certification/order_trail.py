@@ -34,6 +34,8 @@ class Placed:
     """Those whose order it may stand as, each with any doubt of that."""
     answered: bool = False
     ended_by: Event | None = None
+    namesake: "Placed | None" = None
+    """The order that had its ClOrdID before, and keeps it if this one is refused."""
 
 
 class Sweep(NamedTuple):
@@ -90,8 +92,8 @@ class Trail:
             self._sent(event)
         elif not self.refusal(event):
             self._reported(event)
-        elif order := self._names.get(event.get("cl_ord_id")):
-            order.answered = True
+        elif (order := self._names.get(name := event.get("cl_ord_id"))) and not order.answered:
+            order.answered, self._names[name] = True, order.namesake or order
         return event
 
     def is_new_order(self, event: Event) -> bool:
@@ -154,7 +156,7 @@ class Trail:
             self._placed[event], earlier = order, self._names.get(name)
             # The exchange answers in order, so of two with one name the first gets the next answer.
             if not earlier or earlier.answered or earlier.request.connection != event.connection:
-                self._names[name] = order
+                self._names[name], order.namesake = order, earlier
         elif "MassCancel" in event.name:
             self._sweeping[name] = self._cancels
         elif event.name.endswith("CancelRequest"):

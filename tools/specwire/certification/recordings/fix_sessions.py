@@ -111,7 +111,7 @@ def sort_fix(recordings: list[Recording], gateway: Gateway, channels: set[str]) 
             if party in one_way:
                 connection.unseen = ONE_WAY
             hosts[connection.host or f"not shown; its CompID is {party.exchange}"] = None
-    found.events, found.host = lines.timeline.events, ", ".join(list(hosts)[:4])
+    found.events, found.host = lines.timeline.events(), ", ".join(list(hosts)[:4])
     return found
 
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from specwire_runtime import DecodeError, from_datetime
@@ -85,14 +85,20 @@ def stamp_in(text: str, zone: datetime.tzinfo = MOSCOW) -> int | None:
 
 
 class Timeline:
-    """Makes events of records. One with no time of its own has only the date of the last."""
+    """Makes events of records."""
 
     def __init__(self) -> None:
-        self.events: list[Event] = []
-        self._latest: int | None = None
+        self._events: list[Event] = []
 
     def add(self, record: Record, connection: Connection, sender: str, doubt: str = "") -> None:
-        self._latest = record.time_ns or self._latest
         seconds = record.time_ns / 1e9 if record.time_ns else None
         said = record.name, record.message, record.frame, record.trouble, record.place
-        self.events.append(Event(seconds, self._latest, connection, sender, *said, doubt))
+        self._events.append(Event(seconds, record.time_ns, connection, sender, *said, doubt))
+
+    def events(self) -> list[Event]:
+        """One with no time takes the date of the next that has one, which is often its answer."""
+        found, following = [], None
+        for event in reversed(self._events):
+            following = event.time_ns or following
+            found.append(event if event.time_ns else replace(event, time_ns=following))
+        return found[::-1]

@@ -229,8 +229,8 @@ def sort_twime(
                 current[connection.channel] = session
             timeline.add(record, connection, sender, doubt)
             found.records += [record] * (record.message is not None)
-    hosts = dict.fromkeys(event.connection.host for event in timeline.events)
-    found.events, found.host = timeline.events, ", ".join(filter(None, hosts))
+    found.events = timeline.events()
+    found.host = ", ".join(filter(None, dict.fromkeys(e.connection.host for e in found.events)))
     return found
 
 
