@@ -162,7 +162,7 @@ def test_our_session_passes_by_quickfixs_log_and_by_its_own(suite, request, tmp_
         ("rfs", "263=2", "263=1", "3", "SubscriptionRequestType"),
         ("rfs", "694=6", "694=1", "5", "not shown: missing: QuoteResponse"),
         ("rfs", r"(35=AG.*131=)theirs", r"\1mine", "6", "which the exchange has not announced"),
-        ("rfs", r"(117=six.*297=)0", r"\g<1>5", "7 8", "with QuoteStatusReport, QuoteStatus 5"),
+        ("rfs", r"(117=six.*297=)0", r"\g<1>5", "7", "with QuoteStatusReport, QuoteStatus 5"),
         ("rfs", r"(35=AI.*297=)1", r"\g<1>9", "8", "QuoteStatus 9"),
         ("rfs", r"(35=AJ.*117=)offer", r"\1ten", "9", "QuoteID is ten"),
         ("iqs-fix", "134=6", "134=7", "2-1 2-2", "Size is 7, but must be 6"),

@@ -181,6 +181,14 @@ def test_a_mass_cancel_with_no_order_to_cancel_does_not_pass():
     assert sheet["2-7"].detail.startswith("no order was cancelled")
 
 
+def test_a_mass_cancel_that_left_orders_can_be_tried_again():
+    narrowed = "mass id=20 type=1 security=1002", "mass id=21 type=2"
+    rehearsal = Rehearsal("twime").do("establish", *TWIME_SCRIPT["2-1"], *narrowed)
+    assert rehearsal.sheet["2-7"].verdict is Verdict.FAILED
+    assert rehearsal.do("cancel id=22 order=1").sheet["2-7"].verdict is Verdict.FAILED
+    assert rehearsal.do("new id=23", *TWIME_SCRIPT["2-7"]).sheet["2-7"].verdict is Verdict.PASSED
+
+
 def test_the_answer_to_an_earlier_order_of_the_same_name_passes_nothing():
     good = FIX_SCRIPT["2-1"][0]
     wrong = good.replace("38=5", "38=4")

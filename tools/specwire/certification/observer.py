@@ -99,7 +99,9 @@ class Observer:
                 if meant and not progress.proof:
                     misses.append(_Miss(faults, progress, attempt))
             elif place not in advanced:
-                advanced.add(place)
+                # One attempt may stand for the others only if nothing can still count against it.
+                if not (progress.checked or attempt.doubt):
+                    advanced.add(place)
                 useful |= not step.take and progress.is_furthest(attempt)
                 # An opener or a request may be refused and sent again, so its attempt stays.
                 progress.advance(attempt, event, doubt, keep=event.name not in CLOSERS)

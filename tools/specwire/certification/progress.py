@@ -48,7 +48,7 @@ class Progress:
         """By step: what its checks last found wanting, since its own words do not say."""
         steps = result.test.steps
         self.names = {name for step in steps for name in (step.name, *step.stands_for)}
-        self._checked = any(step.checks for step in steps)
+        self.checked = any(step.checks for step in steps)
         self._weighed: tuple[Attempt, ...] = ()
         self._describe = describe
         self._wrong_at = 0
@@ -95,7 +95,7 @@ class Progress:
 
     def weigh(self, effects: Effects) -> None:
         """Find the first finished attempt that leaves no doubt, and has had its effects."""
-        if not self._checked and self._weighed == tuple(self.finished):
+        if not self.checked and self._weighed == tuple(self.finished):
             return
         self.proof, self._open, self._weighed = (), None, tuple(self.finished)
         for attempt in list(self.finished):
