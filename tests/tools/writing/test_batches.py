@@ -130,20 +130,16 @@ def test_pipes_with_one_name_add_to_the_folder_too(files):
     assert numbers() == [0, 1]
 
 
-@pytest.mark.parametrize("format", ["parquet", "jsonl"])
-def test_two_cores_on_one_input_write_the_same_file(tmp_path, monkeypatch, format):
-    monkeypatch.setattr("specwire.writing.write_behind.BLOCK", 50_000)
+def test_two_cores_on_one_input_write_the_same_file(tmp_path):
     frames = [udp(frame) for frame in series(kase_fast, 500)[1]] * 2
     (tmp_path / "in").write_bytes(pcap([*frames, udp(b"bad"), *frames]))
     results, written = [], []
     for jobs in (1, 2):
         out = tmp_path / f"out{jobs}"
         results += [
-            cli(
-                "kase_fast", tmp_path / "in", "--format", format, "--out", f"{out}/", "--jobs", jobs
-            )
+            cli("kase_fast", tmp_path / "in", "--format=parquet", "--out", out, "--jobs", jobs)
         ]
-        written += out.rglob(f"*.{format}")
+        written += out.glob("X/*.parquet")
     assert results[0] == results[1] and "packet 1001" in results[0].err
     assert written[0].read_bytes() == written[1].read_bytes()
 

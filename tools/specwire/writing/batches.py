@@ -30,7 +30,6 @@ from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options
 from ..version import __version__
 from . import csv_tables
 from .message_text import JsonFormat, TableFormat, write_text
-from .write_behind import WriteBehind
 
 FORMAT = 1
 STATE = "_specwire"
@@ -55,6 +54,7 @@ class Job:
     raw: bool = False
     scale: int = DEFAULT_SCALE
     threads: int = 1
+    """That encode Parquet."""
     turn: int = 1
     """Of a pipe: its place among those of its name that were converted into this folder."""
 
@@ -152,10 +152,8 @@ def _write(
         csv_tables.write_tables(schema, job.name, read, path_of, raw=job.raw)
     else:
         show = (JsonFormat if job.format == "jsonl" else TableFormat)(codec.package, raw=job.raw)
-        with stage(f"{job.stem}.{job.format}").open("wb") as file:
-            behind: Any = WriteBehind(file) if job.threads > 1 else file
-            with behind as output:
-                write_text(show, job.name, read, output)
+        with stage(f"{job.stem}.{job.format}").open("wb") as output:
+            write_text(show, job.name, read, output)
 
 
 def _publish(staged: Path, target: Path) -> None:
