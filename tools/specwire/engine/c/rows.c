@@ -5,6 +5,9 @@ static const Shape FIELD_SHAPE, SCOPE_SHAPE;
 
 static bool finish_field(Owner *owner, void *loaded) {
     Field *field = loaded;
+    size_t size = field->before.size;
+    copy_bytes(field->padded, field->before.bytes,
+               size < sizeof field->padded ? size : sizeof field->padded);
     field->validity.allocate = field->offsets.allocate = field->values.allocate = field->allocate;
     return field->form != AS_NAME || (field->names = PyList_New(0));
 }

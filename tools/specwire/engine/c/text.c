@@ -2,21 +2,29 @@
 #include "writer.h"
 
 #define MAX_NAMES 4096
-#define LONGEST_NUMBER 300 /* A sign, 20 digits, a point, and an exponent of 255. */
-
-static const char PAIRS[] = "0001020304050607080910111213141516171819202122232425262728293031323334"
-                            "353637383940414243444546474849"
-                            "5051525354555657585960616263646566676869707172737475767778798081828384"
-                            "858687888990919293949596979899";
+#define LONGEST_NUMBER 320 /* 20 digits, an exponent of 255, and what is written past them. */
 
 static inline bool add(Buffer *out, char byte) { return append(out, &byte, 1); }
 
+/* The last `count` of a number's eight digits. It writes eight bytes, so these go left to right. */
+static inline char *put_eight(char *to, uint64_t number, int count) {
+    uint64_t halves = number / 10000 | number % 10000 << 32;
+    uint64_t high = halves * 10486 >> 20 & 0x0000007F0000007F, pairs = high | (halves - high * 100)
+                                                                                  << 16;
+    uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F, digits = tens | (pairs - tens * 10)
+                                                                                << 8;
+    digits = (digits | 0x3030303030303030) >> 8 * (8 - count);
+    if (PY_BIG_ENDIAN) digits = __builtin_bswap64(digits);
+    return (char *)memcpy(to, &digits, 8) + count;
+}
+
 /* Exactly `count` digits, with zeros in front. */
-static inline char *put_digits(char *to, uint64_t number, int count) {
-    char *at = to + count;
-    for (; at - to >= 2; number /= 100) memcpy(at -= 2, PAIRS + number % 100 * 2, 2);
-    if (at > to) *to = '0' + number % 10;
-    return to + count;
+INLINE char *put_digits(char *to, uint64_t number, int count) {
+    const uint64_t EIGHT = 100000000;
+    if (count <= 8) return put_eight(to, number, count);
+    for (; count > 24; count--) *to++ = '0';
+    if (count > 16) to = put_eight(to, number / EIGHT / EIGHT, count - 16), count = 16;
+    return put_eight(put_eight(to, number / EIGHT % EIGHT, count - 8), number % EIGHT, 8);
 }
 
 static inline int count_digits(uint64_t number) {
@@ -24,7 +32,7 @@ static inline int count_digits(uint64_t number) {
     return guess + ((number | 1) >= (uint64_t)POWERS[guess]);
 }
 
-static inline char *put_number(char *to, const Cell *cell, bool is_unsigned, int exponent) {
+INLINE char *put_number(char *to, const Cell *cell, bool is_unsigned, int exponent) {
     uint64_t number = cell->number;
     if (!is_unsigned && cell->number < 0) *to++ = '-', number = -number;
     int digits = count_digits(number), places = -exponent;
@@ -34,10 +42,10 @@ static inline char *put_number(char *to, const Cell *cell, bool is_unsigned, int
         return to;
     }
     if (digits <= places) return put_digits((char *)memcpy(to, "0.", 2) + 2, number, places);
-    uint64_t unit = POWERS[places];
-    to = put_digits(to, number / unit, digits - places);
-    *to++ = '.';
-    return put_digits(to, number % unit, places);
+    char fraction[24], *point = put_digits(to, number, digits) - places;
+    memcpy(fraction, point, sizeof fraction);
+    *point = '.';
+    return (char *)memcpy(point + 1, fraction, sizeof fraction) + places;
 }
 
 static void set_clock(Field *field, int64_t second) {
@@ -47,13 +55,10 @@ static void set_clock(Field *field, int64_t second) {
     int64_t year = (in_era - in_era / 1460 + in_era / 36524 - in_era / 146096) / 365;
     int64_t in_year = in_era - (365 * year + year / 4 - year / 100),
             month = (5 * in_year + 2) / 153;
-    char *clock = memcpy(field->clock, "0000-00-00T00:00:00", 20);
-    put_digits(clock, era * 400 + year + (month >= 10), 4);
-    put_digits(clock + 5, month < 10 ? month + 3 : month - 9, 2);
-    put_digits(clock + 8, in_year - (153 * month + 2) / 5 + 1, 2);
-    put_digits(clock + 11, rest / 3600, 2);
-    put_digits(clock + 14, rest / 60 % 60, 2);
-    put_digits(clock + 17, rest % 60, 2);
+    int64_t parts[] = {month < 10 ? month + 3 : month - 9, in_year - (153 * month + 2) / 5 + 1,
+                       rest / 3600, rest / 60 % 60, rest % 60};
+    char *to = put_eight(field->clock, era * 400 + year + (month >= 10), 4);
+    for (int at = 0; at < 5; at++) *to++ = "--T::"[at], to = put_eight(to, parts[at], 2);
     field->second = second;
 }
 
@@ -69,7 +74,7 @@ static char *put_time(char *to, Field *field, const Cell *cell) {
 }
 
 /* An integer, a decimal or a time. JSON has the last two as strings. */
-static inline bool write_number(Field *field, const Cell *cell, bool quoted, Buffer *out) {
+INLINE bool write_number(Field *field, const Cell *cell, bool quoted, Buffer *out) {
     if (!reserve(out, LONGEST_NUMBER)) return false;
     char *to = (char *)out->bytes + out->size;
     if (field->form == AS_INTEGER) {
@@ -169,6 +174,16 @@ static bool write_csv_json(Field *field, const Cell *cell, Buffer *out) {
     return write_answer(field, json, out);
 }
 
+/* What stands before a value, from its byte `skipped` on. */
+INLINE bool write_before(const Field *field, size_t skipped, Buffer *out) {
+    size_t size = field->before.size - skipped;
+    if (size > SHORT_TEXT) return append(out, field->before.bytes + skipped, size);
+    if (!reserve(out, SHORT_TEXT)) return false;
+    memcpy(out->bytes + out->size, field->padded + skipped, SHORT_TEXT);
+    out->size += size;
+    return true;
+}
+
 static inline bool is_omitted(const Field *field, const Cell *cell) {
     if (!cell->state) return true;
     return field->omit && (field->omit == OMIT_EMPTY ? !cell->extra : cell->number == field->usual);
@@ -226,8 +241,7 @@ static bool write_object(Field *field, const Cell *record, Buffer *out) {
         Field *member = field->fields.items[at];
         const Cell *cell = &record[member->cell];
         if (is_omitted(member, cell)) continue;
-        if (!append(out, member->before.bytes + skipped, member->before.size - skipped) ||
-            !write_value(member, cell, false, out))
+        if (!write_before(member, skipped, out) || !write_value(member, cell, false, out))
             return false;
         skipped = 0;
     }
@@ -244,8 +258,7 @@ bool write_lines(Table *table, bool is_csv, Buffer *out) {
             const Cell *cell =
                 field->cell < 0 ? &whole : cell_at((Run){row + field->scope, 0, 1, field->cell}, 0);
             bool omitted = is_omitted(field, cell);
-            if ((is_csv || !omitted) && !append(out, field->before.bytes, field->before.size))
-                return false;
+            if ((is_csv || !omitted) && !write_before(field, 0, out)) return false;
             if (!omitted && !write_value(field, cell, is_csv, out)) return false;
         }
         if (!append(out, table->after.bytes, table->after.size)) return false;

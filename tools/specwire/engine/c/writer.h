@@ -4,6 +4,8 @@
 
 #include "plans.h"
 
+#define SHORT_TEXT 32
+
 enum { TO_ARROW, TO_CSV, TO_JSON };
 enum {
     AS_INTEGER,
@@ -28,6 +30,7 @@ enum { KEEP, OMIT_EMPTY, OMIT_USUAL };
 typedef struct Field {
     int64_t form, scope, cell, is_unsigned, is_text, scale, tick, digits, width, omit, usual;
     Span before;
+    uint8_t padded[SHORT_TEXT + 2]; /* Its start, to be copied with no test of its size. */
     PyObject *ask, *allocate;
     LIST_OF(struct Field) fields;
     Memo memo;       /* The wire values of an enum, each with its place in `names`, from 1. */
@@ -38,7 +41,7 @@ typedef struct Field {
     uint8_t first_text[64];
     Buffer validity, offsets, values;
     int64_t second; /* The last time written as text, and that text. */
-    char clock[20];
+    char clock[32];
 } Field;
 
 /* A record that a row takes cells from: the message, a component or a group's entry. */
