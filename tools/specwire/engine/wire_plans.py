@@ -73,8 +73,6 @@ class Step(NamedTuple):
     operator: int = 0
     stop_bit: bool = False
     """Whether it is a FAST ASCII string."""
-    bare_null: bool = False
-    """Whether the byte 0x80 is all there is to its being absent."""
     slot: int = 0
     spoils: tuple[Index, ...] = ()
     low: int = 0
@@ -223,7 +221,6 @@ class WirePlanner:
         charset = codecs.lookup(step.charset or "utf-8").name
         # In a one-letter code, a space is a value like any other.
         filling = "whole" if step.spaces and step.enum and step.size == 1 else step.spaces
-        first = step.parts[0] if step.parts else step
         return Step(
             KINDS.index(step.kind),
             optional=step.optional,
@@ -245,9 +242,6 @@ class WirePlanner:
             null=step.null,
             operator=_OPERATORS.index(step.operator),
             stop_bit=step.kind == "text" and charset == "ascii",
-            bare_null=step.optional
-            and not first.operator
-            and (step.repeated or step.block is None),
             slot=step.slot or 0,
             spoils=tuple(map(Index, step.spoils)),
             low=step.low,

@@ -1,5 +1,5 @@
 /* FAST: the transfer encoding and the operators. */
-#include "reader.h"
+#include "fast_plain.h"
 
 typedef struct {
     const uint8_t *next, *end;
@@ -29,14 +29,7 @@ INLINE bool next_bit(Map *map) {
     return bit;
 }
 
-#define STOP_BITS 0x8080808080808080u
-
-/* The next eight bytes, the first one lowest. Zero, and so no stop bit, where there are fewer. */
-INLINE uint64_t peek(const Reader *reader) {
-    return left(reader) < 8 ? 0 : little_word(reader->at);
-}
-
-static bool read_long_number(Reader *reader, bool is_signed, wide *number) {
+INLINE bool read_number(Reader *reader, bool is_signed, wide *number) {
     const uint8_t *at = reader->at, *limit = left(reader) < 9 ? reader->end : at + 9;
     if (at == limit) return cut_short(reader);
     uint64_t bits = is_signed && *at & 0x40 ? UINT64_MAX : 0;
@@ -51,24 +44,6 @@ static bool read_long_number(Reader *reader, bool is_signed, wide *number) {
     if (at == reader->end) return cut_short(reader);
     if (!(*at & 0x80)) return false;
     reader->at = at + 1, *number = (wide)(int64_t)bits * 128 + (*at & 0x7F);
-    return true;
-}
-
-INLINE bool read_number(Reader *reader, bool is_signed, wide *number) {
-    uint64_t word = peek(reader);
-    if (!(word & STOP_BITS)) {
-        wide found = 0;
-        bool read = read_long_number(reader, is_signed, &found);
-        return *number = found, read;
-    }
-    /* With no loop, whose end the processor could not foresee. */
-    unsigned size = __builtin_ctzll(word & STOP_BITS) / 8 + 1;
-    uint64_t bits = __builtin_bswap64(word & ~STOP_BITS) >> (64 - 8 * size);
-    bits = (bits & 0x007F007F007F007F) | (bits & 0x7F007F007F007F00) >> 1;
-    bits = (bits & 0x00003FFF00003FFF) | (bits & 0x3FFF00003FFF0000) >> 2;
-    bits = (bits & 0x000000000FFFFFFF) | (bits & 0x0FFFFFFF00000000) >> 4;
-    *number = (int64_t)(bits - ((word >> 6 & is_signed) << 7 * size));
-    reader->at += size;
     return true;
 }
 
@@ -96,7 +71,7 @@ INLINE wide integer_of(const Step *step, const Cell *cell) {
     return step->is_signed ? (wide)cell->number : (wide)(uint64_t)cell->number;
 }
 
-static bool read_any_string(Reader *reader, bool optional, Cell *cell) {
+INLINE bool read_string(Reader *reader, bool optional, Cell *cell) {
     const uint8_t *at = reader->at, *end = after_stop_bit(reader);
     if (!end) return false;
     reader->at = end;
@@ -110,19 +85,6 @@ static bool read_any_string(Reader *reader, bool optional, Cell *cell) {
     copy_bytes(text, at, size);
     if (size) text[size - 1] = end[-1] & 0x7F;
     *cell = text_cell(text, size);
-    return true;
-}
-
-INLINE bool read_string(Reader *reader, bool optional, Cell *cell) {
-    uint64_t word = peek(reader);
-    uint8_t *text = reader->text;
-    if (!(word & STOP_BITS) || !(word & 0x7F) || reader->text_end - text < 8)
-        return read_any_string(reader, optional, cell);
-    unsigned size = __builtin_ctzll(word & STOP_BITS) / 8 + 1;
-    memcpy(&word, reader->at, 8);
-    word &= ~STOP_BITS;
-    reader->at += size, reader->text += size;
-    *cell = text_cell(memcpy(text, &word, 8), size);
     return true;
 }
 
@@ -253,30 +215,25 @@ static bool read_parted_decimal(Reader *reader, const Step *step, Map *map, Cell
                                set_decimal(mantissa.number, exponent.number, cell));
 }
 
+static __attribute__((noinline)) bool read_step(Reader *reader, const Step *step, Map *map,
+                                                Cell *cell) {
+    if (step->kind >= RECORD) return step->kind == RECORD && read_group(reader, step, map, cell);
+    if (step->parts.count ? !read_parted_decimal(reader, step, map, cell)
+                          : !read_field(reader, step, map, cell))
+        return false;
+    if (!cell->state) return true;
+    if (step->kind < TEXT) return fits(step, cell);
+    reader->weight += cell->extra;
+    return step->kind == BYTES || step->stop_bit || is_utf8(cell->text, cell->extra);
+}
+
 static bool read_steps(Reader *reader, const Block *block, Map *map, Cell *record) {
-    for (Step **next = block->steps.items, **end = next + block->steps.count; next < end; next++) {
-        const Step *step = *next;
-        /* Most optional fields are absent, as their cells are to begin with. */
-        if (step->bare_null && reader->at < reader->end && *reader->at == 0x80) {
-            reader->at++;
-            continue;
-        }
-        Cell *cell = &record[step->cell];
-        if (step->kind >= RECORD) {
-            if (step->kind != RECORD || !read_group(reader, step, map, cell)) return false;
-            continue;
-        }
-        if (step->parts.count ? !read_parted_decimal(reader, step, map, cell)
-                              : !read_field(reader, step, map, cell))
+    const Plain *plain = block->plains, *end = plain + block->steps.count;
+    while ((plain = read_plain_fields(reader, plain, end, record)) < end) {
+        if (!read_step(reader, block->steps.items[plain - block->plains], map,
+                       &record[plain->cell]))
             return false;
-        if (!cell->state) continue;
-        if (step->kind < TEXT) {
-            if (!fits(step, cell)) return false;
-            continue;
-        }
-        reader->weight += cell->extra;
-        if (step->kind == TEXT && !step->stop_bit && !is_utf8(cell->text, cell->extra))
-            return false;
+        plain++;
     }
     return true;
 }

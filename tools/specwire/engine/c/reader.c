@@ -1,5 +1,5 @@
 /* What the readers share: their plans, the types of messages, and text. */
-#include "reader.h"
+#include "fast_plain.h"
 
 #define MAX_TYPES 4096 /* Ids that are remembered, so that damaged ones cannot fill the memory. */
 
@@ -16,7 +16,7 @@ static const Member STEP_MEMBERS[] = {NUMBER(kind),
                                       NUMBER(operator),
                                       NUMBER(is_signed),
                                       NUMBER(stop_bit),
-                                      NUMBER(bare_null),
+
                                       NUMBER(scale),
                                       NUMBER(tick),
                                       NUMBER(slot),
@@ -92,6 +92,8 @@ static bool finish_block(Owner *owner, void *loaded) {
         block->steps.items[kept++] = step;
     }
     block->steps.count = kept;
+    if (!(block->plains = own(owner, kept, sizeof(Plain), NULL))) return false;
+    for (size_t at = 0; at < kept; at++) block->plains[at] = plain_of(block->steps.items[at]);
     return !kept || !block->steps.items[0]->tag || index_tags(owner, block);
 }
 

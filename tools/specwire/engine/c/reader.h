@@ -18,13 +18,14 @@ enum { ZERO_ENDED, LEFT_SPACES, RIGHT_SPACES, WHOLE };
 
 typedef struct Block Block;
 typedef struct Header Header;
+typedef struct Plain Plain;
 
 typedef struct {
     int64_t at;
 } Index;
 
 typedef struct Step {
-    int64_t kind, cell, optional, repeated, operator, is_signed, stop_bit, bare_null, natural;
+    int64_t kind, cell, optional, repeated, operator, is_signed, stop_bit, natural;
     LIST_OF(struct Step) parts;
     wide low, high;
     int64_t scale, tick, slot;
@@ -52,6 +53,7 @@ struct Block {
     Cell *blank;   /* A record before anything is read into it. */
     Step **by_tag; /* Open addressing. */
     size_t tag_mask;
+    Plain *plains; /* For FAST, one for each step. */
 };
 
 /* A type of message. */
