@@ -109,6 +109,8 @@ def write_parquet(
             ]
             options: dict[str, Any] = {"use_dictionary": texts}
             options["dictionary_pagesize_limit"] = _MAX_DICTIONARY
+            # Those numbers grow with time, so only their ranges let a reader skip row groups.
+            options["write_statistics"] = [n for n in table.column_names if n not in texts]
             if encoders:
                 writers[name] = stack.enter_context(JoinedWriter(encoders, path_of(name), options))
             else:

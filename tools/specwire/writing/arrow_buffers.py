@@ -82,7 +82,7 @@ class Buffers:
         self._layouts, self._cells, self._file = layouts, cells, pa.array([file])
         self._columns: dict[Layout, list[_Column]] = {}
         self._files = _Uniform()
-        self.target = Target(Output.ARROW, self._table_of, self._scale, 4 * columns.BATCH_BYTES)
+        self.target = Target(Output.ARROW, self._table_of, self._scale, 8 * columns.BATCH_BYTES)
 
     def _scale(self, info: FieldInfo) -> int:
         return int(getattr(self._cells.type_of(info), "scale", -1))

@@ -41,8 +41,11 @@ static bool add_validity(Field *field, Run run, size_t nulls) {
         memset(bits, 0xFF, field->rows / 8);
         bits[field->rows / 8] = (1 << field->rows % 8) - 1;
     }
-    for (size_t row = 0, at = field->rows; nulls < run.count && row < run.count; row++, at++)
-        bits[at / 8] |= is_valid(field, run, row) << at % 8;
+    unsigned byte = bits[field->rows / 8];
+    for (size_t row = 0, at = field->rows; nulls < run.count && row < run.count; row++, at++) {
+        bits[at / 8] = byte |= is_valid(field, run, row) << at % 8;
+        byte = at % 8 == 7 ? 0 : byte;
+    }
     return true;
 }
 

@@ -40,9 +40,12 @@ static bool grow_holder(Buffer *buffer, size_t capacity) {
 }
 
 bool buffer_grow(Buffer *buffer, size_t more) {
-    size_t needed = buffer->size + more,
-           capacity = needed < buffer->expected ? buffer->expected : 2 * needed + 64;
-    if (buffer->allocate) return grow_holder(buffer, capacity);
+    size_t needed = buffer->size + more, capacity = 2 * needed + 64;
+    /* A holder is copied when it grows, and memory that is never touched costs nothing. */
+    if (buffer->allocate)
+        return grow_holder(buffer, needed < buffer->expected ? buffer->expected
+                                   : buffer->expected        ? capacity
+                                                             : 4 * capacity);
     uint8_t *bytes = realloc(buffer->bytes, capacity);
     if (!bytes) return PyErr_NoMemory();
     buffer->bytes = bytes, buffer->capacity = capacity;
