@@ -11,9 +11,14 @@ flags Marks int1
   0x1  One
   0x4  Four
 
+enum Side uint1
+  1  Buy
+  2  Sell
+
 component Leg
   -  side   alpha2  spaces=left
   -  codes  int3[]
+  -  sides  Side[]
   -  key    ascii4  secret
 
 message Wide  msgid=W

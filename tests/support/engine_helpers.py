@@ -47,6 +47,8 @@ def _tables(schema, read, report, raw, scale):
 def _values(column):
     if column.null_count == len(column):
         return len(column)
+    if pa.types.is_dictionary(column.type):
+        return column.chunk(0).dictionary.to_pylist(), column.to_pylist()
     plain = _TIMES.get(column.type)
     return repr((column.cast(plain) if plain else column).to_pylist())
 

@@ -20,7 +20,7 @@ except ImportError as error:
     raise ImportError("Arrow and Parquet need pyarrow: pip install pyarrow") from error
 
 from .arrow_buffers import Buffers
-from .arrow_cells import Cells
+from .arrow_cells import NAMES, Cells
 from .parquet_threads import Encoders, JoinedWriter
 
 MAX_BUFFERED = 32 << 20
@@ -59,12 +59,25 @@ def _schema(layout: Layout, columns: list[Any]) -> pa.Schema:
     return pa.schema(fields, {"specwire.format": "1", "pandas": json.dumps(pandas)})
 
 
+def _renumbered(array: Any) -> Any:
+    """With an enum's names in the order in which they first occur."""
+    if array.type == NAMES:
+        return array.dictionary_decode().dictionary_encode()
+    if array.type == pa.list_(NAMES):
+        items = [_renumbered(array.values)]
+        buffers = array.buffers()[:2]
+        return pa.Array.from_buffers(array.type, len(array), buffers, -1, array.offset, items)
+    return array
+
+
 def _in_order(parts: list[pa.Table]) -> pa.Table:
     """The rows that the engine took, among those that it left."""
     if len(parts) == 1:
         return parts[0]
     table = join(parts)
-    return table.take(pc.sort_indices(table[_NUMBER]))
+    table = table.take(pc.sort_indices(table[_NUMBER]))
+    columns = [_renumbered(column.combine_chunks()) for column in table.columns]
+    return pa.Table.from_arrays(columns, schema=table.schema)
 
 
 def tables(
