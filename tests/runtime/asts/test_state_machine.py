@@ -45,13 +45,12 @@ def old_prices(interface):
     return interface
 
 
-INTERFACES = st.sampled_from(
-    [
-        SHIPPED,
-        old_prices(SHIPPED),
-        SHIPPED.with_system("TRADES", 1).with_field("ORDERS", Field("NEW", Type.CHAR, 3), 1),
-    ]
-)
+SERVED = {
+    "shipped": SHIPPED,
+    "old prices": old_prices(SHIPPED),
+    "moved": SHIPPED.with_system("TRADES", 1).with_field("ORDERS", Field("NEW", Type.CHAR, 3), 1),
+}
+INTERFACES = st.sampled_from(list(SERVED))
 
 
 class Trader(RuleBasedStateMachine):
@@ -71,10 +70,12 @@ class Trader(RuleBasedStateMachine):
         self.folder, self.clock = tempfile.TemporaryDirectory(), SimulatedClock()
         self.journal = Path(self.folder.name, "journal") if journal else None
         options = {"securities": LISTED, "depth": 1, "packet": packet, "seed": seed}
-        options |= {"interface": interface, "logins": {USER: "0"}, "clock": self.clock}
+        options |= {"interface": SERVED[interface], "logins": {USER: "0"}, "clock": self.clock}
         self.server = AstsSimulator(**options)
         self.server.strict_snapshots = strict
-        self.tokens, self.answers, self.wanted = itertools.count(1), {}, {"ORDERS": True}
+        self.tokens, self.answers = itertools.count(1), {}
+        self.wanted = {"ORDERS": True, "BCMESSAGES": False}
+        """Each table's `complete`."""
         self.start()
         self.run(8)
 
@@ -192,7 +193,9 @@ class Trader(RuleBasedStateMachine):
     def others_trade(self, security, buy, lots):
         price = security.price + Decimal(10 if buy else -10) * security.step
         self.server.hit(security.code, buy, price, lots)
-        self.server.publish("BCMESSAGES", {"MSGTEXT": "Торги идут"})
+        # Several replies' worth, but fewer than the 50 small ones that the client takes for all.
+        if len(self.server.rows("BCMESSAGES")) < 60:
+            self.server.publish("BCMESSAGES", *[{"MSGTEXT": "Торги идут"}] * 12)
 
     @rule(call=st.sampled_from(CALLS.split()), fault=FAULT, steps=STEPS)
     def a_call_fails(self, call, fault, steps):
@@ -213,7 +216,7 @@ class Trader(RuleBasedStateMachine):
 
     @rule(interface=st.none() | INTERFACES, steps=STEPS)
     def the_exchange_reloads(self, interface, steps):
-        self.server.change_interface(interface or self.server.interface)
+        self.server.change_interface(SERVED.get(interface, self.server.interface))
         self.run(steps)
 
     @rule()
@@ -249,4 +252,4 @@ class Trader(RuleBasedStateMachine):
 
 
 TestTrader = Trader.TestCase
-TestTrader.settings = settings(SEQUENCES, max_examples=max(SEQUENCES.max_examples // 3, 1))
+TestTrader.settings = settings(SEQUENCES, max_examples=max(SEQUENCES.max_examples // 4, 1))

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from .cells import Value, write_cell
 from .interface import (
@@ -36,6 +37,7 @@ def _string(text: str) -> bytes:
     return integer(len(data)) + data
 
 
+@lru_cache(maxsize=8)
 def write_structure(interface: Interface, version: int) -> bytes:
     """What MTEStructureEx gives. Titles and texts are made up."""
     localized, version = version & LOCALIZED, version & ~LOCALIZED

@@ -64,7 +64,7 @@ class Transaction:
     system: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Interface:
     name: str
     enums: dict[str, Enumeration]
