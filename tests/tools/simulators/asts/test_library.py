@@ -12,11 +12,13 @@ from decimal import Decimal
 
 import pytest
 
+from helpers import run
 from mtesrl_program import (
     ORDER,
     SETTINGS,
     SHIPPED,
     Program,
+    bridge_file,
     described,
     params,
     peek,
@@ -282,6 +284,8 @@ def test_connecting(start):
     stats = ctypes.create_string_buffer(struct.pack("<i", 116), 116)
     assert program.MTEConnectionStats(stats) == 0 and stats.raw[40:48] == b"EQ_TEST\0"
     program.library.MTEErrorMsg.restype = program.library.MTEErrorMsgEx.restype = ctypes.c_char_p
+    program.library.MTEGetVersion.restype = ctypes.c_char_p
+    assert program.library.MTEGetVersion().startswith(b"MTESrl library 4.3")
     assert b"thread" in program.library.MTEErrorMsgEx(-33, b"English")
     assert {program.library.MTEErrorMsg(n) for n in (1, -25, -36)} == {b"An unknown error code"}
 
@@ -362,3 +366,8 @@ def test_the_command_serves_another_process(tmp_path):
             process.terminate()
     assert process.returncode == 0
     assert program.order() == (-5, []) and program.connect() == -2
+
+
+def test_a_structure_that_hides_the_type_of_prices_is_refused():
+    result = run("simulate", str(bridge_file("structures/currency56-broker.v0.hex")))
+    assert result.status == 2 and "version 3 or 4" in result.err

@@ -34,5 +34,5 @@ def command(
             context.obj.package, logins=logins or None, seed=seed, trades=trades
         )
     except ValueError as error:
-        raise UsageError(f"--login: {error}") from None
+        raise UsageError(str(error)) from None
     serve(simulator, context.obj, library_dir=library_dir)

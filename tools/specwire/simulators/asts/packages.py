@@ -45,6 +45,8 @@ def interface_of(package: ModuleType) -> Interface:
             enum = Enumeration(column.enum.__name__, column.size, _LIST, values)
             enums[enum.name] = enum
         fields = _fields(layout.columns)
+        if name == "ORDER" and any(f.name == "PRICE" and f.type is Type.CHAR for f in fields):
+            raise ValueError("the package has prices as text: use a structure of version 3 or 4")
         if layout.updates:
             inputs = _fields(layouts[name + INPUT].columns) if name + INPUT in layouts else ()
             tables[name] = Table(name, _FLAGS[layout.updates], inputs, fields, layout.system)
