@@ -40,7 +40,7 @@ class Connection:
         desk: Desk,
         session: int,
     ) -> None:
-        self.program, self.opened = call.program, call.time
+        self.program = call.program
         self.settings = settings
         """Those of MTEConnect, under names in capitals, without the password."""
         self.host, self.market, self.tables, self.session = host, market, tables, session
