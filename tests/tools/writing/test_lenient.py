@@ -56,6 +56,22 @@ def test_a_table_shows_the_fields_and_then_the_fault(data, fault, as_log):
     assert fault in result.out and result.out.count("  Symbol  ") == 2
 
 
+@pytest.mark.parametrize(
+    ("parties", "names", "faults"),
+    [
+        ("453=1|452=7|447=C|448=p|", ["p"], 1),
+        ("453=2|452=7|447=C|448=p|447=C|448=q|452=7|", ["p", "q"], 2),
+        ("453=2|448=p|447=C|452=7|452=7|447=C|448=q|", ["p", "q"], 1),
+        ("453=2|447=C|452=7|448=q|447=C|452=7|", [None, "q"], 2),
+    ],
+)
+def test_an_entry_whose_tags_are_out_of_order_stays_one_entry(parties, names, faults):
+    body = ORDER.replace("453=1|448=p|447=C|452=7|", parties)
+    (line,) = decode(frame(body), "--format", "jsonl").lines
+    assert [entry.get("PartyID") for entry in line["fields"]["NoPartyIDs"]] == names
+    assert len(line["faults"]) == faults
+
+
 def test_a_table_hides_a_password_wherever_it_lies():
     assert "hunter2" not in decode(frame(f"35=A|{HEAD}98=0|108=3554=hunter2|554=hunter2|")).out
 

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import takewhile
 from types import ModuleType
 from typing import Any
 
@@ -158,13 +159,16 @@ class LenientReader:
             stated = pairs[-1][1][:20].decode("latin-1")
             self._faults.append(f"CheckSum: {stated!r} is stated, but the bytes sum to {total:03}")
 
-    def _record(self, info: RecordInfo, path: str, outer: list[dict[int, FieldInfo]]) -> Loose:
+    def _record(
+        self, info: RecordInfo, path: str, outer: list[dict[int, FieldInfo]], opener: int = 0
+    ) -> Loose:
+        """`opener` is a tag that belongs to the next entry, though this one lacks it."""
         own, record = self._by_tag[info.type], Loose()
         in_body = False
         while self._pairs:
             tag, data = self._pairs[0]
             known = own.get(tag)
-            if outer and self._ends_entry(info, outer, record):
+            if outer and self._ends_entry(info, outer, record, opener):
                 break
             self._pairs.popleft()
             if known and not outer:
@@ -186,14 +190,13 @@ class LenientReader:
         return record
 
     def _ends_entry(
-        self, info: RecordInfo, outer: list[dict[int, FieldInfo]], record: Loose
+        self, info: RecordInfo, outer: list[dict[int, FieldInfo]], record: Loose, opener: int
     ) -> bool:
         """A stray tag is the entry's if a tag of the group follows, or an earlier entry had it."""
         own = self._by_tag[info.type]
         for tag, _ in self._pairs:
             if tag in own:
-                opens = tag == next(iter(own)) and bool(record.values)
-                return tag == self._pairs[0][0] and (opens or own[tag] in record.values)
+                return tag == self._pairs[0][0] and (tag == opener or own[tag] in record.values)
             if any(tag in tags for tags in outer):
                 break
             if (info.type, tag) in self._strays:
@@ -206,13 +209,18 @@ class LenientReader:
         info, entries = self.schema.records[group.type], list[Loose]()
         own = self._by_tag[info.type]
         first = next(iter(own.values()))
+        expected = int(count[:12]) if count.isdigit() else 0
         while self._pairs and (tag := self._pairs[0][0]) in own:
-            label = f"{path}{group.name}[{len(entries)}]"
+            label, opener = f"{path}{group.name}[{len(entries)}]", 0
             if tag != first.tag:
                 if any(tag in tags for tags in outer):
                     break
                 self._faults.append(f"{label}: it starts with {own[tag].name}, not {first.name}")
-            entries.append(self._record(info, f"{label}.", outer))
+                # If there is one for each entry to come, this entry's is only out of order.
+                ahead = takewhile(lambda x: not any(x[0] in tags for tags in outer), self._pairs)
+                if sum(x[0] == first.tag for x in ahead) != expected - len(entries):
+                    opener = first.tag
+            entries.append(self._record(info, f"{label}.", outer, opener))
         if count.lstrip(b"0") != (b"%d" % len(entries)).lstrip(b"0") or not count:
             stated = count[:20].decode("latin-1").partition("=")[0]
             cause = f"{stated!r} entries are stated, but {len(entries)} follow"
