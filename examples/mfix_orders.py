@@ -60,6 +60,7 @@ async def main(port: int) -> None:
     async with mfix.connect(
         "127.0.0.1", port, target_comp_id="IFIX-TC-EQ-UAT", service="trade_capture", **LOGIN
     ) as capture:
+        await capture.wait_for(lambda: capture.orders.positions_current)
         print("position", capture.orders.position("TQBR:SBER"))
 
 

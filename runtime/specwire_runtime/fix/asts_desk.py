@@ -17,6 +17,7 @@ from ..session.journal import Journal
 from ..session.requests import Requests
 from . import asts_statements, wire
 from .asts_interface import AstsMessages, CancelReject, Report, TradeReport
+from .asts_recap import Recap
 from .asts_statements import LEGS, trade_number
 from .clerk import UNHEARD, Clerk
 from .codes import (
@@ -49,6 +50,9 @@ _OTHERS: Final = (ExecType.New, ExecType.Trade, ExecType.PreMatched, ExecType.Pr
 _SKEW: Final = 120 * 10**9
 """By how much our clock may be ahead of the exchange's."""
 _CUT_OFF: Final = "the gateway has lost its link to the trading system"
+_RECAP: Final = "the day's earlier reports may still be on their way"
+_NOT_IN_BOOK: Final = "(219)"
+"""The trading system was asked to cancel an OrderID, and has no such order in its book."""
 
 
 class AstsDesk(Clerk):
@@ -69,6 +73,8 @@ class AstsDesk(Clerk):
         self._messages = messages
         self.service = service
         self.recaps = service != TRADE
+        self.recap = Recap()
+        self._linked = True
         self._seen: set[str] = set()
         """Today's reports that the tracker keeps no trade for."""
         self._pre_matched: set[str] = set()
@@ -83,7 +89,28 @@ class AstsDesk(Clerk):
             for life in [life for life in self.tracker.changing if life.open]:
                 self.tracker.conclude(life, Event.VANISHED, "its day has ended")
         elif fact == "restarted" or fact == "renumbered":
-            self.tracker.checking = ""
+            self._set_linked(True)
+
+    def connected(self, resumed: bool) -> None:
+        if self.recaps:
+            self.recap.expect()
+            self._show()
+
+    def poll(self, now: float) -> float:
+        due = super().poll(now)
+        if self.recap.awaited:
+            due = min(due, self.recap.poll(now))
+            self._show()
+        return due
+
+    def _set_linked(self, linked: bool) -> None:
+        self._linked = linked
+        self._show()
+
+    def _show(self) -> None:
+        self.tracker.set_blind(
+            _CUT_OFF if not self._linked else _RECAP if self.recap.awaited else ""
+        )
 
     def new_day(self, now: int) -> None:
         self.lose(now, "reports made since the last session went with the gateway's night")
@@ -143,7 +170,15 @@ class AstsDesk(Clerk):
 
     # Repeats
 
-    def is_repeat(self, message: object) -> bool:
+    def arrived(self, message: object) -> bool:
+        messages = self._messages
+        if isinstance(message, messages.report) or isinstance(message, messages.trade_report):
+            if self.recap.awaited and not message.poss_dup_flag:
+                self.recap.heard(message.sending_time, message.transact_time or 0)
+                self._show()
+        return not self._is_repeat(message)
+
+    def _is_repeat(self, message: object) -> bool:
         """Neither flag tells: news may have PossResend, and Trade Capture's repeats have none."""
         if isinstance(message, self._messages.report):
             if message.exec_type == ExecType.Trade and message.last_qty:
@@ -189,7 +224,7 @@ class AstsDesk(Clerk):
         if status == TradSesStatus.Restarted:
             self.tracker.doubt_all()
         else:
-            self.tracker.checking = "" if status == TradSesStatus.Connected else _CUT_OFF
+            self._set_linked(status == TradSesStatus.Connected)
 
     def _report(self, report: Report, seq: int, repeated: bool) -> int:
         change, tickets = report.exec_type, self.tickets
@@ -198,6 +233,9 @@ class AstsDesk(Clerk):
             duplicate = reason == OrdRejReason.DuplicateOrder
             refused = tickets.answered_by(report.cl_ord_id, NEW + CANCEL + REPLACE, seq, duplicate)
             return self.refuse(refused, reason, report.text, report, duplicate) if refused else 0
+        if not self._linked and report.request_time is not None:
+            # A request was carried out. Trade does not state the link's status at a logon.
+            self._set_linked(True)
         kind = _ASKED_BY.get(change)
         if kind is None and change not in _OTHERS:
             self.apply("lost", [f"message {seq} has ExecType {change}"])
@@ -236,11 +274,8 @@ class AstsDesk(Clerk):
     def _too_late(self, reject: CancelReject, seq: int) -> int:
         ticket = self.tickets.answered_by(reject.cl_ord_id, CANCEL + REPLACE, seq, False)
         answered = self.refuse(ticket, reject.cxl_rej_reason, reject.text, reject) if ticket else 0
-        if ticket and ticket.life and reject.cxl_rej_reason == CxlRejReason.UnknownOrder:
-            # The gateway takes a login's requests one at a time (section 5.1.3).
-            entry = self.entry_of(ticket.life)
-            if entry and entry.fate in (Fate.OVERDUE, Fate.IN_DOUBT) and entry.after >= 0:
-                self.record("unsent", entry.seq)
+        if ticket and ticket.life and ticket.life.open:
+            self._not_found(ticket.life, reject)
         if statement := asts_statements.of_cancel_reject(reject):
             life = self._listed(statement, statement.order_id) if statement.order_id else None
             if life is not None and life.open:
@@ -248,6 +283,20 @@ class AstsDesk(Clerk):
                 _size_by_cancel(statement, life, 0 if filled else reject.cxl_qty)
                 self.tracker.take(statement, life)
         return answered
+
+    def _not_found(self, life: Life, reject: CancelReject) -> None:
+        """Section 5.1.3: the gateway looks for the OrderID, and then the trading system does."""
+        number, order = order_number(reject.order_id), life.order
+        if _NOT_IN_BOOK in (reject.text or ""):
+            # An id from before a replace is not in the book either.
+            named = reject.orig_cl_ord_id in (None, order.cl_ord_id)
+            if number == order.order_id if number else named:
+                self.tracker.doubt(life)
+        elif not number and reject.cxl_rej_reason == CxlRejReason.UnknownOrder:
+            # The gateway takes a login's requests one at a time.
+            entry = self.entry_of(life)
+            if entry and entry.fate in (Fate.OVERDUE, Fate.IN_DOUBT) and entry.after >= 0:
+                self.record("unsent", entry.seq)
 
     def _captured(self, report: TradeReport, seq: int) -> None:
         if report.exec_type == ExecType.PreMatched:

@@ -79,9 +79,9 @@ class Clerk(Ledger):
         """It is about to be sent."""
         self.keep_time(now)
 
-    def is_repeat(self, message: object) -> bool:
-        """Whether the user has had it already, so that it is not to be delivered."""
-        return False
+    def arrived(self, message: object) -> bool:
+        """It has come from the peer, not from the journal. False if the user has had it already."""
+        return True
 
     # The journal
 

@@ -8,6 +8,7 @@ from ..orders.client import TradingClient
 from ..orders.symbols import has_board
 from ..session.client import Client
 from ..session.driver import Driver
+from ..session.errors import SessionError
 from ..session.machine import Address
 from .acceptor import Acceptor
 from .asts_desk import TRADE, AstsDesk
@@ -49,15 +50,25 @@ class AstsClient(GateClient[M]):
         for instrument in positions:
             if isinstance(instrument, str) and not has_board(instrument):
                 raise ValueError(f"name the board too, as in 'TQBR:SBER', and not {instrument!r}")
+        self._session.check_open()
+        if cause := self._ledger.tracker.blind:
+            raise SessionError(f"{cause}, so trades that the positions include may follow")
         super().reconcile(positions, resting)
 
+    async def send(self, message: M) -> None:
+        self._check_taken(message)
+        await super().send(message)
+
     async def _ask(self, message: M) -> M:
-        desk = self._session.trading
-        if isinstance(desk, AstsDesk) and desk.service != TRADE:
-            raise TypeError(f"the {desk.service} service takes no requests")
-        if self._session.dialect.kinds.get(type(message)) == STATUS:
-            raise TypeError("MFIX no longer answers an OrderStatusRequest")
+        self._check_taken(message)
         return await super()._ask(message)
+
+    def _check_taken(self, message: M) -> None:
+        desk, kind = self._session.trading, self._session.dialect.kinds.get(type(message))
+        if kind in REQUESTS and isinstance(desk, AstsDesk) and desk.service != TRADE:
+            raise TypeError(f"the {desk.service} service takes no requests")
+        if kind == STATUS:
+            raise TypeError("MFIX no longer answers an OrderStatusRequest")
 
 
 class FixServer(Client[M]):

@@ -76,6 +76,7 @@ class Conversation:
         """The peer's highest number when that was sent."""
         self.audited = False
         self.logon_seq = 0
+        self.logon_answered = False
         self.corrections = 0
         self.farewell = ""
 

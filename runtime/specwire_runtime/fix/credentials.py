@@ -5,6 +5,8 @@ from typing import Final
 _CHANGED: Final = "(209)"
 WRONG_PASSWORD: Final = "(207)"
 """The trading system's codes, which are the same in both languages."""
+_NO_LANGUAGE: Final = ("(260)", "(261)")
+_ERRORS: Final = ("ERROR", "ОШИБКА")
 _ACCEPTED: Final = (0, 1)
 """The SessionStatus of an active session, and FIX's own for a changed password."""
 
@@ -35,10 +37,18 @@ class Credentials:
         fields = {554: passwords[0], 925: passwords[1], 6936: self._language}
         return {tag: value for tag, value in fields.items() if value is not None}
 
-    def accepted(self, status: object, text: str) -> str:
-        """A Logon has been answered by a Logon. Returns a warning, if there is cause for one."""
-        if self._new is None:
-            return ""
+    def accepted(self, status: object, text: str) -> list[str]:
+        """A Logon has been answered by a Logon. Returns what there is to warn of."""
+        warning = "" if self._new is None else self._change(status, text)
+        warnings = [warning] if warning else []
+        if any([code in text for code in _NO_LANGUAGE]):
+            warnings.append(f"the language was not changed: {text}")
+        return warnings
+
+    def _change(self, status: object, text: str) -> str:
+        if status in _ACCEPTED and any([word in text.upper() for word in _ERRORS]):
+            # The session is active, but the error may be about the password.
+            status = None
         if self._assumed or _CHANGED in text or status in _ACCEPTED:
             self._password, self._new, self._assumed, self.changed = self._new, None, False, True
             return ""

@@ -133,6 +133,8 @@ class Dialect:
         """Over FIXT, a session message knows no tag of the application's."""
         self._free_text = {f.tag for f in fields if f.kind == "text" and f.type is None}
         self._free_text -= _NOT_FREE_TEXT
+        self._whole = {f.tag for f in fields if asts and f.kind == "integer" and not f.role}
+        """MFIX writes some whole numbers with a point, as FIX allows for a quantity."""
         header = [f for f in schema.records[classes[REJECT]].fields if f.role == "header"]
         self._by_tag = {
             kind: {field.tag: field for field in schema.records[classes[kind]].fields}
@@ -215,8 +217,8 @@ class Dialect:
         return reject
 
     def mend(self, frame: bytes) -> object | None:
-        """The message, with `?` for each bad byte of its free text, if nothing else is wrong."""
-        mended = wire.mended(frame, self._free_text, self.schema.charset)
+        """The message, if nothing is wrong with it but what `wire.mended` puts right."""
+        mended = wire.mended(frame, self._free_text, self._whole, self.schema.charset)
         try:
             return None if mended == frame else self.codec.decode(mended)
         except DecodeError:

@@ -31,6 +31,7 @@ from .trading import Trading
 STATUS_RATE: Final = 500
 """Section 4.3: status requests are counted apart from orders."""
 _TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d{1,9})\b")
+_RESEND_LIMIT: Final = re.compile(r"to be resent exceeds the limit\D{0,3}(\d{1,9})")
 # The gate times a logon from its arrival, and one may travel faster than the one before.
 _MARGIN: Final = 1.02
 _RESET: Final = "sequence reset"
@@ -143,6 +144,7 @@ class Initiator(FixSession):
         reset = bool(self.journal.number("reset"))
         if reset:
             self.renumber()
+        self.talk.logon_answered = False
         self.talk.logon_seq = self.post(self.logon(reset))
 
     def renumber(self) -> None:
@@ -155,6 +157,7 @@ class Initiator(FixSession):
 
     def first_message(self, link: Link, item: Inbound) -> None:
         talk = self.talk
+        talk.logon_answered = True
         if not item.typed or item.kind not in (LOGON, LOGOUT):
             return link.close(f"the answer to Logon has MsgType {item.kind}, or is unreadable")
         text = getattr(item.message, "text", None) or ""
@@ -169,7 +172,7 @@ class Initiator(FixSession):
             return self.leave(link, "The Logon's CompIDs or MsgSeqNum are wrong")
         if self.credentials is not None:
             status = self.dialect.logon_field(item.message, 1409)
-            if warning := self.credentials.accepted(status, text):
+            for warning in self.credentials.accepted(status, text):
                 self.note(warning, logging.WARNING)
         server = link.place
         if cast("Logon", item.view).reset_seq_num_flag or self.journal.number("reset"):
@@ -240,6 +243,10 @@ class Initiator(FixSession):
             self.journal.set("confirmed", seq)
 
     def sequence(self, item: Inbound) -> None:
+        if item.kind == REJECT and item.typed and not item.poss_dup:
+            # It cannot wait for its turn, which is behind the gap.
+            if limit := _RESEND_LIMIT.search(cast("Reject", item.view).text or ""):
+                self.limit_resends(int(limit[1]))
         if self.phase is not Phase.LOGGING_ON:
             return super().sequence(item)
         before = self.next_in
@@ -251,7 +258,9 @@ class Initiator(FixSession):
             self.extend_logon()
 
     def connection_lost(self, link: Link, reason: str) -> None:
-        if link is self.link and self.talk.logon_seq and link.last_heard == link.created:
+        talk = self.talk
+        waiting = talk.stage is Stage.GREETING and talk.logon_seq > 0 and not talk.logon_answered
+        if link is self.link and waiting:
             self._try_other_password()
             if "peer" in reason:
                 rest = self.dialect.rules.logon_interval
@@ -322,7 +331,7 @@ class Initiator(FixSession):
         return trading.sent(cast("Stamped", message), self.now(), self.inbound.newest)
 
     def application(self, item: Inbound) -> None:
-        if self.trading and self.trading.is_repeat(item.message):
+        if self.trading and not self.trading.arrived(item.message):
             return
         repeated = item.poss_dup and item.seq <= self.journal.number("replayed")
         self.deliver(item.message, item.seq, item.frame, repeated)

@@ -61,6 +61,7 @@ class FixSession(Sender):
         """Nanoseconds by which a SendingTime may differ from our clock."""
         self.parting_words: str | None = None
         """The Text of our answer to a Logout."""
+        self._resend_limit = dialect.rules.resend_limit
         super().__init__(
             dialect,
             address,
@@ -330,9 +331,16 @@ class FixSession(Sender):
         if self.next_in > gap.asked_to:
             self._ask(gap)
 
+    def limit_resends(self, limit: int) -> None:
+        """The peer has refused to resend more than this at once."""
+        gap = self.talk.gap
+        if gap is not None and 0 < limit <= gap.asked_to - self.next_in:
+            self._resend_limit = limit
+            self._ask(gap)
+
     def _ask(self, gap: Gap) -> None:
         gap.asked_to = self.inbound.missing()[1]
-        if (limit := self.dialect.rules.resend_limit) and not self.strict:
+        if (limit := self._resend_limit) and not self.strict:
             gap.asked_to = min(gap.asked_to, self.next_in + limit - 1)
         gap.stuck_since, gap.tries = self.now(), gap.tries + 1
         self.note(f"messages {self.next_in} to {gap.asked_to} are missing")

@@ -9,6 +9,7 @@ from ..times import to_datetime
 
 _TRAILER: Final = len(b"10=000\x01")
 _WHOLE_SECONDS: Final = (b"8=FIX.4.0\x01", b"8=FIX.4.1\x01")
+_NO_FRACTION: Final = re.compile(rb"(?<=[0-9])\.0*\Z")
 _PASSWORDS: Final = (554, 925, 1402, 1404)
 _MAY_BE_SECRET: Final = re.compile(rb"\x01(?:554|925|1402|1404|96)=")
 
@@ -53,8 +54,12 @@ def as_resent(frame: bytes, now: int) -> bytes:
     return framed(frame, b"%b\x0143=Y\x0152=%b\x01122=%b" % (before, time, after))
 
 
-def mended(frame: bytes, free_text: Container[int | None], charset: str) -> bytes:
-    """The frame with `?` for each byte that these tags cannot hold, a stray SOH among them."""
+def mended(
+    frame: bytes, free_text: Container[int | None], whole: Container[int | None], charset: str
+) -> bytes:
+    """The frame with `?` for each byte that free text cannot hold, a stray SOH among them, and
+    with `10` for `10.0` in the tags that are `whole`.
+    """
     parts: list[bytes] = []
     in_text = False
     for part in frame[frame.index(b"\x0135=") + 1 : -_TRAILER - 1].split(b"\x01"):
@@ -64,6 +69,8 @@ def mended(frame: bytes, free_text: Container[int | None], charset: str) -> byte
             part = parts.pop() + b"?" + part
         else:
             in_text = tag in free_text
+        if tag in whole:
+            part = _NO_FRACTION.sub(b"", part)
         parts.append(
             part.decode(charset, "surrogateescape").encode(charset, "replace") if in_text else part
         )

@@ -25,6 +25,8 @@ class Tracker:
         """The orders that reports may still come for."""
         self.live = False
         """Whether reports are arriving, and none is known to be on its way."""
+        self.blind = ""
+        """Why reports may be held back, though the session is live."""
         self.whole = True
         """Whether every order in the book is among them."""
         self.checking = ""
@@ -129,7 +131,12 @@ class Tracker:
     def set_live(self, live: bool) -> None:
         self.live = live
         for life in self.changing:
-            life.show(live)
+            life.show(live and not self.blind)
+
+    def set_blind(self, cause: str) -> None:
+        if cause != self.blind:
+            self.blind = cause
+            self.set_live(self.live)
 
     def reconcile(self, sums: Mapping[Name, int], resting: Collection[int] | None) -> None:
         """The user knows the true positions, and perhaps the OrderID of each order in the book."""
@@ -150,7 +157,7 @@ class Tracker:
 
     def doubts(self) -> list[str]:
         causes = [] if self.live else ["the session is not ACTIVE"]
-        causes += self.positions.losses + ([self.checking] if self.checking else [])
+        causes += self.positions.losses + [x for x in (self.checking, self.blind) if x]
         causes += [lack_of(life) for life in self.lacking]
         unsure = sum(
             [life.doubtful and not (life.copied or life.reconciled) for life in self.changing]
@@ -340,7 +347,7 @@ class Tracker:
     def publish(self, life: Life) -> None:
         if life.reconciled:
             life.excused, life.reconciled = life.order.filled - life.traded, life.doubtful
-        life.show(self.live)
+        life.show(self.live and not self.blind)
         if not life.number:
             return
         self.touched[life] = None

@@ -66,7 +66,7 @@ class Orders(Generic[K]):
     def current(self) -> bool:
         """Whether `open()` is known to be whole, and each order in it to be right."""
         tracker = self._tracker
-        whole = tracker.live and tracker.whole and not tracker.checking
+        whole = tracker.live and tracker.whole and not (tracker.checking or tracker.blind)
         return whole and all(life.order.current for life in tracker.changing)
 
     @property

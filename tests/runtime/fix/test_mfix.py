@@ -1,5 +1,6 @@
 """MFIX sessions and orders: with the simulator, and with reports written from the document."""
 
+import asyncio
 import logging
 from decimal import Decimal
 
@@ -9,7 +10,7 @@ from fix_session_helpers import taken
 from mfix_helpers import SELL, MfixWorld, Script, cancel, mass_cancel, order, replace
 from specwire_protocols import moex_mfix as mfix
 from specwire_runtime.orders import OrderState
-from specwire_runtime.session import ConnectError, NotSent, Rejected, State
+from specwire_runtime.session import ConnectError, NotSent, Rejected, SessionError, State
 
 CHANGE = ("secret", "n3w-pass")
 ABOUT = "1=L01-00000F00|55=SBER|336=TQBR|54=1|38=5|40=2|44=299.95|"
@@ -55,6 +56,7 @@ def test_a_wrong_password_is_tried_once_and_named_as_a_possible_cause():
         ("58=(209) Password successfully changed|", True, "n3w-pass"),
         ("1409=3|", False, "secret"),
         ("", None, "n3w-pass"),
+        ("1409=0|58=ERROR: Invalid new password|", None, "n3w-pass"),
     ],
 )
 def test_the_answer_to_a_change_decides_the_next_password(answer, changed, following):
@@ -64,6 +66,19 @@ def test_the_answer_to_a_change_decides_the_next_password(answer, changed, follo
     script.cut()
     logon = script.log_on()
     assert (logon[554], logon.get(925)) == (following, None)
+
+
+def test_a_logon_that_was_numbered_too_low_may_have_changed_the_password():
+    script = Script(secrets=CHANGE)
+    script.peer.hear()
+    script.say("A", "98=0|108=30|58=MsgSeqNum too low, expecting 9 but received 1|")
+    script.cut()
+    assert script.log_on()[554] == "n3w-pass" and script.client.credentials.changed
+
+
+def test_a_refused_language_is_a_warning(caplog):
+    Script(secrets=("secret", None, "R")).log_on("58=(261) Language is not available|")
+    assert "the language was not changed: (261)" in caplog.text
 
 
 def test_a_logout_for_a_wrong_password_brings_the_other_one():
@@ -106,6 +121,15 @@ def test_a_long_gap_is_asked_for_in_pieces_of_2000():
         heard = script.peer.say("4", asked[-1][0], fill)
     assert asked == [(2, 2001), (2002, 4001), (4002, 4500)]
     assert script.client.state is State.ACTIVE
+
+
+def test_a_lower_limit_is_learnt_from_the_servers_reject():
+    script = Script()
+    script.log_on()
+    script.seq = 4500
+    script.say("0")
+    (asked,) = script.say("3", "45=2|373=5|58=Requested range to be resent exceeds the limit 500|")
+    assert (asked[7], asked[16]) == ("2", "501")
 
 
 def test_a_client_that_lost_its_numbers_takes_the_servers_and_gets_the_day_back():
@@ -159,6 +183,7 @@ def test_a_swaps_three_reports_fill_its_order_once_and_move_both_legs(service):
     world.ask(client, order("a", "0.031", 3, on="CETS:USD000TODTOM"))
     world.gate.drop()
     orders = world.active(watcher).trading.orders
+    world.run(31)
     (swap,) = orders
     assert (swap.instrument, swap.filled, len(swap.fills)) == ("CETS:USD000TODTOM", 3, 1)
     held = [orders.position(name) for name in ("USD000TODTOM", "USD000000TOD", "USD000UTSTOM")]
@@ -188,7 +213,51 @@ def test_a_request_that_never_arrived_is_not_sent_and_one_that_did_gets_its_answ
     "service, whole", [("trade", False), ("drop_copy", False), ("trade_capture", True)]
 )
 def test_a_reset_loses_reports_except_on_trade_capture(service, whole):
-    assert MfixWorld().connect(service, reset=True).trading.orders.positions_current is whole
+    world = MfixWorld()
+    orders = world.connect(service, reset=True).trading.orders
+    world.run(31)
+    assert orders.positions_current is whole
+
+
+def copied(number, time="20261001-08:00:00"):
+    return f"37={number}|11=c|17={number},B,1|150=F|39=2|{ABOUT}32=5|31=1|14=5|60={time}|"
+
+
+def test_a_copys_positions_are_not_current_until_the_days_reports_have_come_and_paused():
+    script = Script("drop_copy")
+    script.log_on()
+    for number, pause in enumerate([11, 0.5, 0.5], 1):
+        script.network.run(pause)
+        assert "earlier reports" in script.orders.doubts[0] and not script.orders.current
+        script.say("8", copied(number))
+    script.network.run(1)
+    assert (script.orders.position("SBER"), script.orders.doubts) == (15, [])
+
+
+def test_a_report_of_something_more_recent_ends_the_days_reports_with_no_pause():
+    script = Script("drop_copy")
+    script.log_on()
+    for number in (1, 2):
+        script.say("8", copied(number))
+        script.network.run(0.6)
+    assert not script.orders.positions_current
+    script.say("8", copied(3, script.peer.time()))
+    assert script.orders.positions_current
+
+
+def test_a_copy_refuses_an_order_and_an_early_reconcile(mfix_simulator):
+    async def main():
+        ids = {"sender_comp_id": "TRADER1", "target_comp_id": "IFIX-DC-EQ-UAT"}
+        address = mfix_simulator.host, mfix_simulator.port
+        async with mfix.connect(*address, **ids, password="secret", service="drop_copy") as gate:
+            with pytest.raises(SessionError, match="earlier reports"):
+                gate.reconcile({"TQBR:SBER": 5})
+            for call in (gate.send, gate.request):
+                with pytest.raises(TypeError, match="no requests"):
+                    await call(order("a"))
+            assert len(gate.orders) == 0
+
+    asyncio.run(main())
 
 
 def test_nothing_is_current_while_the_gateway_has_no_link_to_the_trading_system():
@@ -279,6 +348,38 @@ def test_a_cancel_ends_the_doubt_about_an_order_that_got_no_answer(tmp_path):
     assert script.orders.positions_current and script.orders.open() == []
     script.network.kill(script.client)
     assert Script(options=options).orders["a"].state is OrderState.REJECTED
+
+
+@pytest.mark.parametrize("number", ["NONE", "8"])
+def test_an_order_that_the_gateway_found_was_entered_though_it_got_no_answer(resting, number):
+    resting.client.request(order("b"))
+    resting.network.run(11)
+    resting.client.request(cancel("c", "b"))
+    resting.say("9", f"37={number}|11=c|41=b|39=8|434=1|102=1|58=(219) No orders withdrawn|")
+    assert not resting.orders["b"].done and not resting.orders.positions_current
+
+
+@pytest.mark.parametrize(
+    "ids, current", [("37=7|", False), ("37=NONE|41=a|", False), ("37=6|41=a|", True)]
+)
+def test_an_order_that_is_not_in_the_book_is_not_current(resting, ids, current):
+    resting.client.request(cancel("b", "a"))
+    resting.say("9", f"{ids}11=b|39=8|434=1|102=1|58=(219) No orders withdrawn|")
+    assert resting.orders["a"].current is current
+
+
+def test_a_request_that_is_carried_out_shows_that_the_link_is_back(resting):
+    resting.say("h", "336=FOND|340=103|")
+    assert not resting.orders["a"].current
+    resting.client.request(order("b"))
+    resting.say("8", f"37=8|11=b|17=b,0,8|150=0|39=0|{ABOUT}151=5|14=0|{DIRECT}")
+    assert resting.orders.current and resting.orders.positions_current
+
+
+def test_whole_lots_may_be_written_with_a_point(resting):
+    resting.say("8", f"37=7|11=a|17=1,B,1|150=F|39=1|{ABOUT}32=2.0|31=299.0|151=3.00|14=2.|")
+    assert (resting.orders.position("SBER"), resting.orders["a"].leaves) == (2, 3)
+    assert resting.orders.positions_current
 
 
 def test_an_order_from_elsewhere_does_not_answer_ours_of_the_same_cl_ord_id(resting):

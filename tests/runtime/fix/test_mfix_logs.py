@@ -71,6 +71,7 @@ def test_the_logs_give_each_trade_once_and_the_positions_of_a_separate_count(
     options = {"journal": tmp_path / "journal"}
     script = Script(service, options=options)
     play(script, lines)
+    script.network.run(2)
     fills, positions = counted(lines)
     messages = [delivery.message for delivery in taken(script.client)]
     delivered = [x.exec_id for x in messages if getattr(x, "exec_type", "") == "F"]

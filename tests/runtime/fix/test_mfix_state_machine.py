@@ -93,7 +93,7 @@ class MfixDay(RuleBasedStateMachine):
         try:
             if self.world:
                 self.world.network.cut_after(None)
-                self.world.run(12)
+                self.world.run(45)
                 self.check()
         finally:
             for session in self.sessions.values():

@@ -162,7 +162,8 @@ def test_the_fixture_serves_all_three_services_on_sockets(mfix_simulator):
             ("IFIX-DC-EQ-UAT", "drop_copy"),
         ]:
             async with connect(target, service) as copy:
-                assert copy.orders.position("SBER") == 5 and copy.orders.positions_current
+                await asyncio.wait_for(copy.wait_for(lambda o=copy.orders: o.positions_current), 20)
+                assert copy.orders.position("SBER") == 5
                 with pytest.raises(TypeError, match="takes no requests"):
                     await copy.request(order("b"))
 
@@ -190,3 +191,10 @@ def test_the_example_against_the_command():
 def test_the_command_refuses_a_long_password_and_does_not_quote_it():
     result = run("simulate", "moex_mfix", "--login", "ME:hunter2-long")
     assert result.status == 2 and "password of ME" in result.err and "hunter" not in result.err
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("given", ["trade", "trade:", "copy:ID", "trade:IFIX-DC-EQ-UAT"])
+def test_the_command_refuses_a_comp_id_that_names_no_one_service(given):
+    result = run("simulate", "moex_mfix", "--comp-id", given)
+    assert result.status == 2 and "service" in result.err.lower()

@@ -26,6 +26,12 @@ def _repeated(help: str, default: str, metavar: str = "NAME") -> object:
     return typer.Option(help=f"{help} May be repeated.", show_default=default, metavar=metavar)
 
 
+def _pairs(given: list[str] | None, usage: str) -> dict[str, str]:
+    if not all(":" in pair for pair in given or ()):
+        raise UsageError(usage)
+    return dict(pair.split(":", 1) for pair in given or ())
+
+
 def command(
     context: typer.Context,
     login: Annotated[
@@ -34,6 +40,9 @@ def command(
     account: Annotated[list[str] | None, _repeated("A clients' account.", ACCOUNT)] = None,
     own_account: Annotated[list[str] | None, _repeated("The firm's account.", OWN_ACCOUNT)] = None,
     client_code: Annotated[list[str] | None, _repeated("A client's code.", CLIENT_CODE)] = None,
+    comp_id: Annotated[
+        list[str] | None, _repeated("A service's CompID.", "those above", "SERVICE:ID")
+    ] = None,
     cancel_on_disconnect: Annotated[
         bool, typer.Option("--cancel-on-disconnect", help="Turn that service on for every login.")
     ] = False,
@@ -43,15 +52,14 @@ def command(
     one port. SBER trades around 300 on the board TQBR.
     """
     launch: Launch = context.obj
-    if not all(":" in given for given in login or ()):
-        raise UsageError("--login takes NAME:PASSWORD")
     try:
         simulator = MfixSimulator(
             launch.package,
-            logins=dict(given.split(":", 1) for given in login) if login else LOGINS,
+            logins=_pairs(login, "--login takes NAME:PASSWORD") or LOGINS,
             accounts=account or [ACCOUNT],
             own_accounts=own_account or [OWN_ACCOUNT],
             client_codes=client_code or [CLIENT_CODE],
+            comp_ids=_pairs(comp_id, "--comp-id takes SERVICE:ID"),
             cancel_on_disconnect=cancel_on_disconnect,
             seed=seed,
         )

@@ -56,7 +56,7 @@ class MfixSimulator(Front):
         accounts: Iterable[str] = (ACCOUNT,),
         own_accounts: Iterable[str] = (OWN_ACCOUNT,),
         client_codes: Iterable[str] = (CLIENT_CODE,),
-        comp_ids: Mapping[str, str] = COMP_IDS,
+        comp_ids: Mapping[str, str] | None = None,
         instruments: Iterable[Instrument] = INSTRUMENTS,
         cancel_on_disconnect: bool = False,
         seed: int = 0,
@@ -70,11 +70,10 @@ class MfixSimulator(Front):
             dialect, clock, logon_interval=0, cancel_on_disconnect=cancel_on_disconnect
         )
         self.firm = firm = Firm(listed(accounts), listed(own_accounts), listed(client_codes))
-        self._comp_ids = {**COMP_IDS, **comp_ids}
-        if len(set(self._comp_ids.values())) != len(SERVICES) or len(self._comp_ids) > len(
-            SERVICES
-        ):
-            raise ValueError(f"comp_ids gives a different id to each of {', '.join(SERVICES)}")
+        ids = {**COMP_IDS, TRADE: dialect.rules.target or COMP_IDS[TRADE], **(comp_ids or {})}
+        if not len(ids) == len(set(filter(None, ids.values()))) == len(SERVICES):
+            raise ValueError(f"the services are {', '.join(SERVICES)}, each with a different id")
+        self._comp_ids = ids
         for code in (*logins, *firm.accounts, *firm.own_accounts, *firm.client_codes):
             if not is_code(code, 1, 12):
                 raise ValueError(f"{code!r} is not 1 to 12 ASCII characters")
