@@ -8,6 +8,8 @@ _PATIENCE: Final = 30.0
 """Seconds to wait for the first. In real logs it comes 7 to 11 s after the Logon."""
 _PAUSE: Final = 1.0
 """A silence that ends them. Real ones come about 10 ms apart."""
+_OVERLAP: Final = 5 * 10**9
+"""For so many nanoseconds, fresh reports may be mixed with them."""
 
 
 class Recap:
@@ -24,7 +26,7 @@ class Recap:
 
     def heard(self, sent: int, happened: int) -> None:
         self._began, self._due = self._began or sent, NEVER
-        self.awaited = self.awaited and happened <= self._began
+        self.awaited = self.awaited and happened <= self._began + _OVERLAP
 
     def poll(self, now: float) -> float:
         if self._due == NEVER:

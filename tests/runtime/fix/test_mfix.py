@@ -237,11 +237,11 @@ def test_a_copys_positions_are_not_current_until_the_days_reports_have_come_and_
 def test_a_report_of_something_more_recent_ends_the_days_reports_with_no_pause():
     script = Script("drop_copy")
     script.log_on()
-    for number in (1, 2):
-        script.say("8", copied(number))
+    for number in range(1, 13):
+        script.say("8", copied(number, script.peer.time()) if number < 8 else copied(number))
         script.network.run(0.6)
     assert not script.orders.positions_current
-    script.say("8", copied(3, script.peer.time()))
+    script.say("8", copied(13, script.peer.time()))
     assert script.orders.positions_current
 
 
