@@ -1,6 +1,7 @@
 """Tab-separated files: written exactly, and read as people save them."""
 
 import difflib
+import os.path
 import re
 from collections.abc import Callable
 from datetime import date
@@ -9,11 +10,15 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from . import cells
+from .damage import damage
 from .errors import DecodeError, Violation
 from .schema import FieldInfo, RecordInfo, Schema
-from .text import guess_charset
+from .text import guess_charset, printable
 
 _CODES = re.compile(r"-?[0-9]+(?:\s*;\s*-?[0-9]+)*;?")
+_ANY_LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|$)")
+_CRLF_LINE = re.compile(r"(.*?)(?:\r\n|\Z)", re.DOTALL)
+_NO_TEXT = re.compile("[\udc80-\udcff]")
 _PLACEHOLDERS = {"text": "", "integer": 0, "date": date(2000, 1, 1)}
 _CODEC_ROLES = ("type", "count")
 
@@ -37,6 +42,16 @@ class _Line(NamedTuple):
     number: int
     offset: int
     cells: list[str]
+    is_whole: bool
+
+
+class Document(NamedTuple):
+    """A file's message, with the text of each line's fields as it stands there."""
+
+    message: Any
+    lines: list[list[str]]
+    unread: list[Fault]
+    """Echoed values that are not of their field's type, and are None in the message."""
 
 
 class _Reader:
@@ -45,45 +60,76 @@ class _Reader:
     def __init__(self, schema: Schema, data: bytes) -> None:
         self.schema = schema
         self.faults: list[Fault] = []
+        self.unread: list[Fault] = []
         self.charset = guess_charset(data, schema.charset)
-        self.lines = self._split(data)
+        # An answer may echo any byte, so those that are no text count only in a request.
+        self._errors = "replace" if self.charset.startswith("utf") else "surrogateescape"
+        text = data.decode(self.charset, self._errors).lstrip("\ufeff").rstrip("\x1a")
+        self.lines = self._split(text, _ANY_LINE)
+        self.is_answer = any(_is_answer(schema, info) for info in self._named())
+        if not self.is_answer:
+            try:
+                data.decode(self.charset)
+            except UnicodeDecodeError as error:
+                raise DecodeError(f"the file is not {self.charset} text", "", error.start) from None
         self.info = self._identify()
+        if self.is_answer and not self._adds_up(self.lines):
+            # It may echo a request's stray line ends too.
+            if self._adds_up(lines := self._split(text, _CRLF_LINE)):
+                self.lines = lines
         self.places: dict[str, tuple[_Line, RecordInfo]] = {}
+        self.records: dict[str, Any] = {}
         self.message = self._message()
 
-    def _split(self, data: bytes) -> list[_Line]:
-        try:
-            text = data.decode(self.charset).lstrip("\ufeff").rstrip("\x1a")
-        except UnicodeDecodeError as error:
-            raise DecodeError(f"the file is not {self.charset} text", "", error.start) from None
+    def _split(self, text: str, line: re.Pattern[str]) -> list[_Line]:
         empty = len("".encode(self.charset))
         lines, offset, quoted = [], 0, None
-        for number, match in enumerate(re.finditer(r"([^\r\n]*)(?:\r*\n|\r|$)", text), 1):
-            parts = [part.strip() for part in match[1].split("\t")]
+        for number, match in enumerate(line.finditer(text), 1):
+            parts = [part.strip() for part in _NO_TEXT.sub("\ufffd", match[1]).split("\t")]
             if any(parts):
                 if quoted is None:
                     quoted = any(part.startswith('"') for part in parts)
                 parts = [cells.unquote(part, always=quoted).strip() for part in parts]
-                lines.append(_Line(number, offset, ["" if p == cells.EMPTY else p for p in parts]))
-            offset += len(match[0].encode(self.charset)) - empty
+                parts = ["" if part == cells.EMPTY else part for part in parts]
+                lines.append(_Line(number, offset, parts, match[0] != match[1]))
+            offset += len(match[0].encode(self.charset, self._errors)) - empty
         return lines
+
+    def _stated(self, info: RecordInfo, role: str) -> str:
+        """What the first line has in the field with this role, if it is this message's."""
+        fields = self.schema.records[info.fields[0].type].fields
+        pairs = zip(fields, self.lines[0].cells if self.lines else (), strict=False)
+        return next((text for field, text in pairs if field.role == role), "")
+
+    def _named(self) -> list[RecordInfo]:
+        messages = self.schema.messages.values()
+        return [info for info in messages if self._stated(info, "type") == info.name]
+
+    def _adds_up(self, lines: list[_Line]) -> bool:
+        return self._stated(self.info, "count") == str(len(lines) - len(self.info.fields) + 1)
 
     def _identify(self) -> RecordInfo:
         if not self.lines:
             raise DecodeError("the file is empty")
-        first, named = self.lines[0], []
-        for info in self.schema.messages.values():
-            header = self.schema.records[info.fields[0].type]
-            column = next(field.tag for field in header.fields if field.role == "type")
-            named.append(first.cells[column - 1] if column <= len(first.cells) else "")
-            if named[-1] == info.name:
-                return info
+        if named := self._named():
+            return named[0]
+        first, messages = self.lines[0], self.schema.messages
         cause = f"line {first.number} is no header: its fields are not separated by tabs"
         if len(first.cells) > 1:
-            close = difflib.get_close_matches(named[0].upper(), self.schema.messages, n=1)
-            cause = f"line {first.number}: unknown document type {named[0]!r}"
-            cause += f"; did you mean {close[0]!r}?" if close else ""
+            name = self._stated(next(iter(messages.values())), "type")
+            close = difflib.get_close_matches(name.upper(), messages, n=1)
+            cause = f"line {first.number}: unknown document type {name!r}"
+            cause += self._reason(name) or (f"; did you mean {close[0]!r}?" if close else "")
         raise DecodeError(cause, "", first.offset)
+
+    def _reason(self, name: str) -> str:
+        """The answer to a request of an unknown type has no class, but its reason is shown."""
+        answers = [n for n, info in self.schema.messages.items() if _is_answer(self.schema, info)]
+        start = os.path.commonprefix(answers)
+        if not (start and name.startswith(start) and len(self.lines) > 1):
+            return ""
+        said = printable(" ".join([text for text in self.lines[1].cells if text][-2:]))
+        return f"; it answers a request of no known type, and says: {said}"
 
     def _message(self) -> Any:
         *headers, body = self.info.fields
@@ -106,7 +152,7 @@ class _Reader:
     def _record(self, line: _Line, holder: FieldInfo, path: str, row_count: int) -> Any:
         info = self.schema.records[holder.type]
         self.places[path] = (line, info)
-        texts = _align(line.cells, info)
+        texts, echoes = _align(line, info), _echoes(info)
         if any(texts[len(info.fields) :]):
             cause = f"has more than the {len(info.fields)} fields of {info.name}"
             self.faults.append(Fault(line.number, 0, "", cause))
@@ -117,13 +163,23 @@ class _Reader:
                 if field.role == "count" and value != row_count:
                     raise ValueError(f"states {value} rows, but the file has {row_count}")
             except ValueError as error:
-                self.faults.append(Fault(line.number, field.tag, field.name, str(error)))
+                faults = self.unread if echoes else self.faults
+                faults.append(Fault(line.number, field.tag, field.name, str(error)))
                 value = None if field.optional else _PLACEHOLDERS[field.kind]
             if field.role not in _CODEC_ROLES:
                 values[field.attribute] = (
                     field.type(value) if field.type and value is not None else value
                 )
-        return info.type(**values)
+        self.records[path] = info.type(**values)
+        return self.records[path]
+
+    def damaged(self) -> list[Fault]:
+        return [
+            Fault(line.number, field.tag, field.name, cause)
+            for line, info in self.places.values()
+            for field, text in zip(info.fields, line.cells, strict=False)
+            if text and (cause := damage(text, field, self.schema.charset))
+        ]
 
     def place(self, violation: Violation) -> Fault:
         path, _, attribute = violation.path.partition(".")
@@ -134,13 +190,28 @@ class _Reader:
         return Fault(line.number, field.tag, field.name, violation.text)
 
 
-def _align(texts: list[str], info: RecordInfo) -> list[str]:
+def _echoes(line: RecordInfo) -> bool:
+    """A line with results repeats what was sent, right or wrong."""
+    return any(field.role == "codes" for field in line.fields)
+
+
+def _is_answer(schema: Schema, message: RecordInfo) -> bool:
+    return any(_echoes(schema.records[field.type]) for field in message.fields)
+
+
+def _align(line: _Line, info: RecordInfo) -> list[str]:
     """The result codes and texts are a row's last two fields, however many come before."""
-    start = len(info.fields) - 2
-    if len(texts) <= len(info.fields) or start < 0 or info.fields[start].role != "codes":
+    texts, start = line.cells, len(info.fields) - 2
+    if start < 0 or info.fields[start].role != "codes" or len(texts) == len(info.fields):
         return texts
-    tail = [text for text in texts[start:] if text]
-    return texts[:start] + (tail[-1:] if tail and _CODES.fullmatch(tail[-1]) else tail[-2:])
+    if len(texts) > len(info.fields):
+        tail = [text for text in texts[start:] if text]
+        return texts[:start] + (tail[-1:] if tail and _CODES.fullmatch(tail[-1]) else tail[-2:])
+    # The echo of a short line. A last cell that is a code in its own place stays there.
+    is_short = line.is_whole and len(texts) > 1 and not _CODES.fullmatch(texts[-1])
+    if is_short and _CODES.fullmatch(texts[-2]) and (texts[-1] or not info.fields[start].optional):
+        return texts[:-2] + [""] * (len(info.fields) - len(texts)) + texts[-2:]
+    return texts
 
 
 def _value(field: FieldInfo, text: str) -> Any:
@@ -153,13 +224,38 @@ def _value(field: FieldInfo, text: str) -> Any:
     return cells.read_date(text) if field.kind == "date" else cells.read_integer(text)
 
 
-def read(schema: Schema, data: bytes) -> Any:
+def _sound(schema: Schema, data: bytes) -> _Reader:
     reader = _Reader(schema, data)
     if reader.faults:
         fault = reader.faults[0]
         offset = next(line.offset for line in reader.lines if line.number == fault.line)
         raise DecodeError(str(fault), fault.field, offset, reader.info.name)
-    return reader.message
+    return reader
+
+
+def read(schema: Schema, data: bytes) -> Any:
+    return _sound(schema, data).message
+
+
+def read_document(schema: Schema, data: bytes) -> Document:
+    reader = _sound(schema, data)
+    lines = [
+        (_align(line, info) + [""] * len(info.fields))[: len(info.fields)]
+        for line, info in reader.places.values()
+    ]
+    return Document(reader.message, lines, reader.unread)
+
+
+def is_document(schema: Schema, data: bytes) -> bool:
+    """Whether the first line is a header with tabs, whatever follows it."""
+    text = data.decode(guess_charset(data, schema.charset), "replace").lstrip("\ufeff")
+    first = next((line for line in text.splitlines() if line.strip()), "")
+    named = [part.strip(' "') for part in first.split("\t")]
+    return any(
+        field.role == "type" and named[field.tag - 1 : field.tag] == [info.name]
+        for info in schema.messages.values()
+        for field in schema.records[info.fields[0].type].fields
+    )
 
 
 def _cell(value: object) -> str:
@@ -212,16 +308,54 @@ def _form_faults(reader: _Reader, data: bytes) -> list[str]:
     return [cause for cause, found in faults.items() if found]
 
 
+def over_limit(
+    path: str,
+    rows: object,
+    counts: Callable[[object], bool],
+    names: tuple[str, ...],
+    most: int,
+    rule: str,
+) -> list[Violation]:
+    """The rows that give attribute `names[0]` too many values, where the other `names` agree."""
+    seen: dict[tuple[str, ...], list[str]] = {}
+    found = []
+    for index, row in enumerate(rows if isinstance(rows, list) else ()):
+        if not counts(row) or any(getattr(row, name) in (None, "") for name in names):
+            continue
+        value, *key = (str(getattr(row, name)) for name in names)
+        taken = seen.setdefault(tuple(key), [])
+        if value not in taken and len(taken) < most:
+            taken.append(value)
+        elif value not in taken:
+            who = ", ".join(f"{n} {text!r}" for n, text in zip(names[1:], key, strict=True))
+            has = f"{names[0]} {taken[0]!r}" if most == 1 else f"{most} others"
+            cause = f"{who} has {has} further up: {rule}"
+            found.append(Violation(f"{path}[{index}].{names[0]}", cause))
+    return found
+
+
 def check_file(
-    schema: Schema, validate: Callable[[Any], list[Violation]], data: bytes, name: str, form: bool
+    schema: Schema,
+    validate: Callable[[Any], list[Violation]],
+    data: bytes,
+    name: str,
+    form: bool,
+    file_rules: Callable[[Any], list[Violation]] = lambda _: [],
 ) -> list[Fault]:
     try:
         reader = _Reader(schema, data)
     except DecodeError as error:
         return [Fault(0, 0, "", error.cause)]
-    unread = {fault[:2] for fault in reader.faults}
-    placed = map(reader.place, validate(reader.message))
-    faults = reader.faults + [fault for fault in placed if fault[:2] not in unread]
+    if reader.is_answer:
+        return reader.faults
+    violations = validate(reader.message) + file_rules(reader.message)
+    for path, record in reader.records.items():
+        violations += [Violation(f"{path}.{v.path}", v.text) for v in file_rules(record)]
+    # A cell's first cause explains the others.
+    faults: list[Fault] = []
+    for found in (reader.damaged(), reader.faults, map(reader.place, violations)):
+        explained = {fault[:2] for fault in faults}
+        faults += [fault for fault in found if fault[:2] not in explained]
     causes = _form_faults(reader, data) if form else []
     name, prefix = PurePath(name).name, reader.info.file_prefix
     if name and not (name.startswith(prefix) and name.lower().endswith(".txt")):

@@ -37,6 +37,21 @@ class FieldInfo(NamedTuple):
     """Of a Plaza II or an ASTS field: its type as the spec writes it."""
     short_null: bool = False
     """Of an ASTS field: a null may be the single byte `#`."""
+    titles: tuple[str, ...] = ()
+    """This and the rest are of a tab-separated file. What else a spreadsheet may call it."""
+    note: str = ""
+    """What to tell the person who fills it in."""
+    ascii: bool = False
+    """Of a text in a request: it takes no letter outside ASCII."""
+    default: str = ""
+    choices: tuple[int | str, ...] = ()
+    """The only values allowed, where they are fewer than the type's."""
+    lengths: tuple[int, ...] = ()
+    """How many digits it may have, where it is a number."""
+    success: tuple[str, ...] = ()
+    """The result codes that are no refusal."""
+    label: bool = False
+    """Its value goes into the file's name."""
 
 
 class RecordInfo(NamedTuple):

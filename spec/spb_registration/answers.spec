@@ -12,7 +12,7 @@ component LoginRegisterResult
   11  software      c128             optional
   12  reserved3     c12              optional
   13  entity        c12              optional
-  14  result_codes  c32              role=codes
+  14  result_codes  c32              role=codes  success=0
   15  result_texts  w255             optional  role=texts
 
 message ANSWER_LOGIN_REGISTER  prefix=ANSWER_LOGIN_REGISTER_  from=server  "The answer to LOGIN_REGISTER"
@@ -24,7 +24,7 @@ component LoginAccountResult
   1  login         c15
   2  operation     Operation
   3  account       c12
-  4  result_codes  c32        role=codes
+  4  result_codes  c32        role=codes  success=0
   5  result_texts  w255       optional  role=texts
 
 message ANSWER_LOGIN_ACCOUNT  prefix=ANSWER_LOGIN_ACCOUNT_  from=server  "The answer to LOGIN_ACCOUNT"
@@ -38,7 +38,7 @@ component OtcCodeRegisterResult
   3  market          c12
   4  description     c255       optional
   5  description_ru  w255       optional
-  6  result_codes    c32        role=codes
+  6  result_codes    c32        role=codes  success=0
   7  result_texts    w255       optional  role=texts
 
 message ANSWER_OTCCODE_REGISTER  prefix=ANSWER_OTCCODE_REGISTER_  from=server  "The answer to OTCCODE_REGISTER"
@@ -51,7 +51,7 @@ component LoginOtcCodeResult
   2  operation     Operation
   3  code          c12
   4  market        c12
-  5  result_codes  c32        role=codes
+  5  result_codes  c32        role=codes  success=0
   6  result_texts  w255       optional  role=texts
 
 message ANSWER_LOGIN_OTCCODE  prefix=ANSWER_LOGIN_OTCCODE_  from=server  "The answer to LOGIN_OTCCODE"
@@ -63,7 +63,7 @@ component LoginDcLoginResult
   1  drop_copy_login  c15
   2  operation        Operation
   3  login            c15
-  4  result_codes     c32        role=codes
+  4  result_codes     c32        role=codes  success=0
   5  result_texts     w255       optional  role=texts
 
 message ANSWER_LOGIN_DCLOGIN  prefix=ANSWER_LOGIN_DCLOGIN_  from=server  "The answer to LOGIN_DCLOGIN"
@@ -78,7 +78,7 @@ component GroupRegisterResult
   4  member        c12
   5  owner         c16        optional
   6  group_type    c1         optional
-  7  result_codes  c32        role=codes
+  7  result_codes  c32        role=codes  success=0
   8  result_texts  w255       optional  role=texts
 
 message ANSWER_GROUP_REGISTER  prefix=ANSWER_GROUP_REGISTER_  from=server  "The answer to GROUP_REGISTER"
@@ -90,7 +90,7 @@ component GroupClientResult
   1  group         c12
   2  operation     Operation
   3  client        c12
-  4  result_codes  c32        role=codes
+  4  result_codes  c32        role=codes  success=0
   5  result_texts  w255       optional  role=texts
 
 message ANSWER_GROUP_CLIENT  prefix=ANSWER_GROUP_CLIENT_  from=server  "The answer to GROUP_CLIENT"
@@ -103,7 +103,7 @@ component TagRegisterResult
   2  operation     Operation
   3  entity_type   EntityType
   4  entity        c12
-  5  result_codes  c32         role=codes
+  5  result_codes  c32         role=codes  success=0
   6  result_texts  w255        optional  role=texts
 
 message ANSWER_TAG_REGISTER  prefix=ANSWER_TAG_REGISTER_  from=server  "The answer to TAG_REGISTER"

@@ -1,5 +1,5 @@
 # Model-transcribed from the electronic documents specification of SPB Exchange's technical centre.
-# A message is a file: its header lines, then its rows. docs/protocols.md lists what was inferred.
+# A message is a file: its header lines, then its rows. docs/registration.md lists what was inferred.
 
 protocol spb_registration  revision 21  encoding delimited  charset=cp1251  format=1  "SPB Exchange registration files"
 
@@ -43,12 +43,14 @@ flags TradingPeriods int
   0x1  MORNING  "May trade in the morning session"
 
 component RequestHeader  "The first line of a request"
-  1  date           date
-  2  number         c12   pattern="[A-Z0-9]+"  "Unique for the sender, the document type and the day"
+  1  date           date  label
+  2  number         c12   label  pattern="[A-Z0-9]+"  "Capital Latin letters and digits, unique for the sender, the document type and the day"
   3  sender         c7    "The member's document exchange code"
-  4  recipient      c7    "BEXEM"
+  4  recipient      c7    default=BEXEM  "The technical centre's code"
   5  document_type  c30   role=type
   6  row_count      int   role=count
+  rule recipient = BEXEM  file  "Requests go to the technical centre"
+  rule sender != BEXEM  file  "The sender is your own firm"
 
 component AnswerHeader  "The first line of an answer"
   1  date            date
@@ -57,7 +59,7 @@ component AnswerHeader  "The first line of an answer"
   4  recipient       c7
   5  document_type   c30   role=type
   6  row_count       int   role=count
-  7  accepted_count  int   "Rows that were carried out"
+  7  accepted_count  int   role=accepted  "Rows that were carried out"
 
 # An answer echoes what was sent, right or wrong, so its fields take any text.
 component RequestEcho  "The second line of an answer: the request's header and its result"
@@ -67,5 +69,5 @@ component RequestEcho  "The second line of an answer: the request's header and i
   4  recipient      c7
   5  document_type  c30
   6  row_count      int   optional
-  7  result_codes   c32   optional  role=codes
+  7  result_codes   c32   optional  role=codes  success=0
   8  result_texts   w255  optional  role=texts

@@ -3,10 +3,11 @@
 
 from typing import final
 
-from specwire_runtime import DecodeError, delimited
+from specwire_runtime import DecodeError, Violation, delimited
 from specwire_runtime.errors import Incomplete
 
-from . import messages
+from . import enums, messages
+from ._checker import Checker, bits, present
 from ._stream import Stream
 from ._values import as_bytes
 from .schema import SCHEMA
@@ -24,7 +25,47 @@ def check_file(data: bytes, name: str = "", *, form: bool = True) -> list[delimi
 
     `form` also asks for the exact bytes that the exchange takes, and `name` for its file name.
     """
-    return delimited.check_file(SCHEMA, validate, data, name, form)
+    return delimited.check_file(SCHEMA, validate, data, name, form, _file_rules)
+
+
+def _file_rules(value: object) -> list[Violation]:
+    """What the spec asks of a line, or of the message, in a file that is to be sent."""
+    check = Checker()
+    if isinstance(value, messages.RequestHeader):
+        if not (value.recipient == "BEXEM"):
+            check.add("recipient", "Requests go to the technical centre (recipient = BEXEM)")
+        if not (value.sender != "BEXEM"):
+            check.add("sender", "The sender is your own firm (sender != BEXEM)")
+    if isinstance(value, messages.LoginRegisterRow):
+        if not (value.login_type != enums.LoginType.ClearingMember):
+            check.add(
+                "login_type",
+                "A clearing member's login is requested only in Word or on paper (login_type != ClearingMember)",
+            )
+        if (value.login_type == enums.LoginType.Broker) and not (
+            bits(value.properties) & 0x100 == 0
+        ):
+            check.add(
+                "properties",
+                "A broker's login is at the member's level (properties lacks LEVEL_CLIENT if login_type = Broker)",
+            )
+        if (value.login_type in (enums.LoginType.Broker, enums.LoginType.DropCopy)) and not (
+            not present(value.entity)
+        ):
+            check.add(
+                "entity",
+                "Only a market maker's login has a named list (entity absent if login_type in (Broker, DropCopy))",
+            )
+    if isinstance(value, messages.OtcCodeRegisterRow):
+        if not (value.market == "1000"):
+            check.add("market", "The one market is SPB Exchange (market = 1000)")
+    if isinstance(value, messages.LoginOtcCodeRow):
+        if not (value.market == "1000"):
+            check.add("market", "The one market is SPB Exchange (market = 1000)")
+    if isinstance(value, messages.GroupRegisterRow):
+        if not (not present(value.reserved)):
+            check.add("reserved", "reserved absent")
+    return check.found
 
 
 def results(row: object) -> list[tuple[str, str]]:

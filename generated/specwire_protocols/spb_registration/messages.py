@@ -537,11 +537,11 @@ class RequestHeader:
 
     date: datetime.date
     number: str
-    """Unique for the sender, the document type and the day"""
+    """Capital Latin letters and digits, unique for the sender, the document type and the day"""
     sender: str
     """The member's document exchange code"""
     recipient: str
-    """BEXEM"""
+    """The technical centre's code"""
 
     def __init__(self, *, date: datetime.date, number: str, sender: str, recipient: str) -> None:
         self.date = date
@@ -637,7 +637,7 @@ class LoginAccountRow:
     login: str
     operation: enums.Operation
     account: str
-    """A login has at most 32"""
+    """A trading and clearing account"""
 
     def __init__(self, *, login: str, operation: enums.Operation, account: str) -> None:
         self.login = login
@@ -776,7 +776,7 @@ class GroupRegisterRow:
     """GroupRegisterRow"""
 
     group: str
-    """A member has at most 30"""
+    """The member chooses it"""
     operation: enums.Operation
     reserved: str | None
     member: str
@@ -827,6 +827,7 @@ class GroupClientRow:
     group: str
     operation: enums.Operation
     client: str
+    """The client's short code"""
 
     def __init__(self, *, group: str, operation: enums.Operation, client: str) -> None:
         self.group = group

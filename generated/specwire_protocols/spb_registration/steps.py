@@ -11,7 +11,7 @@ STEPS = r"""
 {"name":"recipient","kind":"text","attribute":"recipient","charset":"ascii","tag":4},
 {"name":"document_type","kind":"text","role":"type","charset":"ascii","tag":5},
 {"name":"row_count","kind":"integer","role":"count","signed":true,"tag":6},
-{"name":"accepted_count","kind":"integer","attribute":"accepted_count","signed":true,"tag":7}]},
+{"name":"accepted_count","kind":"integer","attribute":"accepted_count","role":"accepted","signed":true,"tag":7}]},
 {"name":"RequestEcho","steps":[
 {"name":"date","kind":"text","attribute":"date","charset":"ascii","tag":1},
 {"name":"number","kind":"text","attribute":"number","charset":"ascii","tag":2},

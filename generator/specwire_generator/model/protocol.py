@@ -206,6 +206,10 @@ class Rule:
     description: str = ""
 
     @property
+    def explained(self) -> str:
+        return f"{self.description} ({self.text})" if self.description else self.text
+
+    @property
     def subject(self) -> Test:
         """The test whose field a violation is reported on."""
         test = self.demand

@@ -19,7 +19,8 @@ from specwire_generator.language.sources import locate
 from specwire_runtime.text import printable
 
 from ..engine import Target
-from ..project.packages import load_package
+from ..project.packages import load_package, schema_of
+from ..project.traits import traits_of
 from ..reading.capture.tally import counted
 from ..reading.inputs import check_options, read_rows
 from ..reading.package_decoder import Codec
@@ -36,6 +37,7 @@ from .common import (
     require_files,
 )
 from .decode_outputs import Format, choose_output
+from .registration import decode_to_workbook, with_verdicts
 from .revisions import Revisions
 
 if TYPE_CHECKING:
@@ -193,6 +195,9 @@ def decode(
     """Turn captures, raw dumps, hex text and logs into messages."""
     require_files(files)
     package = load_package(protocol)
+    if out and out.lower().endswith(".xlsx") and not _is_given(context, "format"):
+        if traits_of(schema_of(package)).tabular:
+            return decode_to_workbook(package, files, Path(out))
     try:
         skip: Any = int(header) if header and header.isdecimal() else header
         chosen = (tuple(port or ()), tuple(message or ()))
@@ -237,6 +242,8 @@ def decode(
                 found = loose.rows(*given, tally=findings.tally(name))
             else:
                 found = read_rows(*given, target, keep_bad=annotate, tally=findings.tally(name))
+            if codec.traits.tabular:
+                found = with_verdicts(codec.schema, name, found)
             yield from revisions.noting(name, found)
 
     inputs = [(name, partial(rows, name)) for name in files]

@@ -4,11 +4,13 @@ import re
 from typing import ClassVar
 
 from ...language.options import Options
+from ...language.problems import Problem
 from ...language.revisions import MOVED
 from ...language.syntax import Row
 from ...model import Field, Kind, Record, Type, integer_type
 from ...model.builder import Builder
-from .model import DelimitedField, DelimitedRecord
+from .model import CountRule, DelimitedField, DelimitedRecord
+from .rules import bind_own_rule, is_own_rule
 
 _TYPES = [integer_type("int", 8, signed=True), Type("date", Kind.DATE)]
 
@@ -28,8 +30,24 @@ class DelimitedBuilder(Builder):
 
     def read_field(self, field: Field, row: Row, options: Options, owner: Record) -> None:
         field.tag = self.read_tag(row, options, required=False)
-        field.role = options.choice("role", ("type", "count", "codes", "texts"))
-        DelimitedField.of(field).format = options.choice("format", ("addresses",))
+        field.role = options.choice("role", ("type", "count", "accepted", "codes", "texts"))
+        field = DelimitedField.of(field)
+        field.format = options.choice("format", ("addresses",))
+        field.titles = tuple(cell.text for cell in options.cells("title"))
+        field.label = options.flag("label")
+        if (default := self.value(options.cell("default"), field)) is not None:
+            field.default = str(default)
+        if field.type.kind is Kind.TEXT:
+            field.digits = tuple(options.number(cell) or 0 for cell in options.cells("digits"))
+        if field.role == "codes":
+            field.success = tuple(cell.text for cell in options.cells("success"))
+        if field.role == "accepted" and field.type.kind not in (Kind.INTEGER, Kind.INVALID):
+            self.report(field, "role=accepted is for an int")
+
+    def fill(self, record: Record, rows: list[Row]) -> None:
+        super().fill(record, [row for row in rows if not is_own_rule(row)])
+        bound = (bind_own_rule(row, record, self.problems) for row in rows if is_own_rule(row))
+        record.rules += filter(None, bound)
 
     def read_record(self, record: Record, table: Row, options: Options) -> None:
         if table.keyword == "message":
@@ -50,6 +68,10 @@ class DelimitedBuilder(Builder):
                 not field.record or field.optional or field.repeated != last
             ):
                 self.report(field, "a file is header components, then one COMPONENT[] of rows")
+        for line in (record, *(f.record for f in record.fields if f.record and not f.repeated)):
+            for rule in line.rules:
+                if isinstance(rule, CountRule):
+                    self.problems.append(Problem(rule.place, "per= is for a component of rows"))
         first = record.fields[0].record if len(record.fields) > 1 else None
         if first is None or first.by_role("type") is None:
             self.report(record, "the first line of a file needs a field with role=type")

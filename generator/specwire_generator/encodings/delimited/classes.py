@@ -1,8 +1,11 @@
 """What a tab-separated file adds to the generated classes."""
 
-from ...model import Field, Record
+from functools import cached_property
+
+from ...model import Field, Kind, Record
 from ...targets.python.classes import Class, Package
-from .model import DelimitedRecord
+from .model import DelimitedField, DelimitedRecord
+from .notes import note
 
 
 class DelimitedPackage(Package):
@@ -16,6 +19,26 @@ class DelimitedPackage(Package):
         """Every column, since the runtime reads and writes a line from the schema."""
         shown = super().schema_fields(cls)
         return {field: shown.get(field, "") for field in cls.record.fields}
+
+    @cached_property
+    def _notes(self) -> dict[Field, str]:
+        requests = (message for message in self.protocol.messages if message.sender != "server")
+        lines = [field.record for message in requests for field in message.fields if field.record]
+        return {field: note(field, line) for line in lines for field in line.fields}
+
+    def field_facts(self, field: Field) -> dict[str, object]:
+        field = DelimitedField.of(field)
+        is_ascii = field.type.kind is Kind.TEXT and field.type.charset == "ascii"
+        return {
+            "titles": field.titles,
+            "note": self._notes.get(field),
+            "ascii": is_ascii and field in self._notes,
+            "default": field.default,
+            "choices": field.values,
+            "lengths": field.digits,
+            "success": field.success,
+            "label": field.label,
+        }
 
     def record_facts(self, record: Record) -> dict[str, object]:
         return {"file_prefix": DelimitedRecord.of(record).file_prefix or None}

@@ -17,10 +17,12 @@ class DelimitedRules(TextRules):
         return [prefix] * bool(prefix)
 
     def refuses_more(self, old: Field, new: Field) -> bool:
-        return DelimitedField.of(new).format not in ("", DelimitedField.of(old).format)
+        old, new = DelimitedField.of(old), DelimitedField.of(new)
+        fewer_lengths = bool(new.digits) and not (old.digits and {*old.digits} <= {*new.digits})
+        return new.format not in ("", old.format) or fewer_lengths
 
     def own_changes(self, old: Field, new: Field) -> Iterator[Finding]:
-        if old.role != new.role:
+        if old.role != new.role and {old.role, new.role} != {"", "accepted"}:
             yield Finding("field-type-changed", Level.wire, old.role, new.role, "has another role")
 
     def addition(self, pair: Pair, field: Field) -> tuple[Level, str]:

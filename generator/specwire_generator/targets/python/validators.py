@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 from typing import ClassVar
 
-from ...model import Compound, Field, Kind, Test, Value
+from ...model import Compound, Field, Kind, Rule, Test, Value
 from .classes import UNKNOWN, Attribute, Class, Function, Package
 from .names import literal
 
@@ -69,19 +69,23 @@ class Validator:
         """Statements for the encoding's own options."""
         return []
 
+    def rules(self) -> list[Rule]:
+        """Those of the record's rules that its validator holds it to."""
+        return self.cls.record.rules
+
     # The common part.
 
     def lines(self) -> Iterator[str]:
         for attribute in self.cls.stored:
             yield from self._attribute(attribute)
-        for rule in self.cls.record.rules:
-            broken = f"not ({self._condition(rule.demand)})"
-            yield (
-                f"if ({self._condition(rule.when)}) and {broken}:" if rule.when else f"if {broken}:"
-            )
-            path = self.cls.attribute(rule.subject.path[0].name).name
-            text = f"{rule.description} ({rule.text})" if rule.description else rule.text
-            yield f"    check.add({path!r}, {text!r})"
+        for rule in self.rules():
+            yield from self.rule_lines(rule)
+
+    def rule_lines(self, rule: Rule) -> Iterator[str]:
+        broken = f"not ({self._condition(rule.demand)})"
+        yield f"if ({self._condition(rule.when)}) and {broken}:" if rule.when else f"if {broken}:"
+        path = self.cls.attribute(rule.subject.path[0].name).name
+        yield f"    check.add({path!r}, {rule.explained!r})"
 
     def _attribute(self, attribute: Attribute) -> Iterator[str]:
         field, name, value = attribute.field, repr(attribute.name), f"value.{attribute.name}"

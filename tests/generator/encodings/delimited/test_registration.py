@@ -3,7 +3,8 @@ from datetime import date
 
 import pytest
 
-from helpers import paths, run
+from helpers import model_of, paths, run
+from specwire_generator.language.problems import SpecError
 from specwire_protocols import spb_registration as reg
 from specwire_runtime import DecodeError, ValidationError
 
@@ -202,3 +203,52 @@ def test_a_good_file_in_another_form_can_be_mended(tmp_path):
     arguments = ("validate", "spb_registration", "draft.txt", "--out", "OTCCODE_REGISTER_1.txt")
     assert run(*arguments, cwd=tmp_path).status == 0
     assert (tmp_path / "OTCCODE_REGISTER_1.txt").read_bytes() == CODES.encode("cp1251")
+
+
+def request(kind, *rows, parties="FIRMM\tBEXEM"):
+    lines = (f"14.08.23\tA1\t{parties}\t{kind}\t{len(rows)}", *rows, "")
+    return "".join(f"{line}\r\n" for line in lines).encode()
+
+
+@pytest.mark.parametrize(
+    ("data", "places"),
+    [
+        (request("GROUP_CLIENT", "G\tA\tK", parties="BEXEM\tFIRMM"), [(1, 3), (1, 4)]),
+        (request("GROUP_CLIENT", "G1\tA\tK", "G1\tA\tL", "G2\tA\tK"), [(4, 1)]),
+        (request("GROUP_CLIENT", "G1\tD\tK", "G2\tA\tK"), []),
+        (request("LOGIN_ACCOUNT", *(f"L{n // 33}\tA\tT{n}" for n in range(65))), [(34, 3)]),
+        (request("GROUP_REGISTER", *(f"G{n}\tA\t\tM" for n in range(31))), [(32, 1)]),
+        (request("GROUP_REGISTER", "G\tA\tx\tM\t7,70123E+11"), [(2, 3), (2, 5)]),
+        (request("LOGIN_OTCCODE", "L\tA\tC\t100"), [(2, 4)]),
+        (request("LOGIN_REGISTER", "\tA\t\t\tM\t2\t\t\t4\t0\tSoft"), [(2, 5)]),
+        (request("LOGIN_REGISTER", "\tA\t\t\tW\t2\t\t\t0x104\t1\tSoft\t\tT"), [(2, 9), (2, 13)]),
+    ],
+    ids=lambda _: "",
+)
+def test_the_rules_of_a_file(data, places):
+    assert [fault[:2] for fault in reg.check_file(data)] == places
+
+
+def test_a_rule_across_rows_stops_encode():
+    with pytest.raises(ValidationError, match=r"rows\[1\].group: .*one group only"):
+        reg.encode(reg.decode(request("GROUP_CLIENT", "G1\tA\tK", "G2\tA\tK")))
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("head", "row", "cause"),
+    [
+        ("", "rule a present per=b", "per= goes with"),
+        ("", "rule a at-most 0 per=b", "at least 1"),
+        ("", "rule a at-most b per=b", "not an integer"),
+        ("", "rule a at-most 1 per=c", "unknown field 'c'"),
+        ("rule to at-most 1 per=to", "", "component of rows"),
+    ],
+)
+def test_a_bad_rule_across_rows(head, row, cause):
+    with pytest.raises(SpecError, match=cause):
+        model_of(
+            f"protocol p revision 1 encoding delimited\ncomponent H\n - kind c9 role=type\n"
+            f" - to c9\n {head}\ncomponent R\n - a c9\n - b c9\n {row}\n"
+            "message M\n - head H\n - rows R[]\n"
+        )

@@ -1,0 +1,52 @@
+import random
+
+import pytest
+
+from form_helpers import answer
+from specwire.reading.forms.answers import read_answer
+from specwire_protocols import spb_registration as reg
+from specwire_protocols.spb_registration.schema import SCHEMA
+
+
+@pytest.mark.parametrize(
+    "echo",
+    [
+        "15.01.26\tA1\tFIRM\tBEXEM\tGROUP_CLIENT\t3,00",
+        "15.01.26;A1;FIRM",
+        "a\nb\t\udc98\t\t\t\t\t\tx",
+    ],
+    ids=["count", "semicolons", "stray bytes"],
+)
+def test_a_refused_header_gives_its_reason(echo):
+    verdict = read_answer(SCHEMA, answer(echo=f"{echo}\t41\tОшибка")).verdict
+    assert verdict == "the whole request was refused: 41: Ошибка"
+
+
+def test_an_answer_opens_whatever_it_echoes():
+    rng = random.Random(1)
+    junk = ["", "-", "1,7", "7", "x" * 300, "#N/A", '"', "\udc98", "a\rb", "Я", "0x", "\x01", "-5"]
+    for _ in range(300):
+        echo = "\t".join(rng.choices(junk, k=rng.randint(1, 17)))
+        data = answer(f"{echo}\t12;13\tНет;Повтор", kind="LOGIN_REGISTER")
+        (row,) = read_answer(SCHEMA, data).rows
+        assert (row.refused, row.reason) == (True, "12: Нет; 13: Повтор"), echo
+        assert reg.check_file(data) == []
+
+
+@pytest.mark.parametrize(
+    ("accepted", "verdict"),
+    [
+        (1, "1 of 2 rows refused"),
+        (2, "0 of 2 rows refused by the header, but 1 by the rows' codes"),
+    ],
+)
+def test_the_count_of_refused_rows(accepted, verdict):
+    data = answer("G\tA\tK1\t0\tOK", "G\tA\tK2\t5\tNo", accepted=accepted)
+    assert read_answer(SCHEMA, data).verdict.partition(":")[0] == verdict
+
+
+def test_the_answer_to_an_unknown_type_shows_its_reason():
+    with pytest.raises(reg.DecodeError, match="says: 40 No such type"):
+        reg.decode(
+            answer(kind="GRUOP", echo="15.01.26\tA1\tFIRM\tBEXEM\tGRUOP\t1\t40\tNo such type")
+        )

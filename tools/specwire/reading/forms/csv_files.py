@@ -1,0 +1,59 @@
+"""A CSV file as a sheet."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+
+from specwire_runtime.text import guess_charset
+
+from .sheets import SAVE_AS, Cell, Sheet, SheetError
+
+_SEPARATORS = ";,\t|"
+
+
+def _text(data: bytes, legacy: str) -> str:
+    charset = guess_charset(data, legacy)
+    if charset == legacy and re.search(rb"(?:[\xd0\xd1][\x80-\xbf]){4}", data):
+        # UTF-8 with some bytes that are not: only their cells are damaged.
+        charset = "utf-8"
+    text = data.decode(charset, "replace").lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise SheetError(f"this is neither a workbook nor text; {SAVE_AS}")
+    return re.sub(r"\r+\n", "\n", text)
+
+
+def _split(text: str, separator: str) -> tuple[Sheet, str]:
+    """As much as could be read, and what stopped it."""
+    sheet, number = Sheet(is_csv=True), 0
+    # A space beside a quoted cell belongs to no value.
+    text = re.sub(f'(?<![" ])" +(?=[{separator}\\r\\n])', '"', text)
+    lines = io.StringIO(text, newline="")
+    try:
+        rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                sheet.put(number, column, Cell(re.sub(r'^="([^"]*)"$', r"\1", value)))
+    except csv.Error:
+        return sheet, f"row {number + 1}: a quotation mark is not closed at the end of its cell"
+    return sheet, ""
+
+
+def read_csv(data: bytes, legacy: str, is_known: Callable[[str], bool]) -> Sheet:
+    """The separator is the one that gives a row with the most known words.
+
+    `legacy` is the code page of a file that is not Unicode.
+    """
+    text, separators = _text(data, legacy), _SEPARATORS
+    if stated := re.match(f'"?sep=([{separators}])"?[^\\r\\n]*(?:\\n|\\r)', text, re.IGNORECASE):
+        text, separators = text[stated.end() :], stated[1]
+
+    def score(separator: str) -> tuple[int, int]:
+        rows = _split(text[:20_000], separator)[0].rows.values()
+        known = (sum(is_known(str(cell.value)) for cell in row.values()) for row in rows)
+        return max(known, default=0), text.count(separator)
+
+    sheet, fault = _split(text, max(separators, key=score))
+    if fault:
+        raise SheetError(fault)
+    return sheet
