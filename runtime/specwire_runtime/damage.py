@@ -19,6 +19,7 @@ _ANY_CELL = {
         f"is a number that a spreadsheet shortened, so digits are lost; {RETYPE}"
     ),
     _ERRORS: "is a spreadsheet's error, not a value; mend the formula or type the value",
+    "N/A|n/a|NaN|nan|NULL": "is another program's word for no value; empty the cell, or fill it in",
     r"##+": "is what a spreadsheet shows in a narrow column; widen it and save again",
 }
 _TEXT_CELL = {

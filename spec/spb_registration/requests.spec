@@ -59,7 +59,7 @@ component OtcCodeRegisterRow
   3  market          c12        title="Код площадки"  default=1000  "1000 for SPB Exchange"
   4  description     c255       title="Описание кода на английском языке"  optional  "In English"
   5  description_ru  w255       title="Описание кода на русском языке"  optional  "In Russian"
-  rule market = 1000  file  "The one market is SPB Exchange"
+  rule market = 1000  file  "The code must be that of SPB Exchange"
 
 message OTCCODE_REGISTER  prefix=OTCCODE_REGISTER_  from=client  "Registers a code for negotiated trades"
   -  header  RequestHeader
@@ -70,7 +70,7 @@ component LoginOtcCodeRow
   2  operation  Operation  title="Тип операции"  values=Add,Delete
   3  code       c12        title="Код для заключения адресных сделок"
   4  market     c12        title="Код площадки"  default=1000  "1000 for SPB Exchange"
-  rule market = 1000  file  "The one market is SPB Exchange"
+  rule market = 1000  file  "The code must be that of SPB Exchange"
 
 message LOGIN_OTCCODE  prefix=LOGIN_OTCCODE_  from=client  "Ties a code for negotiated trades to a login"
   -  header  RequestHeader

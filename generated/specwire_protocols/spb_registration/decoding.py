@@ -58,10 +58,10 @@ def _file_rules(value: object) -> list[Violation]:
             )
     if isinstance(value, messages.OtcCodeRegisterRow):
         if not (value.market == "1000"):
-            check.add("market", "The one market is SPB Exchange (market = 1000)")
+            check.add("market", "The code must be that of SPB Exchange (market = 1000)")
     if isinstance(value, messages.LoginOtcCodeRow):
         if not (value.market == "1000"):
-            check.add("market", "The one market is SPB Exchange (market = 1000)")
+            check.add("market", "The code must be that of SPB Exchange (market = 1000)")
     if isinstance(value, messages.GroupRegisterRow):
         if not (not present(value.reserved)):
             check.add("reserved", "reserved absent")

@@ -27,7 +27,8 @@ _STATUS = {True: "refused", False: "accepted", None: "unknown"}
 
 
 def _text(text: str) -> str:
-    """XML cannot hold a control character."""
+    """XML cannot hold a control character, and Excel would read _x0041_ as a letter."""
+    text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
     return "".join(c if c in "\n\xa0" else printable(c) for c in text)
 
 

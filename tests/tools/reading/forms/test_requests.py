@@ -81,6 +81,17 @@ def test_any_order_separator_and_quoting(seed):
     assert data.decode("cp1251").split("\r\n")[1:4] == [f"A\t{c}\t1000\t\t{d}" for _, c, d in rows]
 
 
+def test_a_letter_in_two_pieces_is_one_letter():
+    data = sent("operation;code;description_ru\nA;C;Второи\u0306")
+    assert "Второй\r\n".encode("cp1251") in data
+
+
+def test_a_bad_option_is_named_and_explained():
+    first, second = read(CLEAN, date="1/2/26", number="a 1").faults
+    assert first.startswith("--set date: '1/2/26' is not a date such as 2026-12-20")
+    assert second.startswith("--set number: ") and "Capital Latin letters" in second
+
+
 def test_flags_by_name_or_number():
     titles = ["operation", "login type", "gateways", "properties", "rights", "software"]
     data = workbook(titles, ["Add", "broker", "Transaction, risk", "0x4", 1, "Robot"])
@@ -109,6 +120,9 @@ def test_options_fill_columns_and_the_date_is_todays():
         ("#N/A", "spreadsheet's error"),
         ("a\nb", "line break"),
         ("С1", "cyrillic capital letter es"),
+        ("a\rb", "line break"),
+        ("NaN", "word for no value"),
+        ("K" * 13, "is too long: 13, where at most 12 fit"),
         (None, "is required"),
     ],
 )

@@ -1,6 +1,7 @@
 """A spreadsheet's rows and the header's options, as a request. Faults have the sheet's places."""
 
 import datetime
+import re
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from types import ModuleType
@@ -84,6 +85,13 @@ def _given(form: Form, values: tuple[tuple[str, str], ...]) -> dict[FieldInfo, s
     return given
 
 
+def _plain(cause: str) -> str:
+    """The commonest rules, in an operator's words."""
+    cause = re.sub(r"^\w+ absent\b", "must be empty", cause)
+    cause = re.sub(r"^\w+ required\b", "is required", cause)
+    return re.sub(r"^takes (\d+) bytes; (at most \d+) fit", r"is too long: \1, where \2 fit", cause)
+
+
 class _Builder:
     """Writes the file's lines, has the package check them, and leads each fault back."""
 
@@ -139,7 +147,7 @@ class _Builder:
                 self.unset.append(info.name)
                 self.lines[-1].append(_STAND_IN)
                 if self.asked.needs_header:
-                    about = "".join(f". {line}" for line in info.note.splitlines()[:1])
+                    about = self._about(len(self.lines), info.tag)
                     self._fault(0, f"the header needs --set {info.name}=VALUE{about}")
 
     def _row(self, number: int, row: Row, columns: dict[FieldInfo, int]) -> None:
@@ -216,6 +224,12 @@ class _Builder:
                     )
                     break
 
+    def _about(self, line: int, tag: int) -> str:
+        """The first line of a header field's note."""
+        headers = self.form.headers
+        note = headers[line - 1][tag - 1].note if line <= len(headers) else ""
+        return note and f". {note.splitlines()[0]}"
+
     def _check(self) -> Any:
         data = "".join("\t".join(line) + "\r\n" for line in self.lines).encode(
             "utf-8-sig", "replace"
@@ -230,7 +244,8 @@ class _Builder:
             place = self.places.get((fault.line, fault.column))
             # A rule's verdict means little in a row that could not be read.
             if place and not (place.row and place.row in unread and " if " in fault.text):
-                self.faults.append((place, fault.text))
+                about = self._about(fault.line, fault.column) * fault.text.startswith("does not")
+                self.faults.append((place, _plain(fault.text) + about))
             elif not fault.column:
                 self._fault(0, fault.text)
         return None if self.faults or self.unset else self.package.decode(data)

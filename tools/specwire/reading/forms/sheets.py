@@ -1,6 +1,7 @@
 """Sheets of cells, whatever file they come from."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import NamedTuple
@@ -43,8 +44,8 @@ class Sheet:
 
 
 def trimmed(text: str) -> str:
-    """Without the spaces, visible or not, that come with a pasted value."""
-    return _EDGES.sub("", text)
+    """Without the spaces, visible or not, around a pasted value; and with й as one letter."""
+    return unicodedata.normalize("NFC", _EDGES.sub("", text))
 
 
 def require_excel() -> None:

@@ -1,6 +1,7 @@
 """An Excel workbook as sheets. It needs the extra `excel`."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -28,10 +29,18 @@ def _load(data: bytes, *, results: bool) -> Any:
     raise SheetError(f"the workbook unpacks to more than {_MAX_UNPACKED >> 20} MiB")
 
 
+def _cell(saved: Any) -> Cell:
+    value = saved.value
+    if isinstance(value, str):
+        # Excel writes a control character so, and openpyxl leaves it.
+        value = re.sub("_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), value)
+    return Cell(value, saved.number_format)
+
+
 def _result(saved: Any) -> Cell:
     if saved.value is None and saved.data_type == "n":
         return Cell(None, fault=_NOT_COMPUTED)
-    return Cell(saved.value, saved.number_format)
+    return _cell(saved)
 
 
 def read_xlsx(data: bytes) -> list[Sheet]:
@@ -44,7 +53,7 @@ def read_xlsx(data: bytes) -> list[Sheet]:
         # iter_rows would make every cell up to the last formatted one.
         for (row, column), cell in sorted(source._cells.items()):
             if cell.data_type != "f":
-                sheet.put(row, column, Cell(cell.value, cell.number_format))
+                sheet.put(row, column, _cell(cell))
                 continue
             results = results or _load(data, results=True)
             result = _result(results[source.title].cell(row, column))
