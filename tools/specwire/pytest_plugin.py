@@ -12,6 +12,7 @@ import pytest
 
 if TYPE_CHECKING:
     from .simulators.server import Server
+    from .simulators.web import WebSimulator
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -66,3 +67,13 @@ def mfix_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
 def asts_simulator(request: pytest.FixtureRequest) -> Iterator["Server[Any]"]:
     """ASTS Bridge behind a stand-in for the mtesrl library, whose path is its `library`."""
     yield from _serve(request, "Asts", "moex_asts")
+
+
+@pytest.fixture
+def web_simulator(request: pytest.FixtureRequest) -> Iterator["WebSimulator"]:
+    """The web APIs and their sign-in, at its `urls`, for its `account()`."""
+    from .simulators.web import WebSimulator
+
+    mark = request.node.get_closest_marker("simulator")
+    with WebSimulator(**(mark.kwargs if mark else {})) as simulator:
+        yield simulator

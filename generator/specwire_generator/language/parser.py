@@ -32,7 +32,10 @@ _KEYWORDS = [*_ROW_RULES, "protocol", "use", "envelope"]
 ENVELOPE_KEYWORDS = ("envelope", "packet", "prefix")
 _ROW_RULES["test"] = "step"
 SCENARIO_KEYWORDS = ("suite", "test")
+_ROW_RULES["api"] = "call"
+WEB_KEYWORDS = ("api",)
 _SHAPES = {
+    "call": 'NAME METHOD PATH [options] ["description"]',
     "field": 'POSITION NAME TYPE [options] ["description"]',
     "step": 'STEP SENDER MESSAGE [options] [if condition] ["description"]',
     "pair": 'two cells, then [options] ["description"]',

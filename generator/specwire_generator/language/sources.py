@@ -13,6 +13,7 @@ SHIPPED = _HERE / "spec" if (_HERE / "spec").is_dir() else _HERE.parents[1] / "s
 DICTIONARIES = SHIPPED / "dictionaries"
 SCENARIOS = SHIPPED / "certification"
 ENVELOPES = SHIPPED / "envelopes"
+WEB_APIS = SHIPPED / "web"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ def _is_scheme(file: Path) -> bool:
 
 def shipped_names() -> list[str]:
     folders = {file.parent for file in SHIPPED.glob("*/*.spec")}
-    return sorted(folder.name for folder in folders - {DICTIONARIES, ENVELOPES, SCENARIOS})
+    return sorted(
+        folder.name for folder in folders - {DICTIONARIES, ENVELOPES, SCENARIOS, WEB_APIS}
+    )
 
 
 def _two_files(name: str) -> tuple[Path, Path] | None:

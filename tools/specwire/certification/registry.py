@@ -51,7 +51,18 @@ GATEWAYS = {
 _LISTENING = ("--listen", "--host", "--port", "--service", "--timeout", "--wait")
 _LIBRARY_DIR = Option("--library-dir", "DIR", "With --listen: where to put the stand-in library.")
 
+_WEB = Entry(
+    "web.running:run",
+    (
+        Option("--certificate", "FILE", "clearing, spfi: your program's RSA certificate."),
+        Option("--tls", "FILE.pem", "clearing, spfi: serve https with this certificate and key."),
+    ),
+    ("--listen", "--host", "--port", "--timeout"),
+)
+
 RUNNERS: dict[str, Entry] = {
+    "clearing": _WEB,
+    "spfi": _WEB,
     "asts-bridge": Entry(
         "asts.running:run",
         (_LIBRARY_DIR, Option("--interface", "PROTOCOL", "asts-bridge: serve these tables.")),

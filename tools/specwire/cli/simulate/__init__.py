@@ -60,6 +60,7 @@ def simulate(
 ) -> None:
     """Play the exchange's side of a protocol, until interrupted."""
     from ...project.packages import load_package
+    from . import web
     from .launch import Launch
 
     if protocol is None and help:
@@ -67,8 +68,8 @@ def simulate(
         return
     if protocol is None or protocol.startswith("-"):
         raise UsageError("name a PROTOCOL, before its simulator's options")
-    package = load_package(protocol)
-    simulator = _find_simulator(package)
+    package = None if protocol in web.NAMES else load_package(protocol)
+    simulator = _find_simulator(package) if package else web
     if simulator is None:
         raise UsageError(f"{protocol} has no simulator: it lacks the messages that one needs")
     own = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -76,5 +77,5 @@ def simulate(
     own(
         args=context.args + ["--help"] * help,
         prog_name=f"specwire simulate {protocol}",
-        obj=Launch(package, host, port),
+        obj=Launch(package, host, port) if package else (host, port),
     )
