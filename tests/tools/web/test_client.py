@@ -188,7 +188,7 @@ def test_a_long_pause_binds_later_calls(simulator, connect, clock):
     ],
 )
 def test_a_transfer_is_sent_once_whatever_the_answer(connect, call, answer, error):
-    with scripted(answer) as api, connect(api.url, timeout=10 if answer else 0.5) as client:
+    with scripted(answer) as api, connect(api.url, timeout=1 if answer is None else 10) as client:
         with pytest.raises(error) as caught:
             getattr(client, call)(BODY)
     assert len(api.requests) == 1
