@@ -802,13 +802,11 @@ def _check_order(check: Checker, value: messages.ORDER) -> None:
     check.floating(
         "price", value.price, (-17, 0, -9999999999999999, 99999999999999999), optional=True
     )
-    check.integer("quantity", value.quantity, -999999999999999, 9999999999999999)
-    check.integer("hidden", value.hidden, -999999999999999, 9999999999999999, optional=True)
+    check.integer("quantity", value.quantity, 0, 9999999999999999)
+    check.integer("hidden", value.hidden, 0, 9999999999999999, optional=True)
     check.text("brokerref", value.brokerref, 20, "cp1251", ANY, optional=True)
     check_text(check.add, "brokerref", value.brokerref)
-    check.fixed(
-        "ordervalue", value.ordervalue, -2, -999999999999999, 9999999999999999, optional=True
-    )
+    check.fixed("ordervalue", value.ordervalue, -2, 0, 9999999999999999, optional=True)
     check.text("extref", value.extref, 12, "cp1251", ANY, optional=True)
     check_text(check.add, "extref", value.extref)
     check.integer("activationtime", value.activationtime, 0, 235959, optional=True)
@@ -847,7 +845,7 @@ def _check_order_amend(check: Checker, value: messages.ORDER_AMEND) -> None:
     check.floating(
         "price", value.price, (-17, 0, -9999999999999999, 99999999999999999), optional=True
     )
-    check.integer("quantity", value.quantity, -999999999999999, 9999999999999999, optional=True)
+    check.integer("quantity", value.quantity, 0, 9999999999999999, optional=True)
     check.text("brokerref", value.brokerref, 20, "cp1251", ANY, optional=True)
     check_text(check.add, "brokerref", value.brokerref)
     check.text("extref", value.extref, 12, "cp1251", ANY, optional=True)

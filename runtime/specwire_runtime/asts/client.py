@@ -15,7 +15,7 @@ from ..asts_wire.writing import values_of
 from ..errors import ValidationError
 from ..native.client import NativeClient
 from ..schema import Schema
-from ..session.errors import SessionClosed
+from ..session.errors import NotSent, RequestTimeout, SessionClosed
 from ..session.machine import NEVER
 from ..session.state import State
 from .interface import Result
@@ -101,9 +101,19 @@ class AstsClient(NativeClient, Generic[M]):
         self._check(message)
         # A copy, since the caller may change the message while it waits its turn.
         copy, future = deepcopy(message), Future[Result]()
+        # A turn and an answer may each take `timeout`, and a library may overstay even that.
+        limit = asyncio.timeout(2 * self._settings.timeout + 1)
         try:
-            await self._ask(lambda session: session.request(copy, asked_at, future))
-            return await asyncio.wrap_future(future)
+            async with limit:
+                await self._ask(lambda session: session.request(copy, asked_at, future))
+                return await asyncio.wrap_future(future)
+        except TimeoutError:
+            if not limit.expired():
+                raise
+            cause = "a call of the library has not returned"
+            if future.cancel():
+                raise NotSent(f"{layout.name} was not sent: {cause}") from None
+            raise RequestTimeout(f"{layout.name} may have been carried out: {cause}") from None
         finally:
             future.cancel()
 

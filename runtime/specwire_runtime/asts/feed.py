@@ -10,6 +10,8 @@ from ..asts_wire.cells import read_cell
 from ..asts_wire.layout import SECURITIES, Layout, Values
 from ..asts_wire.reading import read_rows
 from ..asts_wire.writing import values_of
+from ..errors import DecodeError
+from .backlog import Backlog
 from .view import ALL, Change, Groups, Rows, Table
 
 
@@ -34,12 +36,12 @@ class Feed:
         self.handle: int | None = None
         self.waiters: list[Future[Table[Any]]] = []
         self.deadline = 0.0
-        """Until when the waiters wait for a connection."""
+        """Until when the waiters wait for a connection, or for the table to catch up."""
         self.established = False
         """Whether a caller has been given the view."""
         self.error: Exception | None = None
         self.retry_at, self.failures = 0.0, 0
-        self.small_replies = 0
+        self.backlog = Backlog(layout)
         self.rows: Rows = {}
         """Of any table but one of books."""
         self.snapshot: bytes | None = None
@@ -77,6 +79,9 @@ class Feed:
 
         for values in read_rows(self.layout, rows, known, lambda v: earlier(self.key(v, -1))):
             if values is None:
+                if not clears and (base or staged):
+                    cause = "an empty row came, though this table is never cleared"
+                    raise DecodeError(cause, "", rows[0].start, self.name)
                 clears, base, staged = True, {}, {}
             else:
                 key = self.key(values, len(base) + len(staged))

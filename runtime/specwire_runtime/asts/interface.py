@@ -1,5 +1,6 @@
 """What a session asks of the library. Each call blocks, and raises Failure for an error code."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Final, Protocol
@@ -9,6 +10,7 @@ TSMR: Final = -8
 TRANSREJECTED: Final = -18
 NOTLOGGEDIN: Final = -20
 """The server has a new session with the trading system."""
+NOTIMPLEMENTED: Final = -34
 LOGON: Final = (-30, -13)
 """The user or the password is wrong; older libraries say so with the second."""
 HOPELESS: Final = (*LOGON, -1, -3, -21, -32)
@@ -48,9 +50,15 @@ class Result:
 
     @property
     def order_number(self) -> int | None:
-        """That of the last accepted reply which has one."""
-        given = [reply.parameters.get("ON", "") for reply in self.replies if reply.accepted]
-        return next((int(number) for number in reversed(given) if number.isdecimal()), None)
+        """The highest in an accepted reply, which after an amendment is the new order's."""
+        given = [_order_number(reply) for reply in self.replies if reply.accepted]
+        return max((int(number) for number in given if number.isdecimal()), default=None)
+
+
+def _order_number(reply: Reply) -> str:
+    """The guide does not promise ON, but the replies to a new order have it in their text."""
+    in_text = re.match(r"\(16[0-3]\)\D*([0-9]+)", reply.text)
+    return reply.parameters.get("ON") or (in_text[1] if in_text else "")
 
 
 class Bridge(Protocol):

@@ -124,8 +124,10 @@ class Mtesrl:
         code = self._call("MTEExecTransEx", connection, name.encode(CHARSET), params, 0, out)
         count = out.count if out.replies and code in (0, TRANSREJECTED, TSMR) else 0
         replies = [self._reply(out.replies[at]) for at in range(count)]
-        if code != TRANSREJECTED:
-            self._checked("MTEExecTransEx", code, Result(tuple(replies)).text)
-        elif all(reply.accepted for reply in replies):
+        # A reply has a code of its own, and only a rejection proves that nothing was done.
+        for each in (code, *(out.replies[at].code for at in range(count))):
+            if each != TRANSREJECTED:
+                self._checked("MTEExecTransEx", each, Result(tuple(replies)).text)
+        if code == TRANSREJECTED and all(reply.accepted for reply in replies):
             replies.append(Reply(False, code, self._text(self._library.MTEErrorMsg(code)), {}))
         return Result(tuple(replies))

@@ -50,9 +50,10 @@ def _line(name: str, value: object) -> bytes:
     """A value cannot end its line, and so add a setting. No error shows it."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9_.]+", name):
         raise ValueError("a setting's name has Latin letters, digits, `_` and `.` only")
-    if isinstance(value, str) and value.isprintable():
-        if len(data := value.encode(CHARSET, "ignore")) == len(value):
-            return b"%b=%b" % (name.encode(), data)
+    if not isinstance(value, str):
+        raise TypeError(f"the setting {name} must be a str, not {type(value).__name__}")
+    if value.isprintable() and len(data := value.encode(CHARSET, "ignore")) == len(value):
+        return b"%b=%b" % (name.encode(), data)
     raise ValueError(f"the setting {name} must be one line of Latin or Cyrillic text")
 
 

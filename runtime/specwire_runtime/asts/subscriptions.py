@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future
 from functools import partial
-from typing import Any, Final, NamedTuple
+from typing import Any, NamedTuple
 
 from ..asts_wire.buffers import Part, RawRow, split
 from ..asts_wire.layout import INPUT, SECURITIES, Layout, Values
@@ -12,18 +12,15 @@ from ..asts_wire.writing import write_request
 from ..errors import DecodeError, ValidationError
 from ..session.errors import Rejected, RequestTimeout, SessionError
 from ..session.machine import NEVER
+from .backlog import LARGE, Backlog, size_of
 from .context import Context
 from .feed import Feed, Stage
-from .interface import TSMR, Failure
+from .interface import NOTIMPLEMENTED, TSMR, Failure
 from .link import Link
 from .store import Store
 from .structure import Structure, StructureError
 from .view import Table
 
-_LARGE: Final = 30 * 1024
-"""After a reply of more bytes, orders and trades may be asked for again at once."""
-_SMALL_REPLIES: Final = 50
-"""A table that is too busy ever to give an empty reply has caught up after so many small ones."""
 _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 300.0
 
 
@@ -122,7 +119,7 @@ class Subscriptions:
                 waiter.set_result(feed.view)
 
     def _move(self, feed: Feed, stage: Stage, error: Exception | None = None) -> None:
-        feed.stage, feed.error, feed.small_replies = stage, error, 0
+        feed.stage, feed.error = stage, error
         self._context.post(partial(feed.view._mark, stage is Stage.LIVE, error))
         if stage is Stage.LIVE:
             feed.established = True
@@ -216,7 +213,8 @@ class Subscriptions:
             return self._fail(
                 feed, Rejected(failure.code, f"{feed.name}: {failure.text}"), connection
             )
-        feed.layout = layout
+        feed.layout, feed.backlog = layout, Backlog(layout)
+        feed.deadline = self._context.now() + settings.timeout
         if self._take(feed, _parts(data, refresh=False)[0].rows, connection, anew=not snapshot):
             feed.origin = origin
             self._move(feed, Stage.LIVE if complete and not snapshot else Stage.BEHIND)
@@ -240,16 +238,26 @@ class Subscriptions:
         # SECURITIES is the first feed, so a new security is known before its prices are read.
         for ref, feed in enumerate(feeds):
             own = [part.rows for part in parts if part.ref == ref and part.rows]
-            if all(self._take(feed, rows, connection, anew=False) for rows in own):
-                self._gauge(feed, bool(own), len(data))
+            rows = [row for each in own for row in each]
+            if feed.stage is Stage.LIVE and feed.layout.once and size_of(rows) > LARGE:
+                self._move(feed, Stage.BEHIND)
+            if all(self._take(feed, each, connection, anew=False) for each in own):
+                self._gauge(feed, rows, len(data))
 
-    def _gauge(self, feed: Feed, had_rows: bool, size: int) -> None:
-        """No reply says that it is the last, so its size must."""
-        feed.small_replies = 0 if size > _LARGE else feed.small_replies + 1
-        if had_rows and size > _LARGE and feed.layout.once:
+    def _gauge(self, feed: Feed, rows: list[RawRow], reply_size: int) -> None:
+        is_drained, now = feed.backlog.is_drained(rows, reply_size), self._context.now()
+        if reply_size > LARGE and (feed.stage is Stage.BEHIND or (rows and feed.layout.once)):
             self._hurried.append(feed)
-        if feed.stage is Stage.BEHIND and (not had_rows or feed.small_replies >= _SMALL_REPLIES):
+        if feed.stage is not Stage.BEHIND:
+            return
+        if is_drained:
             self._move(feed, Stage.LIVE)
+        elif size_of(rows) > LARGE:
+            feed.deadline = now + self._context.settings.timeout
+        elif feed.waiters and feed.deadline <= now:
+            self._context.record("event", f"{feed.name} is not live: it may still be behind")
+            feed.established = True
+            self._settle(feed, None)
 
     def _take(self, feed: Feed, rows: list[RawRow], connection: Connection, *, anew: bool) -> bool:
         try:
@@ -287,7 +295,13 @@ class Subscriptions:
         """At once after rows came: rows that no snapshot stands for must be taken anew."""
         feeds = [f for f in self._feeds.values() if f.resumes and f.handle is not None]
         if feeds := [feed for feed in feeds if feed.snapshot is None]:
-            snapshot = connection.link.snapshot()
+            try:
+                snapshot = connection.link.snapshot()
+            except Failure as failure:
+                # A refusal moves no table on, and a lost connection shows at the next refresh.
+                if failure.code in (TSMR, NOTIMPLEMENTED):
+                    return
+                raise
             for feed in feeds:
                 feed.snapshot = snapshot
             if self._store:

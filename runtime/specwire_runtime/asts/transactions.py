@@ -92,4 +92,6 @@ class Transactions:
 
 
 def _new_password(request: _Request) -> list[str]:
-    return [request.values.get("newpw") or ""] * (request.name == "CHANGE_PASSWORD")
+    """The server cannot tell spaces at its end from the padding."""
+    password = (request.values.get("newpw") or "").rstrip(" ")
+    return [password] * (request.name == "CHANGE_PASSWORD")

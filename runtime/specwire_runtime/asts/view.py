@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from ..asts_wire.layout import Layout
 
 R = TypeVar("R")
+K = TypeVar("K")
 
 Rows = dict[Hashable, Any]
 """By key, or by number where the table has no keys."""
@@ -51,6 +52,10 @@ class Table(Generic[R]):
 
     def __repr__(self) -> str:
         return f"<Table {self.topic}: {len(self)} rows{', live' * self.live}>"
+
+    def of(self, kind: type[K]) -> list[K]:
+        """The rows of one class, as at other gateways. Here a table has only one."""
+        return [row for row in self if isinstance(row, kind)]
 
     def get(self, *key: object) -> R | None:
         """The row with these values of the spec's keys."""

@@ -15,8 +15,16 @@ from specwire.simulators.asts import ACCOUNT, USER, AstsSimulator
 from specwire.simulators.server import Server
 from specwire_protocols import moex_asts
 from specwire_runtime import ValidationError
+from specwire_runtime.asts.mtesrl import Mtesrl
 from specwire_runtime.native import LibraryError
-from specwire_runtime.session import JournalError, LoginRefused, SessionClosed, State
+from specwire_runtime.session import (
+    JournalError,
+    LoginRefused,
+    NotSent,
+    RequestTimeout,
+    SessionClosed,
+    State,
+)
 
 pytestmark = pytest.mark.once
 
@@ -61,6 +69,8 @@ def test_a_whole_session(server, tmp_path):
             await gateway.change_password("hunter3")
             with pytest.raises(ValidationError, match="account"):
                 await gateway.request(moex_asts.ORDER(quantity=1))
+            with pytest.raises(ValidationError, match="quantity: -1 is"):
+                await gateway.request(moex_asts.ORDER(quantity=-1))
             with pytest.raises(TypeError, match="not a transaction"):
                 await gateway.request(moex_asts.ORDERS())
             with pytest.raises(ValueError, match="no table 'ORDER'"):
@@ -158,3 +168,21 @@ def test_the_example(capsys):
     with Server(AstsSimulator()) as server:
         asyncio.run(runpy.run_path(str(ROOT / "examples/asts_order.py"))["main"](server.library))
     assert re.fullmatch(r"bought 1 at 271\.\d+\norder \d+ is cancelled\n", capsys.readouterr().out)
+
+
+def test_a_call_that_hangs_does_not_hang_a_request(server, monkeypatch):
+    released, execute = threading.Event(), Mtesrl.execute
+    monkeypatch.setattr(Mtesrl, "execute", lambda *a: released.wait(30) and execute(*a))
+    real = asyncio.timeout
+
+    async def main():
+        async with connect(server) as gateway:
+            monkeypatch.setattr(asyncio, "timeout", lambda seconds: real(seconds / 200))
+            for error in (RequestTimeout, NotSent):
+                with pytest.raises(error, match="a call of the library has not returned"):
+                    await gateway.request(moex_asts.USER_HEARTBEAT())
+            released.set()
+            await gateway.subscribe("ORDERS")
+
+    asyncio.run(main())
+    assert len(server.requests) == 1

@@ -1,6 +1,7 @@
 """The session on simulated time, through real C calls into the stand-in library."""
 
 import sqlite3
+import struct
 from contextlib import ExitStack, closing
 from decimal import Decimal
 
@@ -12,7 +13,7 @@ from specwire.simulators.network import SimulatedClock
 from specwire.simulators.standin import Direct
 from specwire_protocols import moex_asts
 from specwire_runtime import DecodeError, ValidationError
-from specwire_runtime.asts import StructureError
+from specwire_runtime.asts import Reply, Result, StructureError
 from specwire_runtime.asts.mtesrl import Mtesrl
 from specwire_runtime.asts.options import Settings
 from specwire_runtime.asts.session import Session
@@ -340,3 +341,108 @@ def test_a_row_that_cannot_be_read_is_shown_until_the_table_is_taken_anew(bench,
     assert not orders.live and isinstance(orders.error, DecodeError) and not len(orders)
     bench.run(6)
     assert bench.agrees(orders, "ORDERNO") and len(orders) == 1 and not orders.error
+
+
+def notices(bench, count):
+    bench.server.publish("BCMESSAGES", *[{"MSGTEXT": "Торги идут"}] * count)
+
+
+def test_a_resumed_table_is_not_live_while_small_replies_still_come(bench):
+    bench.server.packet = 1
+    session = bench.start()
+    table = bench.table("BCMESSAGES")
+    bench.server.drop()
+    notices(bench, 80)
+    bench.run(0.5)
+    while len(table) < 80:
+        assert not table.live and session.state is not State.ACTIVE
+        bench.run(0.2)
+    bench.run(0.2)
+    assert table.live and session.state is State.ACTIVE
+
+
+def test_a_table_that_is_never_quiet_is_live_once_a_reply_has_room_to_spare(bench):
+    session = bench.start(timeout=2)
+    waiting = session.subscribe("BCMESSAGES", complete=False)
+    for _ in range(15):
+        notices(bench, 9)
+        bench.run(0.2)
+    table = waiting.result(0)
+    assert not table.live and "BCMESSAGES is not live: it may still be behind" in str(bench.log)
+    notices(bench, 1)
+    bench.run(0.2)
+    assert table.live and len(table) == 136
+
+
+def test_no_row_in_a_full_reply_proves_nothing(bench, monkeypatch):
+    session, refresh = bench.start(), bench.bridge.refresh
+    notices(bench, 3)
+    bench.server.packet = 1
+    row = moex_asts.encode(moex_asts.SECURITIES(secboard="TQBR", seccode="SBER"))[8:]
+    crowded = struct.pack("<iii", 1, 0, 30) + row * 30
+    monkeypatch.setattr(
+        bench.bridge, "refresh", lambda c, tables: crowded if tables[1:] else refresh(c, tables)
+    )
+    assert len(bench.outcome(session.subscribe("BCMESSAGES", complete=False), 2)) == 3
+
+
+def test_a_live_table_says_when_it_has_fallen_behind(bench):
+    bench.start()
+    seen = []
+    trades = bench.table("ALL_TRADES", on_update=lambda _: seen.append(trades.live))
+    bench.server.publish("ALL_TRADES", *({"TRADENO": number} for number in range(2000)))
+    bench.run(0.2)
+    assert len(seen) == 2000 and not any(seen) and trades.live
+
+
+def test_an_empty_row_does_not_empty_a_table_that_merges(bench, monkeypatch):
+    bench.start()
+    bench.outcome(bench.order())
+    orders = bench.table("ORDERS")
+    monkeypatch.setattr(bench.bridge, "refresh", lambda *_: struct.pack("<iii5x", 1, 1, 1))
+    bench.run(0.2)
+    assert len(orders.of(moex_asts.ORDERS)) == 1 and not orders.live
+    assert "an empty row came" in str(orders.error)
+
+
+@pytest.mark.parametrize("code", [-8, -34])
+def test_a_server_that_gives_no_snapshots_is_still_of_use(bench, code):
+    bench.start()
+    for _ in range(50):
+        bench.server.fail_next("MTEGetSnapshot", code)
+    orders = bench.table("ORDERS")
+    bench.outcome(bench.order(), 1)
+    assert len(orders) == 1 and orders.live and len(bench.server.connections) == 1
+    bench.server.drop()
+    bench.run(3)
+    assert bench.agrees(orders, "ORDERNO") and not bench.calls("MTEOpenTableAtSnapshot")
+
+
+@pytest.mark.parametrize("code", [0, -18])
+def test_a_reply_that_says_the_trading_system_was_lost_is_no_rejection(bench, monkeypatch, code):
+    bench.start()
+    call = bench.bridge._call
+
+    def lost(function, *arguments):
+        call(function, *arguments)
+        arguments[-1].replies[0].code = -8
+        monkeypatch.undo()
+        return code
+
+    monkeypatch.setattr(bench.bridge, "_call", lost)
+    with pytest.raises(RequestTimeout, match="may have been carried out"):
+        bench.outcome(bench.order())
+
+
+def test_an_orders_number_is_found_in_any_order_of_replies_and_without_on():
+    old, new = Reply(True, 210, "", {"ON": "7"}), Reply(
+        True, 160, "(160) Buy order #9 accepted", {}
+    )
+    assert Result((old, new)).order_number == Result((new, old)).order_number == 9
+    assert Result((Reply(True, 210, "(210) 3 orders withdrawn", {}),)).order_number is None
+
+
+def test_spaces_after_a_new_password_are_padding(bench):
+    session = bench.start()
+    bench.outcome(session.request(moex_asts.CHANGE_PASSWORD(currentpw="hunter2", newpw="new ")))
+    assert session.transactions.passwords == [bench.server.passwords[USER]] == ["new"]

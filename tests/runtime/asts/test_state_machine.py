@@ -193,7 +193,7 @@ class Trader(RuleBasedStateMachine):
     def others_trade(self, security, buy, lots):
         price = security.price + Decimal(10 if buy else -10) * security.step
         self.server.hit(security.code, buy, price, lots)
-        # Several replies' worth, but fewer than the 50 small ones that the client takes for all.
+        # Several replies' worth.
         if len(self.server.rows("BCMESSAGES")) < 60:
             self.server.publish("BCMESSAGES", *[{"MSGTEXT": "Торги идут"}] * 12)
 
