@@ -28,6 +28,7 @@ class Cell(NamedTuple):
     column: Column
     text: str
     offset: int
+    end: int
 
 
 class Cursor:
@@ -48,12 +49,12 @@ class Cursor:
             raise DecodeError(f"a length or a count is {count}", "", self.at - 4)
         return count
 
-    def _row(self) -> RawRow:
+    def row(self) -> RawRow:
         start, fields, size = self.at, self.take(1)[0], self.count()
         return RawRow(start, self.take(fields), self.take(size))
 
     def part(self) -> Part:
-        return Part(self.integer(), [self._row() for _ in range(self.count())])
+        return Part(self.integer(), [self.row() for _ in range(self.count())])
 
     def parts(self) -> list[Part]:
         return [self.part() for _ in range(self.count())]
@@ -71,18 +72,28 @@ def split(data: bytes, *, refresh: bool) -> list[Part]:
     return parts
 
 
-def cells_of(layout: Layout, row: RawRow) -> list[Cell]:
+def row_cells(layout: Layout, row: RawRow) -> list[Cell]:
+    """Where its fields would lie, as far as the table has them, whether or not the row fits."""
     columns, text = layout.columns, row.text.decode(CHARSET, "replace")
-    if max(row.numbers, default=-1) >= len(columns):
-        cause = f"the row has field {max(row.numbers)}, and the table's last is {len(columns) - 1}"
-        raise DecodeError(cause, "", row.start, layout.name)
     cells, at, base = [], 0, row.end - len(text)
-    for column in [columns[number] for number in row.numbers] or columns:
+    for number in row.numbers or range(len(columns)):
+        if number >= len(columns):
+            break
+        column = columns[number]
         short = column.short_null and text.startswith("#", at)
-        cells.append(Cell(column, "" if short else text[at : at + column.size], base + at))
-        at += 1 if short else column.size
-    if at != len(text):
-        cause = f"the row has {len(text)} characters, and its fields take {at}"
+        end = at + (1 if short else column.size)
+        cells.append(Cell(column, "" if short else text[at:end], base + at, base + end))
+        at = end
+    return cells
+
+
+def cells_of(layout: Layout, row: RawRow) -> list[Cell]:
+    if (highest := max(row.numbers, default=-1)) >= len(layout.columns):
+        cause = f"the row has field {highest}, and the table's last is {len(layout.columns) - 1}"
+        raise DecodeError(cause, "", row.start, layout.name)
+    cells = row_cells(layout, row)
+    if (taken := cells[-1].end - cells[0].offset if cells else 0) != len(row.text):
+        cause = f"the row has {len(row.text)} characters, and its fields take {taken}"
         raise DecodeError(
             f"{cause}; is it of another table or interface?", "", row.start, layout.name
         )

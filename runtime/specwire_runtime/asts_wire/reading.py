@@ -71,9 +71,8 @@ def read_rows(
         yield values
 
 
-def read_request(layout: Layout, data: bytes, known: Decimals) -> Any:
-    """A transaction, or a table's parameters. The text's length says how long its lists are."""
-    text = data.decode(CHARSET, "replace")
+def request_cells(layout: Layout, text: str) -> list[Cell]:
+    """Where its fields would lie. The text's length says how long its lists are."""
     group = [column for column in layout.columns if column.repeated]
     single = [column for column in layout.columns if not column.repeated]
     spare = max(len(text) - sum(column.size for column in single), 0)
@@ -81,9 +80,18 @@ def read_request(layout: Layout, data: bytes, known: Decimals) -> Any:
     first = layout.columns.index(group[0]) if group else 0
     cells, at = [], 0
     for column in single[:first] + group * times + single[first:]:
-        cells.append(Cell(column, text[at : at + column.size], at))
+        cells.append(Cell(column, text[at : at + column.size], at, at + column.size))
         at += column.size
-    if at != len(text):
+    return cells
+
+
+def read_request(layout: Layout, data: bytes, known: Decimals) -> Any:
+    """A transaction, or a table's parameters."""
+    text = data.decode(CHARSET, "replace")
+    cells = request_cells(layout, text)
+    group = [column for column in layout.columns if column.repeated]
+    times = sum(cell.column.repeated for cell in cells) // (len(group) or 1)
+    if (at := cells[-1].end if cells else 0) != len(text):
         cause = f"the text has {len(text)} characters, and its fields take {at}"
         raise DecodeError(cause, "", min(at, len(text)), layout.name)
     values: Values = {column.attribute: [] for column in group}

@@ -7,9 +7,11 @@ import threading
 from decimal import Decimal
 
 import pytest
+import typer
 
 from asts_files import asts_file
 from helpers import ROOT, run
+from specwire.cli.save_structure import save_structure
 from specwire.project.packages import load_package
 from specwire.simulators.asts import ACCOUNT, USER, AstsSimulator
 from specwire.simulators.server import Server
@@ -162,6 +164,17 @@ def test_packages_of_other_interfaces(ours, theirs, kind):
 
     with Server(AstsSimulator(package=theirs)) as server:
         asyncio.run(main(server))
+
+
+def test_a_structure_that_cannot_be_read_is_saved_with_a_fault(
+    server, tmp_path, monkeypatch, capsys
+):
+    structure, out = Mtesrl.structure, tmp_path / "cut"
+    monkeypatch.setattr(Mtesrl, "structure", lambda *a: structure(*a)[:999])
+    monkeypatch.setenv("SPECWIRE_PASSWORD", "hunter2")
+    with pytest.raises(typer.Exit):
+        save_structure("127.0.0.1:1", USER, "EQ_TEST", "IFCBroker", out, server.library)
+    assert "cannot be read at byte" in capsys.readouterr().err and out.stat().st_size == 999
 
 
 def test_the_example(capsys):

@@ -406,10 +406,12 @@ def test_an_empty_row_does_not_empty_a_table_that_merges(bench, monkeypatch):
 
 
 @pytest.mark.parametrize("code", [-8, -34])
-def test_a_server_that_gives_no_snapshots_is_still_of_use(bench, code):
+def test_a_server_that_gives_no_snapshots_is_still_of_use(bench, monkeypatch, code):
     bench.start()
-    for _ in range(50):
-        bench.server.fail_next("MTEGetSnapshot", code)
+    call = bench.bridge._call
+    monkeypatch.setattr(
+        bench.bridge, "_call", lambda name, *a: code if name == "MTEGetSnapshot" else call(name, *a)
+    )
     orders = bench.table("ORDERS")
     bench.outcome(bench.order(), 1)
     assert len(orders) == 1 and orders.live and len(bench.server.connections) == 1

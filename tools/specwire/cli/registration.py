@@ -24,7 +24,8 @@ from ..reading.placed_messages import Row
 from .common import Findings, complain, open_output, say
 
 MessageOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="A spreadsheet's request, if it does not tell.")
+    str | None,
+    typer.Option(metavar="NAME", help="The file's request or table, if it does not tell."),
 ]
 SetOption = Annotated[
     list[str] | None,

@@ -40,6 +40,7 @@ def save_structure(
     ] = None,
 ) -> None:
     """Save what an ASTS Bridge server says of its tables, to generate a package from."""
+    from specwire_generator.encodings.asts.structure import Damaged, read_structure
     from specwire_runtime.asts.context import Context
     from specwire_runtime.asts.interface import Failure
     from specwire_runtime.asts.link import Link
@@ -75,5 +76,10 @@ def save_structure(
             file.write(data.hex("\n", -64).encode() + b"\n" if out.suffix == ".hex" else data)
     except Failure as failure:
         complain(printable(f"specwire: {address}: {failure}"))
+        raise typer.Exit(1) from None
+    try:
+        read_structure(data.hex().encode())
+    except Damaged as fault:
+        complain(f"specwire: {out} is saved as it came, but {fault}")
         raise typer.Exit(1) from None
     complain(f"{out}: {len(data)} bytes. Next: specwire generate {out} --out FOLDER")

@@ -16,7 +16,7 @@ from ..project.traits import traits_of
 from ..reading.capture.compression import likely_size
 from ..reading.forms.answers import read_answer
 from ..reading.forms.requests import Asked, form_named
-from ..reading.inputs import read_items
+from ..reading.inputs import message_types, read_items
 from ..reading.pipes import open_input
 from .common import (
     Findings,
@@ -89,10 +89,15 @@ def _check_file(
 
 
 def _check_messages(
-    package: ModuleType, name: str, stream: io.BufferedIOBase, framing: str, findings: Findings
+    package: ModuleType,
+    name: str,
+    stream: io.BufferedIOBase,
+    framing: str,
+    types: list[str],
+    findings: Findings,
 ) -> None:
     report = partial(findings.report, name)
-    for item in read_items(package, stream, report, framing, findings.tally(name)):
+    for item in read_items(package, stream, report, framing, findings.tally(name), types):
         where = ", ".join(f"{key} {value}" for key, value in item.origin.items())
         for violation in package.validate(item.message):
             report(f"{where}: {type(item.message).__name__}.{violation}")
@@ -117,6 +122,13 @@ def validate(
     delimited = traits_of(schema_of(package)).tabular
     if out and not (delimited and len(files) == 1):
         raise UsageError("--out takes one registration file")
+    types: list[str] = []
+    if message and traits_of(schema_of(package)).buffered:
+        types, message = [message], None
+        try:
+            message_types(schema_of(package), types)
+        except ValueError as error:
+            raise UsageError(str(error)) from None
     asked, findings = asked_for(schema_of(package), message, values, sheet), Findings()
     with findings.reading():
         for name in files:
@@ -126,6 +138,6 @@ def validate(
                 verdict = _check_file(package, name, asked, out, findings)
             else:
                 with open_input(name) as stream:
-                    _check_messages(package, name, stream, framing, findings)
+                    _check_messages(package, name, stream, framing, types, findings)
             if findings.count == before and not tally.is_blank and str(out) != "-":
                 say(f"{name}: {verdict or 'no faults'}\n")

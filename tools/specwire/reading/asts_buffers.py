@@ -66,13 +66,19 @@ def _table_of(reader: Reader, tables: list[Layout], part: Part) -> Layout:
 
 
 def _tables(reader: Reader, tables: list[Layout], data: bytes, report: Report) -> Iterator[Row]:
+    if data and b"\0" not in data:
+        report(Fault("this is no table's buffer; if it is a transaction, name it with --message"))
+        return
     parts, damage = _parts(data)
     for part in (part for part in parts if part.rows):
         try:
             table = _table_of(reader, tables, part)
             messages = reader.rows(table, part.rows)
         except DecodeError as error:
-            report(Fault(f"{error}; rows skipped with it: {len(part.rows)}"))
+            row = next(row for row in reversed(part.rows) if row.start <= error.offset)
+            cause = f"{error.cause}; rows skipped with it: {len(part.rows)}"
+            fault = DecodeError(cause, error.field, error.offset - row.start, error.message)
+            yield _row(fault, data[row.start : row.end], row.start)
             continue
         for message, row in zip(messages, part.rows, strict=True):
             yield _row(message, data[row.start : row.end], row.start)
@@ -86,14 +92,14 @@ def _width(layout: Layout) -> int:
     return 0 if has_lists else sum(column.size for column in layout.columns)
 
 
-def _requests(reader: Reader, layout: Layout, data: bytes, report: Report) -> Iterator[Row]:
+def _requests(reader: Reader, layout: Layout, data: bytes) -> Iterator[Row]:
     """A line each, or one after another where they have one width."""
     for found in re.finditer(rb"[^\r\n]{1,%d}" % (_width(layout) or MAX_FILE), data):
         try:
-            yield _row(reader.read(found[0], layout.name)[0], found[0], found.start())
+            message = reader.read(found[0], layout.name)[0]
         except DecodeError as error:
-            error.offset += found.start()
-            report(Fault(str(error)))
+            message = error.with_traceback(None)
+        yield _row(message, found[0], found.start())
 
 
 def buffer_rows(
@@ -120,7 +126,7 @@ def buffer_rows(
             lines.append(line)
         raw = (b"\n" if requests else b"").join(lines)
     if requests:
-        yield from _requests(reader, requests[0], raw, report)
+        yield from _requests(reader, requests[0], raw)
     else:
         tables = named or [layout for layout in reader.layouts.values() if layout.updates]
         yield from _tables(reader, tables, raw, report)

@@ -304,8 +304,9 @@ def read_items(
     report: Callable[[str], object],
     framing: str = "preamble",
     tally: Tally | None = None,
+    messages: Iterable[str] = (),
 ) -> Iterator[Item[Any]]:
     """Every message that can be read. Each fault goes to `report`, as text."""
-    codec, options = Codec(package, framing), Options(framing)
+    codec, options = Codec(package, framing), Options(framing, messages=tuple(messages))
     rows = read_rows(codec, stream, lambda fault: report(str(fault)), options, tally=tally)
     return map(item_of, rows)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from ...model import Enum, ErrorCode, Field, Record, Topic, describe
+from ...model import Enum, ErrorCode, Field, Record, Test, Topic, describe
 from ..python.usage import Usage
 
 
@@ -52,9 +52,12 @@ class Reference:
 
     # The common part.
 
-    def _notes(self, field: Field) -> str:
+    def _notes(self, record: Record, field: Field) -> str:
+        demanded = any(
+            rule.when is None and rule.demand == Test((field,), "present") for rule in record.rules
+        )
         notes = (
-            ["optional"] * field.optional
+            ["optional"] * (field.optional and not demanded)
             + ["reserved"] * field.reserved
             + ["secret"] * field.secret
         )
@@ -72,7 +75,7 @@ class Reference:
             field.name,
             attribute,
             describe.type_of(field),
-            self._notes(field),
+            self._notes(record, field),
             field.description,
         ]
 

@@ -261,3 +261,43 @@ def test_the_commands_carry_decimals_from_file_to_file(tmp_path):
         1,
         1,
     ]
+
+
+def annotated(data, *options):
+    shown = run("decode", "moex_asts", "-", "--annotate", *options, stdin=data)
+    return [" ".join(line.split()) for line in shown.out.splitlines()]
+
+
+def test_a_row_is_annotated_and_a_bad_one_as_far_as_it_goes():
+    assert annotated(table(row("000000000042W", 0, 2)), "--message", "ORDERS")[1:] == [
+        "0 02 (row).fields 2",
+        "1 0d 00 00 00 (row).length 13",
+        "5 00 02 (row).numbers 0, 2",
+        "7 000000000042 ORDERNO 42",
+        "19 W STATUS W",
+    ]
+    lines = annotated(table(row("0000000000x2W", 0, 2)), "--message", "ORDERS")
+    assert lines[0].startswith("ORDERS, not decoded") and lines[-1] == "19 W STATUS W"
+    assert lines[-2].startswith("! '0000000000x2' is not the text of the type integer12")
+
+
+@pytest.mark.parametrize("text", [b"hunter2   hunter3   ", b"hunter2   hunter3", b"hunter2" * 4])
+def test_no_annotation_shows_a_password(text):
+    lines = annotated(text, "--message", "CHANGE_PASSWORD")
+    assert lines[1] == "0 *** CURRENTPW ***" and "unter" not in str(lines)
+
+
+def test_a_transactions_file_is_validated_once_it_is_named():
+    text = moex_asts.encode(order(quantity=-1), check=False, decimals=KNOWN)
+    assert "name it with --message" in run("validate", "moex_asts", "-", stdin=text).err
+    found = run("validate", "moex_asts", "-", "--message", "ORDER", stdin=text)
+    assert found.status == 1 and "ORDER.quantity: -1 is out of range" in found.err
+    assert run("validate", "moex_asts", "-", "--message", "ORDRE", stdin=text).status == 2
+
+
+def test_a_field_that_a_rule_always_requires_is_not_called_optional():
+    lines = run("explain", "moex_asts", "ORDER").out.splitlines()
+    account, price = (
+        next(each for each in lines if name in each) for name in (" account ", " price ")
+    )
+    assert "optional" not in account and "optional" in price

@@ -20,6 +20,7 @@ from ...reading.package_decoder import Codec
 from ...reading.placed_messages import Row
 from ..json_values import Printer
 from ..message_text import heading, inline
+from .asts import AstsWalk
 from .fast import FastWalk
 from .fixed import FixedWalk
 from .plaza2 import Plaza2Walk
@@ -39,11 +40,13 @@ _WALKS: dict[str, type[Walk]] = {
     "fix": FixWalk,
     "delimited": DelimitedWalk,
     "plaza2": Plaza2Walk,
+    "asts": AstsWalk,
 }
 
 
 def check_annotates(codec: Codec) -> Steps:
-    steps = steps_of(codec.package)
+    # Buffers have no steps, and are followed by the schema.
+    steps = Steps(codec.encoding) if codec.traits.buffered else steps_of(codec.package)
     if steps is None or steps.wire not in _WALKS:
         cause = f"--annotate follows the bytes of {', '.join(_WALKS)}, and not of {codec.encoding}"
         raise UsageError(cause)
@@ -103,11 +106,11 @@ class Annotator:
             for violation in package.validate(message):
                 yield self._spec_path(message, violation.path), violation.text
 
-    def _bytes(self, data: bytes, secret: bool) -> list[tuple[int, str]]:
+    def _bytes(self, data: bytes, span: Span) -> list[tuple[int, str]]:
         """Lines of the bytes' column, each with its offset in the span."""
-        if secret and data:
+        if span.secret and data:
             return [(0, MASK)]
-        if not self._codec.traits.textual:
+        if not (span.textual or self._codec.traits.textual):
             starts = range(0, len(data) or 1, _HEX_WIDTH)
             return [(at, data[at : at + _HEX_WIDTH].hex(" ")) for at in starts]
         lines = [(0, "")]
@@ -122,6 +125,8 @@ class Annotator:
         message, data = row[0], row[-1]
         decoded = None if isinstance(message, DecodeError) else self._printer.message(message)
         walk, spans = _WALKS[self._steps.wire](self._steps, self._codec, data, decoded), []
+        if self._codec.traits.buffered:
+            walk.name = decoded["message"] if decoded else message.message
         with suppress(Stop):
             for span in islice(walk.spans(), MAX_SPANS):
                 spans.append(span)
@@ -137,7 +142,7 @@ class Annotator:
             shown = printable(span.value) if value is None else inline(value)
             shown = f"{MASK if span.secret else shown}  {f'({span.note})' if span.note else ''}"
             beside = f"{printable(label(span.path)):{width}}  {shown}"
-            for at, text in self._bytes(data[span.start : span.end], span.secret):
+            for at, text in self._bytes(data[span.start : span.end], span):
                 lines.append(f"{span.start + at:6}  {text:{_TEXT_WIDTH}}  {'' if at else beside}")
             lines += (f"{'!':>6}  {text}" for text in faults.pop(span.path, ()))
         for path, texts in faults.items():

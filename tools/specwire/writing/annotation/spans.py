@@ -22,6 +22,8 @@ class Span(NamedTuple):
     secret: bool = False
     note: str = ""
     reserved: bool = False
+    textual: bool = False
+    """Whether to show the bytes as text, though not all of the encoding is."""
 
 
 class Stop(Exception):
