@@ -36,7 +36,7 @@ test 2-5  modes=orders  "Change an order's price"
   1  client  NewOrderSingle             instrument=option  if Side = Buy and OrderQty = 10 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
   2  system  ExecutionReport            if ExecType = New
   3  client  OrderCancelReplaceRequest  order=2-5  if Price present and Price != PREVIOUS
-  4  system  ExecutionReport            on=copy  if ExecType = Replaced and LeavesQty != 0
+  4  system  ExecutionReport            on=copy  check=repriced  if ExecType = Replaced and LeavesQty != 0
 
 test 2-6  modes=orders  optional  "Buy a spread"
   1  client  NewOrderSingle   instrument=spread  if Side = Buy and OrderQty = 10 and Account = ACCOUNT

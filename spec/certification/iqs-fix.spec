@@ -31,7 +31,7 @@ test 2-3  "Change a quote's price by QuoteID"
   1  client  QUOTE    instrument=option  check=buys,for-the-day  if Size = 10 and Account = ACCOUNT
   2  system  ANSWER   check=rests
   3  client  REPLACE  check=by-QuoteID,new-price  needs=QuoteID
-  4  system  ANSWER   check=rests
+  4  system  ANSWER   check=rests,repriced
 
 test 2-4  "Cancel all quotes"
   1  client  CANCEL  if QuoteCancelType = 1 and Side = Y and Account = ACCOUNT

@@ -35,7 +35,7 @@ test 2-4  "Change a quote's price by SecondaryQuoteID"
   1  client  QUOTE    instrument=option  check=buys,for-the-day  if Size = 10 and Account = ACCOUNT
   2  system  ANSWER   needs=SecondaryQuoteID
   3  client  REPLACE  check=by-SecondaryQuoteID,new-price  needs=SecondaryQuoteID
-  4  system  ANSWER
+  4  system  ANSWER   check=repriced
 
 test 2-5  "Cancel all quotes"
   1  client  CANCEL  if Side = 89 and Account = ACCOUNT

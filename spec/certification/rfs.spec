@@ -14,7 +14,7 @@ test 2  "Ask for the list of instruments"
 
 test 3  "Subscribe to auctions, and unsubscribe"
   1  client  RFQRequest  check=unrefused  if SubscriptionRequestType = 1
-  2  client  RFQRequest  check=unrefused  if SubscriptionRequestType = 2
+  2  client  RFQRequest  check=unsubscribes,unrefused  if SubscriptionRequestType = 2
 
 test 4  "Start an auction"
   1  client  QuoteRequest  check=unrefused
@@ -27,11 +27,11 @@ test 6  "Decline an auction"
   1  client  QuoteRequestReject  check=in-auction,unrefused  needs=QuoteReqID
 
 test 7  "Quote into an auction"
-  1  client  Quote  check=in-auction,unrefused  needs=QuoteReqID
+  1  client  Quote  check=in-auction,priced,unrefused  needs=QuoteReqID
 
 test 8  "Withdraw your quote"
-  1  client  Quote        check=unrefused
-  2  client  QuoteCancel  check=withdraws,unrefused
+  1  client  Quote        check=priced,unrefused
+  2  client  QuoteCancel  check=withdraws,unrefused,left-withdrawn
 
 test 9  "Accept a quote"
   1  client  QuoteResponse  check=takes-quote,unrefused  needs=QuoteID

@@ -37,7 +37,7 @@ test 2-5  "Change an order's price"
   1  client  NewOrderSingle       instrument=option  if Side = Buy and OrderQty = 10 and TimeInForce = Day and Account = ACCOUNT
   2  system  NewOrderSingleResponse
   3  client  OrderReplaceRequest  order=2-5  by=OrderID  check=same-account  if Price present and Price != PREVIOUS
-  4  system  OrderReplaceResponse  if OrderQty != 0
+  4  system  OrderReplaceResponse  check=repriced  if OrderQty != 0
 
 test 2-6  optional  "Buy a spread"
   1  client  NewOrderSingle  instrument=spread  if Side = Buy and OrderQty = 10 and ClientFlags lacks NccRequest and Account = ACCOUNT

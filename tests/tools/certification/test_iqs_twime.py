@@ -149,6 +149,11 @@ def test_one_mistake_fails_its_test(log, before, after, numbers, reason, tmp_pat
     assert list(unpassed) == numbers.split() and reason in str(unpassed.values()).replace("\\", "")
 
 
+def test_a_short_day_is_fetched_from_recovery_too(log, tmp_path):
+    short = log.replace("Count=12", "Count=8").encode()
+    assert judge(tmp_path, "iqs-twime", short, options=f"--protocol {SCHEMA} {KINDS}")[1] == {}
+
+
 def test_what_the_schema_lacks_is_named(log, tmp_path):
     other = tmp_path / "other.xml"
     other.write_text(SCHEMA.read_text().replace("SecondaryQuoteID", "Number"))

@@ -103,18 +103,18 @@ def quote(name, size, price, **more):
 @pytest.fixture(scope="module")
 def quoting(tmp_path_factory):
     folder = tmp_path_factory.mktemp("quoting")
-    subscription = {"rfq_req_id": "s", "related_sym": USD}
+    subscription = {"rfq_req_id": "s", "no_related_sym": USD}
     cancel = {"quote_cancel_type": 1, "account": "001"}
     requests = [
         ("SecurityListRequest", {"security_req_id": "l", "security_list_request_type": 4}, True),
         ("RFQRequest", subscription | {"subscription_request_type": "1"}, True),
-        ("QuoteRequestReject", {"quote_req_id": "theirs", "related_sym": USD}, False),
         quote("six", 6, 10, quote_req_id="theirs"),
         ("QuoteCancel", cancel | {"quote_id": "six"}, True),
+        ("QuoteRequestReject", {"quote_req_id": "theirs", "no_related_sym": USD}, False),
         ("RFQRequest", subscription | {"subscription_request_type": "2"}, False),
-        ("QuoteRequest", {"quote_req_id": "one", "related_sym": USD}, True),
+        ("QuoteRequest", {"quote_req_id": "one", "no_related_sym": USD}, True),
         ("QuoteResponse", {"quote_resp_id": "p", "quote_resp_type": 6, "symbol": "USD"}, False),
-        ("QuoteRequest", {"quote_req_id": "two", "related_sym": USD}, True),
+        ("QuoteRequest", {"quote_req_id": "two", "no_related_sym": USD}, True),
         (
             "QuoteResponse",
             {"quote_resp_id": "h", "quote_resp_type": 1, "quote_id": "offer", "symbol": "USD"},
@@ -165,6 +165,18 @@ def test_our_session_passes_by_quickfixs_log_and_by_its_own(suite, request, tmp_
         ("rfs", r"(117=six.*297=)0", r"\g<1>5", "7", "with QuoteStatusReport, QuoteStatus 5"),
         ("rfs", r"(35=AI.*297=)1", r"\g<1>9", "8", "QuoteStatus 9"),
         ("rfs", r"(35=AJ.*117=)offer", r"\1ten", "9", "QuoteID is ten"),
+        ("rfs", r"644=s(.*55=)USD(.*263=2)", r"644=t\1EUR\2", "3", "it is for EUR"),
+        ("rfs", "694=6", "694=6|117=theirs", "5", "QuoteID is theirs, which is not of auction"),
+        ("rfs", r"(?s)(\n[^\n]*35=S\|.*?)(\n[^\n]*35=AG[^\n]*)", r"\2\1", "7", "QuoteReqID is"),
+        ("rfs", r"(35=S\|.*)\|132=\d+", r"\1", "7 8", "it has no price"),
+        ("rfs", r"(35=AI.*297=)1", r"\g<1>0", "8", "the quote's withdrawal: QuoteStatus is 0"),
+        ("rfs", r"35=S(.*117=offer).*\|133=91", r"35=Z\1|298=1", "9", "a QuoteCancel had ended"),
+        ("iqs-fix", r"(117=six.*298=)1", r"\g<1>4", "2-2", "it cancels all quotes"),
+        ("iqs-fix", r"(117=six.298=1.1=)001", r"\g<1>002", "2-2", "Account is 002"),
+        ("iqs-fix", r"55=OPT(.*132=11)", r"55=FUT\1", "2-3", "it is for FUT, but must be for OPT"),
+        ("iqs-fix", "132=11.134=10", "132=11|134=0", "2-3", "its size is 0"),
+        ("iqs-fix", r"(117=ten.*297=0)", r"\1|132=10", "2-3", "the price is 10, not 11"),
+        ("otc", r"\|150=0", "", "1 2", "a message of the exchange's cannot be read"),
         ("iqs-fix", "134=6", "134=7", "2-1 2-2", "Size is 7, but must be 6"),
         ("iqs-fix", r"(35=Z.*117=)six", r"\1other", "2-2", "QuoteID is other, but must be"),
         ("iqs-fix", r"(117=six.*297=)1", r"\g<1>0", "2-2", "which is no cancellation"),
@@ -182,6 +194,17 @@ def test_one_mistake_keeps_its_test_from_passing(
     _, options, log = request.getfixturevalue("ordering" if suite == "otc" else "quoting")
     unpassed = judge(tmp_path, suite, edited(log, before, after), options=options)[1]
     assert list(unpassed) == numbers.split() and reason in " ".join(unpassed.values()), unpassed
+
+
+def test_a_mass_cancel_may_be_answered_by_each_quotes_own_report(quoting, tmp_path):
+    _, options, log = quoting
+    log = edited(log, r"(35=AI.*117=)all", r"\1ten")
+    assert judge(tmp_path, "iqs-fix", log, options=options)[1] == {}
+
+
+def test_a_recording_of_another_fix_version_is_refused(quoting, ordering, tmp_path):
+    done, _ = judge(tmp_path, "otc", ordering[2], options=quoting[1])
+    assert done.status == 2 and "its BeginString is FIXT.1.1" in done.err
 
 
 def test_another_clients_code_does_not_pass(ordering, tmp_path):

@@ -20,6 +20,7 @@ from specwire.simulators.server import Server
 from specwire.simulators.twime import TwimeSimulator
 from specwire_protocols import moex_fix
 from specwire_protocols import moex_twime as twime
+from specwire_runtime import to_datetime
 from specwire_runtime.session.journal import Journal
 
 pytestmark = pytest.mark.once
@@ -92,11 +93,46 @@ def test_files_are_joined_by_time_in_whatever_order_they_are_given(tmp_path):
     events = right_run("drop-copy")
     logs = [fix_log(e for e in events if e.connection.channel == c) for c in ("copy", "gateway")]
     assert judge(tmp_path, "drop-copy", *logs)[1] == {}
-    unpassed = judge(tmp_path, "drop-copy", logs[0])[1]
-    assert only("not shown", unpassed) and "1-1" not in unpassed and "2-8" in unpassed
-    assert "1-1" in judge(tmp_path, "drop-copy", logs[1])[1]
+    unpassed = judge(tmp_path, "drop-copy", logs[1])[1]
+    assert only("not shown", unpassed) and "1-1" in unpassed
     assert "1-1" in judge(tmp_path, "fix", logs[0])[1]
     assert "record the same run" in judge(tmp_path, "fix", logs[1], capture(events))[0].err
+
+
+def test_drop_copy_alone_passes_what_its_reports_show(tmp_path):
+    log = fix_log(e for e in right_run("drop-copy") if e.connection.channel == "copy")
+    done, unpassed = judge(tmp_path, "drop-copy", log)
+    assert list(unpassed) == ["2-2", "2-3", "2-5"] and "orders: not recorded" in done.out
+    assert only("not shown: no report shows the order's TimeInForce", unpassed)
+    assert "2-1" in judge(tmp_path, "drop-copy", log, options="--account 002")[1]
+    fills = b"\n".join(line for line in log.splitlines() if not re.search(b"150=[045]", line))
+    assert judge(tmp_path, "drop-copy", fills, options="--mode trades")[1] == {}
+
+
+def rewritten(events, change):
+    """A log whose messages are changed as texts, and framed again."""
+    texts = (change(e, e.frame.decode().replace("\x01", "|")) for e in events)
+    return b"\n".join(framed(re.sub(r"\|9=\d+|(?<=\|)10=\d+\|", "", text)) for text in texts)
+
+
+@pytest.mark.parametrize("stamp", [r"52=20261001-08:\1\2", r"52=20261001-10:\1"])
+def test_a_log_for_each_direction_is_joined_whatever_the_clients_clock_says(stamp, tmp_path):
+    def skewed(_, text):
+        return re.sub(r"52=20261001-09:(\d\d:\d\d)([.\d]*)", stamp, text)
+
+    events = right_run("fix")
+    sent = rewritten((event for event in events if event.sender == "client"), skewed)
+    received = fix_log(event for event in events if event.sender != "client")
+    done, unpassed = judge(tmp_path, "fix", received, b"Created session\n", sent)
+    assert unpassed == {} and re.search("files with no message: .*file1", done.out)
+
+
+def test_a_replace_that_leaves_the_price_does_not_pass(tmp_path):
+    def unmoved(event, text):
+        return text.replace("|44=1151", "|44=1150") if event.sender != "client" else text
+
+    unpassed = judge(tmp_path, "fix", rewritten(right_run("fix"), unmoved))[1]
+    assert list(unpassed) == ["2-5"] and "must be the request's (1151)" in unpassed["2-5"]
 
 
 @pytest.mark.parametrize("sender", ["client", "system"])
@@ -160,6 +196,22 @@ def test_our_own_strict_log_passes_and_is_written_again_unchanged(tmp_path):
     unpassed = judge(tmp_path, "twime", untimed)[1]
     assert "no times to show the wait" in unpassed["1-2"] and "the date" in unpassed["2-2"]
     assert only("not shown", unpassed)
+
+
+def test_a_twime_log_may_have_names_for_values_and_times_in_any_zone(tmp_path):
+    log, again = tmp_path / "twime.log", tmp_path / "again.log"
+    certify("twime", "--log", log)
+    loose = log.read_text().replace("18446744073709551615L", "null").replace("Side=1", "Side=Buy")
+    lines, time = [], 0
+    for line in loose.splitlines():
+        time = max([time, *map(int, re.findall(r"Timestamp=(\d+)", line))])
+        local = to_datetime(time + 5 * 3600 * 10**9)
+        lines.append(f"{local:%d.%m.%Y %H:%M:%S} Session (id=3) - {line}\n")
+    done, unpassed = judge(tmp_path, "twime", "".join(lines).encode(), options=f"--log {again}")
+    assert unpassed == {} and again.read_bytes() == log.read_bytes()
+    assert "recorded: from 2026-10-01 09:00:00" in done.out
+    cut_off = re.sub(rb"Terminate .*\n", b"", log.read_bytes(), count=2)
+    assert list(judge(tmp_path, "twime", cut_off)[1]) == ["1-2"]
 
 
 def test_an_order_has_the_date_of_its_answer_and_not_that_of_the_day_before(tmp_path):

@@ -88,6 +88,15 @@ def test_a_client_with_no_backup_address_fails_only_the_switch(mode, tmp_path):
     assert "it tried the failed server" in found["5"]
 
 
+def test_an_order_on_another_account_fails(tmp_path):
+    class Straying(SessionSubject):
+        def act(self, action):
+            self._settings.account = "B000002"
+            super().act(action)
+
+    assert survive("twime", "1", tmp_path, Straying)["1"].endswith("is B000002, not A000001")
+
+
 def test_an_order_that_is_sent_again_fails(tmp_path):
     class Repeating(SessionSubject):
         def act(self, action):

@@ -107,7 +107,7 @@ class SessionVenue:
     def __init__(self, mode: str, settings: Settings, stage: Stage, notices: list[str]) -> None:
         self.breach = ""
         self.exchange: Exchange
-        self._login, self._notices = settings.login, notices
+        self._login, self._account, self._notices = settings.login, settings.account, notices
         self._channel = COPY if mode == "drop-copy" else GATEWAY
         self._online: Connection | None = None
         self._leaving: Connection | None = None
@@ -220,7 +220,7 @@ class SessionVenue:
         elif event.message is None:
             self._notices.append(f"the {event.sender} sent an unreadable message: {event.trouble}")
         elif event.sender == CLIENT:
-            self._check_repeat(event)
+            self._check_order(event)
         elif mine and event.name in ("Logon", "EstablishmentAck"):
             self._online = event.connection
         elif event.name == "CashExerciseReport":
@@ -231,11 +231,13 @@ class SessionVenue:
             if mine or self._channel == GATEWAY:
                 self._missed.discard(f"fill of order {order_id(event)}")
 
-    def _check_repeat(self, event: Event) -> None:
+    def _check_order(self, event: Event) -> None:
         if event.name.startswith("NewOrder"):
             name = event.get("cl_ord_id")
             if name in self._requests:
                 self.breach = f"{event.name} {name} was sent twice"
+            if (account := event.get("account")) != self._account:
+                self.breach = f"{event.name} {name}: Account is {account}, not {self._account}"
             self._requests.add(name)
             if self._fresh is not None:
                 self._fresh.add(name)

@@ -96,6 +96,15 @@ def _changes(scene: Scene) -> str | None:
     return None
 
 
+def _repriced(scene: Scene) -> str | None:
+    """For a replace's answer."""
+    price = scene.event.get("price")
+    asked = scene.earlier[-1].get("price") if scene.earlier else None
+    if None not in (price, asked) and price != asked:
+        return f"Price is {show(price)}, but must be the request's ({show(asked)})"
+    return None
+
+
 def _same_account(scene: Scene) -> str | None:
     order, named = scene.trail.find(scene.event), scene.event.get("account")
     if order and named and named != (placed := order.request.get("account")):
@@ -109,4 +118,5 @@ ORDER_CHECKS = {
     "some-gone": Check(_some_gone, lasting=True),
     "same-account": Check(_same_account),
     "changes": Check(_changes),
+    "repriced": Check(_repriced),
 }

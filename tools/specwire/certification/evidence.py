@@ -32,6 +32,8 @@ def evidence_line(schema: Schema, event: Event) -> str:
     who += f" on {channel}" * (channel not in ("", GATEWAY))
     if event.message is None:
         said = f"[{event.name or 'unreadable'}: {event.trouble}]"
+    elif event.implied:
+        said = f"{who}: {event.name}"
     else:
         said = f"{who}: {event.name} {_record(schema, event.message)}"
     return without_passwords("  ".join(part for part in (event.place, when, said) if part))

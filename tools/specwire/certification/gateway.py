@@ -88,6 +88,10 @@ class Gateway:
         others = sorted(channels - {GATEWAY})
         return others[0] if len(others) == 1 and received and not requests else GATEWAY
 
+    def imply_requests(self, events: list[Event]) -> list[Event] | None:
+        """A recording with no trading session, and in it the requests that its reports imply."""
+        return None
+
     def describe(self, event: Event) -> str:
         return evidence_line(self.schema, event)
 

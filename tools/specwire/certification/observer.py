@@ -117,6 +117,8 @@ class Observer:
     def _hold_against(self, event: Event, misses: list[_Miss]) -> None:
         miss = min(misses, key=lambda miss: (miss.distance, -len(miss.attempt.events)))
         progress = miss.progress
+        if self.trail.recorded and progress.awaits_answer(miss.attempt):
+            return
         fitting = [
             step
             for each in self._tests
@@ -128,6 +130,7 @@ class Observer:
         if fitting and event.name not in OPENERS:
             # It is right for another step, so it was meant for this one only if it comes close.
             close = 2 if all(step.take for step in fitting) else 1
+            close -= self.trail.recorded and progress.result.test.optional
             if progress.wrong or miss.distance > close:
                 return
         elif progress.wrong and miss.distance > progress.distance:
@@ -192,6 +195,8 @@ class Observer:
     def _unreadable(self, event: Event) -> None:
         cause = f"the {event.sender} sent an unreadable message: {event.trouble}"
         self.sheet.notices.append(cause)
+        if self.trail.recorded and event.sender != CLIENT:
+            return None  # It is no fault of the client's, and hides only what it would have shown.
         for progress, attempt in self._candidates(event):
             if not progress.proof:
                 return progress.blame(attempt, event, cause)
@@ -223,7 +228,10 @@ class Observer:
         last, price = trail.last.get(event.connection), order.price if order else None
         context = Context(self._settings.account or None, today, last, price)
         for expectation in step.expectations:
-            yield expectation.fault(event.message, context)
+            fault, field = expectation.fault(event.message, context), expectation.field
+            if fault and event.implied and event.get(field.attribute) in (None, ""):
+                fault = Doubt(f"no report shows the order's {field.name}")
+            yield fault
         for check in map(self._gateway.checks.__getitem__, step.checks):
             if not check.lasting:
                 yield check.fault(Scene(event, attempt.events, trail, self._settings))

@@ -69,7 +69,7 @@ class Trail:
         self.last: dict[Connection, int] = {}
         """The number of the newest message that each connection knows of, where it is not sent."""
         self.lost: list[Event] = []
-        """Where a recording lacks something."""
+        """Where a recording lacks something, or has a message of the exchange's unreadable."""
         self.sweeps: dict[Event, Sweep] = {}
         """By a mass cancel's answer."""
         self.single_cancels: set[Any] = set()
@@ -83,7 +83,8 @@ class Trail:
 
     def follow(self, event: Event) -> Event | None:
         """Take in an event. Returns the one to judge now, if any."""
-        if event.name == LOST:
+        unread = event.frame and event.message is None and event.sender != CLIENT
+        if event.name == LOST or (unread and self.recorded):
             self.lost.append(event)
             self._blind |= bool(self._placed)
         elif event.message is None:

@@ -18,6 +18,7 @@ _SPELLINGS = {
     "Parties": "NoPartyIDs",
     "Size": "BidSize|OrderQty|QuoteQty|QuoteSize|Qty|Quantity|Size",
     "Price": "BidPx|Price|QuotePrice|QuotePx|Px",
+    "AnyPrice": ".*(Px|Price|Rate|Points)2?",
 }
 """For what the procedure speaks of without a field's name."""
 _MSG_TYPES = {

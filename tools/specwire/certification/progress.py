@@ -64,6 +64,11 @@ class Progress:
         length = len(attempt.events)
         return not self.proof and all(len(other.events) <= length for other in self.attempts)
 
+    def awaits_answer(self, attempt: Attempt) -> bool:
+        """Whether a right request has got further than this attempt, and lacks only its answer."""
+        further = (each for each in self.attempts if len(each.events) > len(attempt.events))
+        return any(self.next_step(each).sender != CLIENT for each in further)
+
     def advance(self, attempt: Attempt, event: Event, doubt: str, *, keep: bool) -> None:
         if not keep and attempt in self.attempts:
             self.attempts.remove(attempt)

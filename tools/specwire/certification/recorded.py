@@ -1,6 +1,5 @@
 """The runner of scenario files under `--from`: it judges a run that has already happened."""
 
-import os
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +12,7 @@ from .asked import Asked
 from .evidence import moment
 from .gateway import Gateway
 from .observer import Observer
-from .recordings.files import read_recording
+from .recordings.files import read_recordings
 from .recordings.fix_sessions import sort_fix
 from .recordings.records import JOURNAL, Recording
 from .recordings.sorting import ONE_WAY, SESSIONLESS, Sorted
@@ -37,17 +36,20 @@ def run(asked: Asked, suite: Suite) -> list[Sheet]:
     )
     services = arguments.read_services(asked.service, suite, mode, "", listen=True)
     judged, codec = Run(suite, mode, settings), Codec(gateway.package)
-    paths = list({os.path.realpath(path): path for path in asked.recordings}.values())
-    files = [read_recording(p, codec, f"{Path(p).name}, " * (len(paths) > 1)) for p in paths]
-    _refuse_copies(files)
+    files, empty = read_recordings(asked.recordings, codec)
     if codec.traits.tagged:
         found = sort_fix(files, gateway, judged.channels)
     else:
-        found = sort_twime(files, gateway.schema, asked.login, services.get(RECOVERY))
+        found = sort_twime(files, gateway, services.get(RECOVERY))
 
     sheet = judged.sheet
     sheet.facts = _facts(found, files)
     sheet.facts.shortened = judged.shortened
+    if empty:
+        sheet.facts.more["files with no message"] = ", ".join(empty)
+    if GATEWAY not in found.logins and (implied := gateway.imply_requests(found.events)):
+        found.events = implied
+        sheet.facts.more["orders"] = "not recorded; each is implied by the report of it"
     if gateway.users_file:
         unverified = "no specification is public, so these checks are unverified"
         sheet.facts.more["protocol"] = f"{asked.value('--protocol')}; {unverified}"
@@ -87,15 +89,6 @@ def _checked(asked: Asked, suite: Suite) -> Gateway:
     if "-" in asked.recordings:
         raise UsageError("--from takes files, not standard input")
     return suite.gateway
-
-
-def _refuse_copies(files: list[Recording]) -> None:
-    holders: dict[bytes, Recording] = {}
-    for file in files:
-        for record in file.records:
-            if record.name == "NewOrderSingle" and record.frame:
-                if (first := holders.setdefault(record.frame, file)) is not file:
-                    raise UsageError(f"{first.name} and {file.name} record the same run: give one")
 
 
 def _facts(found: Sorted, files: list[Recording]) -> Facts:
@@ -147,16 +140,20 @@ def _why_missing(result: Result, found: Sorted, files: list[Recording], gateway:
         step.name in messages and messages[step.name].session for step in steps
     ):
         return SESSIONLESS
+    if RECOVERY in channels and gateway.users_file:
+        return "no session is known to be Recovery's: that takes one that only asks from message 1"
     if RECOVERY in channels:
         return (
             "no session is known to be Recovery's: that takes a Retransmission of more than 10 "
             "messages, or for a capture --service recovery=PORT"
         )
-    unread = (e for e in found.events if e.sender != CLIENT and e.message is None and e.frame)
-    if first := next(unread, None):
-        return f"a message of the exchange's cannot be read, at {first.place}: {first.trouble}"
+    if first := next((e for e in found.events if e.message is None and e.frame), None):
+        whose = "client" if first.sender == CLIENT else "exchange"
+        return f"a message of the {whose}'s cannot be read, at {first.place}: {first.trouble}"
     if channels:
         return f"the recording has no session known to be on {channel_name(min(channels))}"
+    if first := next((event for event in found.events if event.name == LOST), None):
+        return f"the recording has a gap, at {first.place}: {first.trouble}"
     return ""
 
 

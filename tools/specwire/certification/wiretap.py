@@ -43,6 +43,8 @@ class Event:
     """Where a recording has it."""
     doubt: str = ""
     """Why it may be another connection's; or for CLOSED, why the last messages may be missing."""
+    implied: bool = False
+    """Whether a recording lacks it, and only a later message shows that it was sent."""
 
     def get(self, attribute: str) -> Any:
         return getattr(self.message, attribute, None)

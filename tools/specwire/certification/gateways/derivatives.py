@@ -3,6 +3,7 @@
 from ...simulators.matching import INSTRUMENTS
 from ..settings import Quote, Settings
 
+CFI_CODES = {"future": "FXXXXX", "option": "OXXXXX", "spread": "FMXXXS"}
 _SPREAD_TICKS = 10
 
 

@@ -16,10 +16,9 @@ from ..performer import OwnSession
 from ..settings import Settings
 from ..steps import COPY, GATEWAY
 from ..wiretap import Event, Listener
-from .derivatives import market, simulated_settings
+from .derivatives import CFI_CODES, market, simulated_settings
+from .drop_copy import with_requests
 from .fix_family import FixGateway, FixPerformer, FixRequests, FixSession, FixTrail
-
-_CFI_CODES = {"future": "FXXXXX", "option": "OXXXXX", "spread": "FMXXXS"}
 
 
 class FixExchange(Exchange, FixSimulator):
@@ -54,7 +53,7 @@ class _Requests(FixRequests):
     def instrument(self, kind: str) -> dict[str, Any]:
         spread = "MLEG" if kind == "spread" else None
         name = self.settings.quotes[kind].name
-        return {"symbol": name, "cfi_code": _CFI_CODES[kind], "security_type": spread}
+        return {"symbol": name, "cfi_code": CFI_CODES[kind], "security_type": spread}
 
 
 class _Performer(FixPerformer):
@@ -72,7 +71,7 @@ class _Trail(FixTrail):
             return super().kind_of(event)
         if not self.is_new_order(event):
             return None
-        code = event.get("cfi_code") or _CFI_CODES["future"]
+        code = event.get("cfi_code") or CFI_CODES["future"]
         return {"FX": "future", "FM": "spread"}.get(code[:2], "option" * (code[0] == "O")) or None
 
 
@@ -98,6 +97,9 @@ class FixGate(FixGateway):
     def channel_of(self, requests: bool, received: Sequence[Any], channels: set[str]) -> str:
         copied = any(str(getattr(each, "order_id", "")).startswith("DC:") for each in received)
         return COPY if copied and not requests else GATEWAY
+
+    def imply_requests(self, events: list[Event]) -> list[Event] | None:
+        return with_requests(events)
 
     def introduce(self, settings: Settings, channels: set[str]) -> list[str]:
         facts = [f"login {settings.login}", f"account {settings.account}"]

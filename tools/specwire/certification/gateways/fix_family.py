@@ -1,5 +1,6 @@
 """What every FIX gateway shares."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,8 @@ from ..requests import Requests
 from ..settings import Settings
 from ..steps import CLIENT, Step
 from ..wiretap import LOST, Connection, Event
+
+_SEQ = re.compile(rb"\x0134=([0-9]{1,18})\x01")
 
 
 @dataclass
@@ -43,6 +46,8 @@ class FixTrail(Trail):
 
     def follow(self, event: Event) -> Event | None:
         gap, seq = self.gaps.get(event.connection), event.get("msg_seq_num")
+        if event.message is None and (found := _SEQ.search(event.frame)):
+            seq = int(found[1])
         if event.sender == CLIENT:
             if event.name == "ResendRequest" and gap and not gap.next:
                 gap.next = gap.first or event.get("begin_seq_no") or 1
@@ -50,7 +55,7 @@ class FixTrail(Trail):
             self._expected.pop(event.connection.channel, None)
         elif seq:
             self._count(event, seq, gap)
-            if self.blames_form(event):
+            if event.message is not None and self.blames_form(event):
                 self.malformed.append(event)
         return super().follow(event)
 

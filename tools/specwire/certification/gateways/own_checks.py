@@ -8,12 +8,11 @@ from ..expectations import Doubt, show
 from ..own_names import values
 from ..steps import CLIENT
 from ..wiretap import Event
-from .own_trail import OwnTrail
+from .own_trail import WITHDRAWN, OwnTrail
 
 _HIT, _CLIENT_ROLE = "1", "3"
 _NO_CANCEL = (_HIT, "2", "4")
 """QuoteRespTypes: a hit, a counter and a cover."""
-_WITHDRAWN = ("1", "2", "3", "4", "6", "14", "15", "17")
 _COUNT = re.compile("total_affected.*|tot_no_cxld_quotes")
 
 
@@ -34,8 +33,8 @@ def _unrefused(scene: Scene) -> str | None:
         return f"the exchange answered {request.name} with {said}" if said else None
     if request not in trail.outlived:
         return Awaited(f"any message from the exchange after the {request.name}")
-    if request.connection.unseen or not trail.outlived[request] or trail.unread:
-        cause = request.connection.unseen or "a message of the exchange's is lost or unreadable"
+    unread = "a message of the exchange's is unreadable" * any(each.frame for each in trail.lost)
+    if cause := request.connection.unseen or trail.outlived[request] or unread:
         return Doubt(f"a refusal of the {request.name} may be missing: {cause}")
     return None
 
@@ -77,7 +76,8 @@ def _announced(name: str, scene: Scene) -> str | None:
     if value is None:
         return f"{name} is absent, but must be one that the exchange has sent"
     if (name, value) in _trail(scene).announced:
-        return None
+        end = _trail(scene).ended.get((name, value), scene.event)
+        return None if end is scene.event else f"{name} is {value}, which a {end.name} had ended"
     cause = f"{name} is {value}, which the exchange has not announced"
     return Doubt(f"{cause} in this recording") if scene.trail.lost else cause
 
@@ -89,8 +89,34 @@ def _ends_auction(scene: Scene) -> str | None:
         return Doubt("nothing tells this QuoteResponse from an acceptance: it has no QuoteRespType")
     if str(kind) in _NO_CANCEL:
         return Awaited("a QuoteResponse that takes no quote")
-    named, own = (trail.value(e, "QuoteReqID") for e in (scene.event, scene.earlier[0]))
-    return f"QuoteReqID is {named}, but must be {own}" if named not in (None, own) else None
+    request = scene.earlier[0]
+    auction = request, *trail.answered.get(request, ())
+    own = {trail.value(each, name) for each in auction for name in ("QuoteReqID", "QuoteID")}
+    name = "QuoteReqID" if trail.value(scene.event, "QuoteReqID") else "QuoteID"
+    if (named := trail.value(scene.event, name)) not in (None, *own):
+        return f"{name} is {named}, which is not of auction {trail.value(request, 'QuoteReqID')}"
+    return _strays(scene)
+
+
+def _strays(scene: Scene) -> str | None:
+    """From the account or the instrument of the test's first message."""
+    trail, event, first = _trail(scene), scene.event, scene.earlier[0]
+    account, own = (trail.value(each, "Account") for each in (event, first))
+    if account and own and account != own:
+        return f"Account is {account}, but must be the {first.name}'s ({own})"
+    if trail.instrument_of(first) and trail.spares(event, first):
+        named, wanted = map(trail.instrument_of, (event, first))
+        return f"it is for {named}, but must be for {wanted}"
+    return None
+
+
+def _unsubscribes(scene: Scene) -> str | None:
+    named, own = (_trail(scene).value(e, "RFQReqID") for e in (scene.event, scene.earlier[0]))
+    return None if named and named == own else _strays(scene)
+
+
+def _priced(scene: Scene) -> str | None:
+    return "it has no price" if _trail(scene).value(scene.event, "AnyPrice") is None else None
 
 
 def _takes_quote(scene: Scene) -> str | None:
@@ -143,14 +169,22 @@ def _names(field: str, scene: Scene) -> str | None:
         if trail.is_new_order(scene.event):
             return Awaited(f"the {field} of this test's quote")
         return f"{field} is {named}, but must be that of this test's quote"
-    return None
+    kind, side = (str(trail.value(scene.event, name)) for name in ("QuoteCancelType", "Side"))
+    if kind == "4" or side in ("Y", "89"):
+        return "it cancels all quotes, but must cancel one"
+    return _strays(scene)
 
 
 def _new_price(scene: Scene) -> str | None:
     price, before = (_trail(scene).value(e, "Price") for e in (scene.event, scene.earlier[0]))
     if price in (None, before):
         return f"the price is {show(price)}, but must differ from the quote's ({show(before)})"
-    return None
+    return "its size is 0" if _trail(scene).value(scene.event, "Size") == 0 else None
+
+
+def _repriced(scene: Scene) -> str | None:
+    price, asked = (_trail(scene).value(e, "Price") for e in (scene.event, _request(scene)))
+    return None if price in (None, asked) else f"the price is {show(price)}, not {show(asked)}"
 
 
 def _rests(scene: Scene) -> str | None:
@@ -160,9 +194,16 @@ def _rests(scene: Scene) -> str | None:
 
 def _withdrawn(scene: Scene) -> str | None:
     status = _trail(scene).value(scene.event, "QuoteStatus")
-    if status is not None and str(status) not in _WITHDRAWN:
+    if status is not None and str(status) not in WITHDRAWN:
         return f"QuoteStatus is {status}, which is no cancellation"
     return None
+
+
+def _left_withdrawn(scene: Scene) -> str | None:
+    """For a cancel that need not be answered."""
+    answers = _trail(scene).answered.get(scene.event, ())
+    faults = [_withdrawn(scene._replace(event=answer)) for answer in answers]
+    return Awaited(f"the quote's withdrawal: {faults[-1]}") if faults and all(faults) else None
 
 
 def _all_gone(scene: Scene) -> str | None:
@@ -188,12 +229,16 @@ CHECKS = {
     "in-auction": Check(partial(_announced, "QuoteReqID")),
     "ends-auction": Check(_ends_auction),
     "takes-quote": Check(_takes_quote),
+    "unsubscribes": Check(_unsubscribes),
+    "priced": Check(_priced),
     "withdraws": Check(_withdraws),
+    "left-withdrawn": Check(_left_withdrawn, lasting=True),
     "buys": Check(_buys),
     "for-the-day": Check(_for_the_day),
     "by-QuoteID": Check(partial(_names, "QuoteID")),
     "by-SecondaryQuoteID": Check(partial(_names, "SecondaryQuoteID")),
     "new-price": Check(_new_price),
+    "repriced": Check(_repriced),
     "rests": Check(_rests),
     "withdrawn": Check(_withdrawn),
     "all-gone": Check(_all_gone, lasting=True),

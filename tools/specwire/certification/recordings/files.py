@@ -1,6 +1,7 @@
 """Any recorded file to its records. Nothing here opens one for writing."""
 
 import io
+import os
 import re
 import shutil
 import sqlite3
@@ -25,7 +26,31 @@ _NEWEST_FORMAT = 2
 _FLOW = re.compile(r"TCP (\S+) > (\S+): ")
 
 
-def read_recording(path: str, codec: Codec, label: str) -> Recording:
+def read_recordings(paths: list[str], codec: Codec) -> tuple[list[Recording], list[str]]:
+    """With the names of those that have no trace of a message, as an engine's event log."""
+    paths = list({os.path.realpath(path): path for path in paths}.values())
+    files = [_read(path, codec, f"{Path(path).name}, " * (len(paths) > 1)) for path in paths]
+    kept = [file for file in files if file.records]
+    for file in kept or files:
+        if not any(r.message is not None and codec.is_known(r.message) for r in file.records):
+            cause = next(filter(None, map(_why_unknown, file.records)), "")
+            raise UsageError(f"{file.name}: it holds no message of this suite's protocol{cause}")
+    holders: dict[bytes, Recording] = {}
+    for file in kept:
+        for record in file.records:
+            if record.name == "NewOrderSingle" and record.frame:
+                if (holder := holders.setdefault(record.frame, file)) is not file:
+                    raise UsageError(f"{holder.name} and {file.name} record the same run: give one")
+    return kept, [file.name for file in files if not file.records]
+
+
+def _why_unknown(record: Record) -> str:
+    begin = record.get("begin_string")
+    cause = record.trouble or (begin and f"its BeginString is {begin}")
+    return f" ({record.place}: {cause})" if cause else ""
+
+
+def _read(path: str, codec: Codec, label: str) -> Recording:
     """`label` goes before each place."""
     faults: list[Fault] = []
     with open(path, "rb") as file:
@@ -39,10 +64,6 @@ def read_recording(path: str, codec: Codec, label: str) -> Recording:
             read = fix_log if codec.traits.tagged else twime_log
             recording = Recording(path, LOG, list(read(stream.read(), codec)))
     recording.records += (Record("the end", LOST, trouble=fault.cause) for fault in faults)
-    if not any(record.frame for record in recording.records):
-        first = next((each for each in recording.records if each.trouble), None)
-        cause = f" ({first.place}: {first.trouble})" if first else ""
-        raise UsageError(f"{path}: it holds no message of this suite's protocol{cause}")
     for record in recording.records:
         record.place = label + record.place
     return recording

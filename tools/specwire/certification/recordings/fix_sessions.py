@@ -13,6 +13,7 @@ from ..steps import CLIENT, COPY, GATEWAY, SYSTEM
 from ..wiretap import CLOSED, LOST, Connection
 from .records import CAPTURE, JOURNAL, Record, Recording, Timeline, stamp_in
 from .sorting import ONE_WAY, SESSIONLESS, Sorted, choose, merged
+from .weaving import woven
 
 _HEADER = re.compile(rb"\x01(49|56|34|43|52)=([^\x01]*)")
 _REQUESTS = ("NewOrderSingle", "OrderCancelRequest", "OrderCancelReplaceRequest")
@@ -94,6 +95,7 @@ def sort_fix(recordings: list[Recording], gateway: Gateway, channels: set[str]) 
     channel_of = _choose(parties, gateway, channels)
     found = Sorted(logins={channel: party.login for party, channel in channel_of.items()})
     found.others = {f"{each.login} with {each.exchange}" for each in set(parties) - set(channel_of)}
+    recordings = woven(recordings, party_of)
     two_way = {f for f in recordings if {CLIENT, SYSTEM} <= {each.sender for each in f.records}}
 
     def clock(recording: Recording, record: Record) -> int | None:

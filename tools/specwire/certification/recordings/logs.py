@@ -12,8 +12,10 @@ from specwire_runtime.text import guess_charset
 from specwire_runtime.twime.codes import HEADER
 from specwire_runtime.twime.describing import HEADER_NAMES
 
+from ...project.packages import member_names
 from ...reading import fix_logs
 from ...reading.package_decoder import Codec
+from ...simulators.message_factory import Factory
 from ..steps import CLIENT, SYSTEM
 from ..wiretap import CLOSED, LOST
 from .records import Record, decoded, stamp_in
@@ -118,7 +120,7 @@ def twime_log(data: bytes, codec: Codec) -> Iterator[Record]:
 
 
 def _is_message(found: re.Match[str], schema: Schema) -> bool:
-    return found[1] in schema.messages or "templateId" in found[2]
+    return found[1] in schema.messages or "templateId" in found[2].partition(")")[0]
 
 
 def _pairs(text: str) -> dict[str, str]:
@@ -140,7 +142,11 @@ def _frame(name: str, values: dict[str, str], codec: Codec) -> bytes:
     for field in fields:
         if field.name not in values:
             raise ValueError(f"it has no {field.name}")
-        data = _wire(field, values[field.name], codec.schema.charset)
+        text = values[field.name]
+        if text.lower() in ("null", "none") and field.optional:
+            data = _null(name, field, codec)
+        else:
+            data = _wire(field, _unnamed(field, text, codec.schema), codec.schema.charset)
         body[field.offset : field.offset + field.size] = data
     empty = codec.package.encode(
         codec.package.UnknownMessage(msgid=info.msgid, body=b""), check=False
@@ -154,6 +160,17 @@ def _frame(name: str, values: dict[str, str], codec: Codec) -> bytes:
     ):
         raise ValueError(f"its header is not that of revision {codec.schema.revision}")
     return HEADER.pack(*header) + body.ljust(header[0], b"\0")
+
+
+def _null(message: str, field: FieldInfo, codec: Codec) -> bytes:
+    blank = codec.package.encode(Factory(codec.package)(message), check=False)
+    return bytes(blank[HEADER.size + field.offset :][: field.size])
+
+
+def _unnamed(field: FieldInfo, text: str, schema: Schema) -> str:
+    """The wire value of an enum's name."""
+    member = member_names(schema, field.type).get(text) if field.type and text[1:] else None
+    return text if member is None else repr(member.value)
 
 
 def _wire(field: FieldInfo, text: str, charset: str) -> bytes:

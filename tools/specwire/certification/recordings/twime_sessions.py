@@ -5,16 +5,19 @@ be inferred from the dialogue.
 """
 
 from dataclasses import dataclass, field
+from statistics import median_low
 
 from specwire_runtime.schema import Schema
 from specwire_runtime.session.machine import Address
 from specwire_runtime.twime.codes import GATEWAY_PAGE, HEADER, REQUEST_IDS, SESSION_IDS
 
+from ..gateway import Gateway
 from ..steps import CLIENT, GATEWAY, RECOVERY, SYSTEM
 from ..wiretap import CLOSED, LOST, Connection
 from .records import JOURNAL, LOG, Record, Recording, Timeline
 from .sorting import ONE_WAY, SESSIONLESS, Sorted, choose, merged
 
+_MINUTE = 60 * 10**9
 _SHARED = (
     "the log does not say which of two open connections this {} was on: "
     "send it while only one is open, or judge a capture"
@@ -29,6 +32,8 @@ class _Session:
     trades: bool = False
     long_page: bool = False
     """Whether it was resent more messages at once than the trading gateway allows."""
+    from_start: bool = False
+    """Whether it asked for the day's first message."""
     resending: int = 0
     leaving: str = ""
     """Who has sent the first Terminate."""
@@ -65,6 +70,8 @@ def _note(session: _Session, record: Record, sender: str) -> None:
         session.login = record.get("credentials") or ""
     elif record.name == "EstablishmentAck":
         session.established = True
+    elif record.name == "RetransmitRequest":
+        session.from_start |= record.get("from_seq_no") == 1
     elif record.name == "Retransmission":
         session.resending = record.get("count") or 0
         session.long_page |= session.resending > GATEWAY_PAGE
@@ -145,17 +152,18 @@ class _Log:
 def _settle_log(placed: list[Placed]) -> list[Placed]:
     """Once it is known which sessions were Recovery's, give the trading one its messages back.
 
-    A doubt goes if the earlier session turns out to have been cut off, not to have stayed open.
+    A doubt goes if the earlier session turns out to have been cut off, not to have stayed open,
+    and if the trading one had left before Recovery's began.
     """
     settled: list[Placed] = []
     trading: _Session | None = None
-    resending = 0
+    resending, left = 0, False
     for record, session, sender, doubt in placed:
         if session.connection.channel == GATEWAY:
             if record.name == "EstablishmentAck" or trading is None:
                 trading = session
             if session is trading:
-                doubt = ""
+                doubt, left = "", record.name == "Terminate"
         elif record.name == "Retransmission":
             resending = record.get("count") or 0
         elif (
@@ -164,7 +172,7 @@ def _settle_log(placed: list[Placed]) -> list[Placed]:
             resending -= 1
         elif trading and record.frame and _is_trading(record):
             session = trading
-        settled.append((record, session, sender, doubt))
+        settled.append((record, session, sender, "" if left else doubt))
     return settled
 
 
@@ -178,7 +186,14 @@ def _is_at(host: str, address: Address) -> bool:
     return port == str(address[1]) and address[0] in ("", name.strip("[]"))
 
 
-def _name_services(sessions: list[_Session], recovery: Address | None) -> None:
+def _name_services(sessions: list[_Session], recovery: Address | None, one_port: bool) -> None:
+    """With `one_port`, as in IQS, the two services may differ only in what a session does."""
+    if one_port and len({each.connection.host for each in sessions}) == 1:
+        for session in sessions:
+            fetches = session.long_page or session.from_start
+            alone = not session.trades or (session.long_page and not session.connection.host)
+            session.connection.channel = RECOVERY if fetches and alone else GATEWAY
+        return
     services = {each.connection.host for each in sessions if each.long_page}
     gateways = {each.connection.host for each in sessions if each.trades}
     for session in sessions:
@@ -191,15 +206,30 @@ def _name_services(sessions: list[_Session], recovery: Address | None) -> None:
             connection.channel = "an unknown service"
 
 
-def sort_twime(
-    recordings: list[Recording], schema: Schema, login: str | None, recovery: Address | None
-) -> Sorted:
+def _set_zone(recording: Recording) -> None:
+    """A log's times seldom name their zone, but the Timestamps in its messages are in UTC."""
+    gaps = [
+        stamp - each.time_ns
+        for each in recording.records
+        if each.time_ns and (stamp := _stamp(each))
+    ]
+    gap = median_low(gaps or [0])
+    shift = round(gap / (15 * _MINUTE)) * 15 * _MINUTE
+    if abs(gap - shift) < 2 * _MINUTE and abs(shift) <= 15 * 60 * _MINUTE:
+        for record in recording.records:
+            record.time_ns = record.time_ns and record.time_ns + shift
+
+
+def sort_twime(recordings: list[Recording], gateway: Gateway, recovery: Address | None) -> Sorted:
+    schema, login = gateway.schema, gateway.asked.login
     by_record: dict[Record, list[Placed]] = {}
     for recording in recordings:
         flowing = recording.kind not in (LOG, JOURNAL)
         placed = _capture(recording, schema) if flowing else _Log(recording, schema).placed
         sessions = list(dict.fromkeys(each[1] for each in placed))
-        _name_services(sessions, recovery)
+        _name_services(sessions, recovery, gateway.users_file)
+        if recording.kind == LOG:
+            _set_zone(recording)
         for each in placed if flowing else _settle_log(placed):
             by_record.setdefault(each[0], []).append(each)
 
@@ -236,5 +266,9 @@ def sort_twime(
 
 def _time(record: Record) -> int | None:
     """The file's own, or else the Timestamp in the message."""
+    return record.time_ns or _stamp(record)
+
+
+def _stamp(record: Record) -> int | None:
     stamp = record.get("timestamp")
-    return record.time_ns or (stamp if isinstance(stamp, int) and 10**18 < stamp < 2**63 else None)
+    return stamp if isinstance(stamp, int) and 10**18 < stamp < 2**63 else None
