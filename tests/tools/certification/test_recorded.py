@@ -214,6 +214,26 @@ def test_a_twime_log_may_have_names_for_values_and_times_in_any_zone(tmp_path):
     assert list(judge(tmp_path, "twime", cut_off)[1]) == ["1-2"]
 
 
+def test_a_twime_log_may_be_rotated_or_split_by_direction(tmp_path):
+    rehearsal = Rehearsal("twime")
+    rehearsal.play(LONG_PAGE)
+    events = messages_of(rehearsal)
+    lines = strict_log(tmp_path, events).splitlines(keepends=True)
+    stamps = [f"{to_datetime(event.time_ns):%Y-%m-%d %H:%M:%S.%f} ".encode() for event in events]
+    timed = [stamp + line for stamp, line in zip(stamps, lines, strict=True)]
+    whole = judge(tmp_path, "twime", b"".join(timed))[1]
+    at = next(at for at, event in enumerate(events) if event.name == "OrderReplaceRequest")
+    assert "2-8" not in whole
+    assert judge(tmp_path, "twime", b"".join(timed[at:]), b"".join(timed[:at]))[1] == whole
+
+    def halves(lines):
+        pairs = list(zip(lines, events, strict=True))
+        return (b"".join(x for x, e in pairs if e.sender == side) for side in ("system", "client"))
+
+    assert set(judge(tmp_path, "twime", *halves(timed))[1]) <= set(whole)
+    assert "no times by which to join it" in judge(tmp_path, "twime", *halves(lines))[0].err
+
+
 def test_an_order_has_the_date_of_its_answer_and_not_that_of_the_day_before(tmp_path):
     lines = strict_log(tmp_path, right_run("twime")).splitlines(keepends=True)
     at = next(at for at, line in enumerate(lines) if b"OrderQty=6" in line)

@@ -5,7 +5,6 @@ be inferred from the dialogue.
 """
 
 from dataclasses import dataclass, field
-from statistics import median_low
 
 from specwire_runtime.schema import Schema
 from specwire_runtime.session.machine import Address
@@ -16,8 +15,8 @@ from ..steps import CLIENT, GATEWAY, RECOVERY, SYSTEM
 from ..wiretap import CLOSED, LOST, Connection
 from .records import JOURNAL, LOG, Record, Recording, Timeline
 from .sorting import ONE_WAY, SESSIONLESS, Sorted, choose, merged
+from .twime_parts import joined, time_of
 
-_MINUTE = 60 * 10**9
 _SHARED = (
     "the log does not say which of two open connections this {} was on: "
     "send it while only one is open, or judge a capture"
@@ -206,30 +205,15 @@ def _name_services(sessions: list[_Session], recovery: Address | None, one_port:
             connection.channel = "an unknown service"
 
 
-def _set_zone(recording: Recording) -> None:
-    """A log's times seldom name their zone, but the Timestamps in its messages are in UTC."""
-    gaps = [
-        stamp - each.time_ns
-        for each in recording.records
-        if each.time_ns and (stamp := _stamp(each))
-    ]
-    gap = median_low(gaps or [0])
-    shift = round(gap / (15 * _MINUTE)) * 15 * _MINUTE
-    if abs(gap - shift) < 2 * _MINUTE and abs(shift) <= 15 * 60 * _MINUTE:
-        for record in recording.records:
-            record.time_ns = record.time_ns and record.time_ns + shift
-
-
 def sort_twime(recordings: list[Recording], gateway: Gateway, recovery: Address | None) -> Sorted:
     schema, login = gateway.schema, gateway.asked.login
+    recordings = joined(recordings, lambda record: _sender(record, schema))
     by_record: dict[Record, list[Placed]] = {}
     for recording in recordings:
         flowing = recording.kind not in (LOG, JOURNAL)
         placed = _capture(recording, schema) if flowing else _Log(recording, schema).placed
         sessions = list(dict.fromkeys(each[1] for each in placed))
         _name_services(sessions, recovery, gateway.users_file)
-        if recording.kind == LOG:
-            _set_zone(recording)
         for each in placed if flowing else _settle_log(placed):
             by_record.setdefault(each[0], []).append(each)
 
@@ -242,8 +226,8 @@ def sort_twime(recordings: list[Recording], gateway: Gateway, recovery: Address 
     found = Sorted(logins={GATEWAY: chosen} if ranks else {}, others=set(ranks) - {chosen})
     one_way = len({sender for each in sessions for sender in each.senders}) == 1
     timeline, current = Timeline(), dict[str, _Session]()
-    for _, record in merged(recordings, lambda _, record: _time(record)):
-        record.time_ns = _time(record)
+    for _, record in merged(recordings, lambda _, record: time_of(record)):
+        record.time_ns = time_of(record)
         for _, session, sender, doubt in by_record.get(record, ()):
             # A session whose Establish was not recorded is taken as the login's, if it is alone.
             if session.login != chosen and (session.login or found.others):
@@ -262,13 +246,3 @@ def sort_twime(recordings: list[Recording], gateway: Gateway, recovery: Address 
     found.events = timeline.events()
     found.host = ", ".join(filter(None, dict.fromkeys(e.connection.host for e in found.events)))
     return found
-
-
-def _time(record: Record) -> int | None:
-    """The file's own, or else the Timestamp in the message."""
-    return record.time_ns or _stamp(record)
-
-
-def _stamp(record: Record) -> int | None:
-    stamp = record.get("timestamp")
-    return stamp if isinstance(stamp, int) and 10**18 < stamp < 2**63 else None
