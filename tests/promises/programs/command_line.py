@@ -1,9 +1,10 @@
 """Prints every command's arguments and options, as `--help` meets them."""
 
+import inspect
 import json
 import sys
 from enum import Enum
-from typing import get_args, get_type_hints
+from typing import get_args
 
 from commands import status
 from typer.core import TyperCommand, TyperGroup
@@ -27,8 +28,9 @@ def parameter(each, hint):
 
 
 def parameters(command):
-    hints = get_type_hints(command.callback)
-    return [parameter(each, hints[each.name]) for each in command.params]
+    # Options that are added at run time are in the signature, and not in the annotations.
+    given = inspect.signature(command.callback, eval_str=True).parameters
+    return [parameter(each, given[each.name].annotation) for each in command.params]
 
 
 def command(*words):
