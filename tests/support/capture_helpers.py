@@ -53,6 +53,13 @@ def tcp(payload, sequence, flags=0, source=CLIENT, destination=SERVER, acknowled
     return ethernet(ip(6, header + payload, source, destination))
 
 
+def selective(frame, beyond):
+    """An empty TCP frame, which now also acknowledges the block that ends `beyond` further."""
+    end = int.from_bytes(frame[42:46]) + beyond
+    options = struct.pack(">4BII", 1, 1, 5, 10, (end - 8) % 2**32, end % 2**32)
+    return frame[:16] + (52).to_bytes(2) + frame[18:46] + b"\x80" + frame[47:54] + options
+
+
 def pcap(frames, link=1, order="<", nano=True, step=1000):
     """Packet N is captured at START + (N - 1) * step."""
     parts = [

@@ -43,8 +43,9 @@ WRAPPERS = {
     "Cisco metadata": tagged("8909 010100010005"),
     "Arista 64": tagged("d28b 0001 0010 6ab0000000000005"),
     "Arista 48 UTC": tagged("d28b 0001 0120 000100000005"),
+    "Arista 64, later chips": tagged("d28b 0001 0111 6ab0000000000005"),
+    "Cisco time stamp": tagged("8905 112233445566"),
     "Metamako trailer": lambda frame: frame + bytes.fromhex("11223344 6553f100000000050100070a"),
-    "backbone bridge": carried("88e7 00000001", 0),
     "MPLS": carried("8847 00010040 00011140", 14),
     "MPLS pseudowire": carried("8847 00011140 00000001", 0),
     "PPPoE": pppoe,
@@ -59,3 +60,16 @@ WRAPPERS = {
     "VXLAN": in_udp(4789, "08000000 00002a00"),
     "Geneve": in_udp(6081, "0100 6558 00002a00 01020300"),
 }
+RARE = {
+    "backbone bridge": carried("88e7 00000001", 0),
+    "signed MACsec": lambda frame: tagged("88e5 2000 00000001 0200000000010001")(frame) + bytes(16),
+    "MPLS around a tagged frame": carried("8847 00011140 444ca8000001 020000000001 8100 0005", 12),
+    "MPLS in IP": in_ip(137, "00011140", 14),
+    "MPLS in UDP": in_udp(6635, "00011140 00000001"),
+    "GRE in UDP": in_udp(4754, "0000 6558"),
+    "EtherIP": in_ip(97, "3000"),
+    "VXLAN-GPE": in_udp(4790, "0c000003 00002a00"),
+    "TZSP": in_udp(37008, "01000001 00 2804 00000009 01"),
+}
+"""Those that the compiled reader leaves to Python."""
+WRAPPERS |= RARE

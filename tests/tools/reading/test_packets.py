@@ -1,4 +1,5 @@
 import gzip
+import lzma
 import socket
 import struct
 from decimal import Decimal
@@ -87,6 +88,7 @@ def test_fragments_are_joined_in_any_order_and_a_lost_one_is_reported():
     parts = [(0x2000, body[:80]), (0x2000 | 10, body[80:160]), (20, body[160:])]
     first, second, third = (ethernet(ip(17, part, fragment=at)) for at, part in parts)
     assert payloads(pcap([third, first, first, second])) == ([body[8:]], [])
+    assert payloads(pcap([first, first, second, second, third, third])) == ([body[8:]], [])
     lost = "packet 1, offset 24: the other fragments of this IP packet are missing"
     assert payloads(pcap([first, third])) == ([], [lost])
     assert payloads(pcap([first, third]), ports=[1]) == ([], [])
@@ -216,6 +218,9 @@ def test_a_capture_is_never_scanned_as_text():
     data = pcap([tcp(series(moex_fix, 1)[1][0], 1)])
     for given, options, why in [
         (data[24:], {}, "does not start as pcap"),
+        (bytes(9000) + data, {}, "does not start as pcap"),
+        (b"\x86\xdd\x60\0\0\0\0\x70\6" + data[61:], {}, "does not start as pcap"),
+        (lzma.compress(data, lzma.FORMAT_ALONE), {}, "lzma file"),
         (data, {"input": "log"}, "this is a capture"),
         (b"day.pcap".ljust(257, b"\0") + b"ustar\0".ljust(255, b"\0") + data, {}, "tar file"),
     ]:

@@ -22,11 +22,12 @@ from capture_helpers import (
     mutated,
     pcap,
     pcapng,
+    selective,
     tcp,
     udp,
 )
 from specwire.reading.capture import Stream, Tally, batches, network, scanner
-from tunnels import WRAPPERS
+from tunnels import RARE, WRAPPERS
 
 pytestmark = pytest.mark.skipif(
     scanner.scan is None and os.environ.get("SPECWIRE_BUILD") != "compiled",
@@ -56,6 +57,10 @@ def traffic(rng):
         else:
             flags = rng.choice([ACK] * 30 + [0, 0, SYN, SYN | ACK, FIN | ACK, RST])
             frame = tcp(payload, due[side], flags, *ends[side], due[side ^ 1])
+            if rng.random() < 0.1:
+                frame = tcp(payload, due[side], flags, *ends[side], due[side ^ 1] - 40)
+            elif rng.random() < 0.1:
+                frame = selective(tcp(b"", due[side], ACK, *ends[side], due[side ^ 1]), 90)
             due[side] += len(payload) + bool(flags & (SYN | FIN))
         if rng.random() < 0.1:
             body = frame[34 : 14 + int.from_bytes(frame[16:18])]
@@ -104,7 +109,7 @@ def test_both_readers_give_the_same_payloads_faults_and_tally(monkeypatch):
 def test_plain_packets_never_reach_python(write, monkeypatch):
     frames, taken, segment = [tcp(b"", 0, SYN)], [], network.Network.segment
     for number, wrap in enumerate([*WRAPPERS.values()] * 20):
-        if wrap is not WRAPPERS["backbone bridge"]:
+        if wrap not in RARE.values():
             frames += [wrap(udp(b"x" * 30))]
         frames += [tcp(b"y" * 30, 1 + 30 * number, ACK)]
         frames += [tcp(b"", 5, ACK, SERVER, CLIENT, 31 + 30 * number)]

@@ -2,6 +2,7 @@ import random
 
 import pytest
 
+import specwire
 from capture_helpers import (
     ACK,
     CLIENT,
@@ -15,6 +16,7 @@ from capture_helpers import (
     one_of_each,
     pcap,
     read,
+    selective,
     series,
     tcp,
 )
@@ -144,6 +146,10 @@ BACK = {"source": SERVER, "destination": CLIENT}
 ONE = series(moex_twime, 1)[1][0]
 
 
+def acknowledging(number):
+    return tcp(b"", 7, ACK, acknowledged=number, **BACK)
+
+
 @pytest.mark.parametrize(
     "parts, place, cause",
     [
@@ -154,6 +160,9 @@ ONE = series(moex_twime, 1)[1][0]
         ([tcp(ONE, 100), tcp(b"", 148, RST)], 2, "the last 32 bytes"),
         ([tcp(ONE, 100), tcp(b"", 7, ACK, acknowledged=148, **BACK)], 2, "the last 32 bytes"),
         ([tcp(ONE, 7, **BACK), tcp(b"", 100, ACK), tcp(b"", 132, ACK)], 3, "the last 32 bytes"),
+        ([tcp(ONE, 100), tcp(b"", 7, RST | ACK, acknowledged=148, **BACK)], 2, "the last 32 bytes"),
+        ([tcp(ONE, 100), acknowledging(148), acknowledging(116)], 2, "the last 32 bytes"),
+        ([tcp(ONE, 100), selective(acknowledging(116), 32)], 2, "the last 32 bytes"),
     ],
 )
 def test_bytes_that_only_headers_tell_of_are_reported(parts, place, cause):
@@ -175,3 +184,11 @@ def test_bytes_that_only_headers_tell_of_are_reported(parts, place, cause):
 )
 def test_what_is_no_loss_is_no_fault(parts):
     assert messages(moex_twime, pcap(parts)) == (series(moex_twime, 1)[0], [])
+
+
+def test_bytes_after_a_first_acknowledgement_are_counted_or_if_it_is_old_missing():
+    parts, tally = [acknowledging(50), tcp(ONE, 100)], specwire.Tally()
+    assert len(list(specwire.read(moex_twime, pcap(parts), tally=tally))) == 1
+    assert "50 bytes of TCP that the capture began too late for" in str(tally)
+    _, (fault,) = messages(moex_twime, pcap(parts, step=2 * 10**9))
+    assert fault.endswith("the 50 bytes before this packet are missing")

@@ -1,7 +1,7 @@
 /* Reads the plain packets of a block of a capture. See scanner.py.
  *
- * This must agree with pcap.py, pcapng.py, links.py, network.py and tcp.py on every record that
- * it takes. It may leave any record to them, and reports nothing itself.
+ * This must agree with pcap.py, pcapng.py, links.py, tunnels.py, network.py and tcp.py on every
+ * record that it takes. It may leave any record to them, and reports nothing itself.
  */
 
 #define PY_SSIZE_T_CLEAN
@@ -181,11 +181,11 @@ ip_after(uint32_t kind, Span *span)
             size = 12;
             break;
         case 0xD28B:
-            if (span->size < 4 || be16(span->at) != 1
-                || (span->at[3] != 0x10 && span->at[3] != 0x20)) {
+            if (span->size < 4 || (be16(span->at) != 1 && be16(span->at) != 3)
+                || (span->at[3] >> 4 != 1 && span->at[3] >> 4 != 2)) {
                 return 0;
             }
-            size = span->at[3] == 0x10 ? 12 : 10;
+            size = span->at[3] >> 4 == 1 ? 12 : 10;
             break;
         case 0x8847: case 0x8848:
             do {
@@ -199,8 +199,8 @@ ip_after(uint32_t kind, Span *span)
             if (span->at[0] >> 4 == 0 && be16(span->at + 16) == IPV4) {
                 return skip(span, 18);
             }
-            return memcmp(span->at + 12, "\x08\x00\x45", 3)
-                   && (span->at[0] >> 4 == 4 || span->at[0] >> 4 == 6);
+            return span->at[0] == 0x45
+                   || (span->at[0] >> 4 == 6 && 40 + be16(span->at + 4) == span->size);
         case 0x8864:
             return skip(span, 8) && (be16(span->at - 2) == 0x21 || be16(span->at - 2) == 0x57);
         default:
@@ -268,8 +268,15 @@ ip_in_udp(uint32_t port, Span *span)
         return at[8] < 64 && be16(at + 10) == ETHERNET && skip(span, 16 + 4 * (size_t)at[8])
                && ip_after(ETHERNET, span);
     }
-    return (at[8] & 0x7F) == 8 && !(at[9] & 0x37) && !at[15] && skip(span, 16)
-           && ip_after(ETHERNET, span);
+    return (port == 4789 || port == 8472) && (at[8] & 0x7F) == 8 && !(at[9] & 0x37) && !at[15]
+           && skip(span, 16) && ip_after(ETHERNET, span);
+}
+
+static inline int
+is_tunnel_port(uint32_t port)
+{
+    return port == 4789 || port == 4790 || port == 8472 || port == 6081 || port == 37008
+           || port == 4754 || port == 6635;
 }
 
 /* IP, UDP and TCP */
@@ -306,6 +313,19 @@ open_ip(Span *span, Key *key)
 }
 
 static inline int
+has_selective_ack(const uint8_t *options, size_t size)
+{
+    size_t at = 0;
+    while (at + 1 < size && options[at]) {
+        if (options[at] == 5) {
+            return 1;
+        }
+        at += options[at] == 1 ? 1 : options[at + 1] < 2 ? 2 : options[at + 1];
+    }
+    return 0;
+}
+
+static inline int
 read_segment(const Record *record, int closed_tunnels, Segment *segment)
 {
     Span span = record->frame;
@@ -317,7 +337,7 @@ read_segment(const Record *record, int closed_tunnels, Segment *segment)
         }
         else if (key->protocol == UDP && span.size >= 8) {
             uint32_t port = be16(span.at + 2);
-            if (port == 4789 || port == 8472 || port == 6081) {
+            if (is_tunnel_port(port)) {
                 found = !closed_tunnels && ip_in_udp(port, &span);
                 continue;
             }
@@ -332,7 +352,9 @@ read_segment(const Record *record, int closed_tunnels, Segment *segment)
             segment->acknowledged = be32(span.at + 8);
             segment->flags = span.at[13];
             segment->payload = span;
-            return span.at[12] >> 4 >= 5 && skip(&segment->payload, (span.at[12] >> 4) * 4);
+            size_t header = (span.at[12] >> 4) * 4;
+            return header >= 20 && skip(&segment->payload, header)
+                   && !has_selective_ack(span.at + 20, header - 20);
         }
         else {
             found = key->protocol == 4 || key->protocol == 41;
@@ -347,8 +369,8 @@ typedef struct {
     Key key;
     PyObject *flow;
     long long index, size, last_data, ack_packet, ack_offset;
-    unsigned int next, acknowledged;
-    int acknowledging;
+    long long acknowledged; /* Negative before its first acknowledgement. */
+    unsigned int next;
 } Lane;
 
 typedef struct {
@@ -379,8 +401,8 @@ lane_of(Lanes *lanes, const Key *key, PyObject *admit)
     PyObject *answer =
         PyObject_CallFunction(admit, "y#i", key->bytes, (Py_ssize_t)key->size, key->protocol);
     int admitted = answer && answer != Py_None
-                   && PyArg_ParseTuple(answer, "LIpO", &lane->index, &lane->next,
-                                       &lane->acknowledging, &lane->flow);
+                   && PyArg_ParseTuple(answer, "LILO", &lane->index, &lane->next,
+                                       &lane->acknowledged, &lane->flow);
     if (admitted) {
         Py_INCREF(lane->flow);
         lanes->slots[slot] = (uint16_t)++lanes->count;
@@ -393,7 +415,9 @@ static inline int
 is_in_order(const Lane *lane, const Segment *segment)
 {
     return !(segment->flags & FIN_SYN_RST) && segment->sequence == lane->next
-           && (lane->acknowledging || !(segment->flags & ACK))
+           && (!(segment->flags & ACK)
+               || (lane->acknowledged >= 0
+                   && segment->acknowledged - (uint32_t)lane->acknowledged <= INT32_MAX))
            && (lane->index != NO_STREAM || !segment->payload.size);
 }
 
@@ -403,7 +427,7 @@ loans_of(const Lanes *lanes)
     PyObject *loans = PyList_New(0);
     for (const Lane *lane = lanes->lanes; loans && lane < lanes->lanes + lanes->count; lane++) {
         if (lane->size || lane->ack_packet) {
-            PyObject *loan = Py_BuildValue("LOL(ILL)", lane->last_data, lane->flow, lane->size,
+            PyObject *loan = Py_BuildValue("LOL(LLL)", lane->last_data, lane->flow, lane->size,
                                            lane->acknowledged, lane->ack_packet, lane->ack_offset);
             if (!loan || PyList_Append(loans, loan)) {
                 Py_CLEAR(loans);

@@ -4,10 +4,9 @@ dpkt is not used: it takes longer over a packet than the decoders do, rounds tim
 and cannot say where a record lies or read on after a damaged one.
 """
 
-import io
 from collections.abc import Iterator
 
-from .faults import Fault, Report
+from .faults import Fault
 from .pcap import Pcap
 from .pcapng import Pcapng
 from .tally import Tally
@@ -19,23 +18,14 @@ def records(window: Window, tally: Tally) -> Iterator[Packet | None]:
 
     After a packet, the caller may move the window on over whole records.
     """
-    try:
-        while window.has(12) or window.at < len(window.data):
-            head = window.data[window.at : window.at + 12]
-            if not is_capture(head):
-                window.report(Fault("this is not a pcap or pcapng file"))
-                return
-            if head[:4] not in PCAP_MAGICS:
-                yield from Pcapng(window, tally)
-            elif window.has(24):
-                yield from Pcap(window)
-            else:
-                window.cut_off()
-    finally:
-        tally.packets += window.number
-
-
-def packets(
-    stream: io.BufferedIOBase, report: Report, tally: Tally | None = None
-) -> Iterator[Packet]:
-    return filter(None, records(Window(stream, report), tally or Tally()))
+    while window.has(12) or window.at < len(window.data):
+        head = window.data[window.at : window.at + 12]
+        if not is_capture(head):
+            window.report(Fault("this is not a pcap or pcapng file"))
+            return
+        if head[:4] not in PCAP_MAGICS:
+            yield from Pcapng(window, tally)
+        elif window.has(24):
+            yield from Pcap(window)
+        else:
+            window.cut_off()

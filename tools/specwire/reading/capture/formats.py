@@ -27,12 +27,17 @@ _CAPTURES = {
 _ARCHIVES = {
     "zip": rb"PK\x03\x04.\0",
     "lz4": rb"\x04\x22M\x18",
+    "lzma": rb"\x5d\0\0..\xff{7}",
+    "lzip": rb"LZIP\x01",
+    "Unix compress": rb"\x1f\x9d\x90",
     "7z": rb"7z\xbc\xaf\x27\x1c",
     "rar": rb"Rar!\x1a\x07",
     "tar": rb".{257}ustar(\0| +\0)",
 }
-_IP_HEADER = re.compile(rb"\x08\0(\x45.{8}[\x06\x11\x2f].{10})", re.S)
-_LOOKED_AT = 4096
+_IPV4 = rb"(\x45.{8}[\x06\x11\x2f].{10})"
+_ON_ETHERNET = re.compile(rb"\x08\0" + _IPV4, re.S)
+_ON_ANY_LINK = re.compile(rb"(?=\x45.[\0-\x23]...[\0\x20\x40]\0)" + _IPV4, re.S)
+_IPV6 = re.compile(rb"\x86\xdd[\x60-\x6f]...[\0-\x23].[\x06\x11\x2f]", re.S)
 _CONVERT = "convert it with `editcap -F pcapng`"
 
 
@@ -45,17 +50,22 @@ def unread_archive(head: bytes) -> str | None:
     return name and f"only gzip, zstd, xz and bzip2 are read: unpack this {name} file first"
 
 
-def unread_capture(head: bytes, *, text: bool) -> str | None:
-    """Why a file that is neither pcap nor pcapng is refused, if it is a capture all the same.
+def _holds_packets(head: bytes, text: bool) -> bool:
+    """Where `text` is expected any IP header tells, and elsewhere one whose checksum is right."""
+    headers = _ON_ETHERNET.findall(head)
+    if text and (headers or _IPV6.search(head)):
+        return True
+    headers += _ON_ANY_LINK.findall(head) if text else []
+    return any(sum(struct.unpack(">10H", header)) % 0xFFFF == 0 for header in headers)
 
-    Where `text` is expected any IP header tells, and elsewhere one whose checksum is right.
-    """
+
+def unread_capture(head: bytes, *, text: bool) -> str | None:
+    """Why a file that is neither pcap nor pcapng is refused, if it is a capture all the same."""
     if name := _named(_CAPTURES, head):
         return f"this is {name} capture, and only pcap and pcapng are read: {_CONVERT}"
-    for header in _IP_HEADER.findall(head, 0, _LOOKED_AT):
-        if text or sum(struct.unpack(">10H", header)) % 0xFFFF == 0:
-            return (
-                "this file holds network packets, but does not start as pcap or pcapng does: "
-                f"join it to its first part, or {_CONVERT}"
-            )
+    if _holds_packets(head, text):
+        return (
+            "this file holds network packets, but does not start as pcap or pcapng does: "
+            f"join it to its first part, or {_CONVERT}"
+        )
     return None

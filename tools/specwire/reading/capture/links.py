@@ -1,4 +1,4 @@
-"""Finds the IP packet behind link headers, switches' tags and the headers of tunnels.
+"""Finds the IP packet behind link headers and switches' tags.
 
 `_scan.c` walks the same headers, and leaves whatever is not plain to this module.
 """
@@ -18,33 +18,40 @@ class UnknownLink(Exception):
     pass
 
 
-_IPV4, _IPV6, _ETHERNET, _MPLS, _PPPOE = 0x0800, 0x86DD, 0x6558, (0x8847, 0x8848), 0x8864
-_ARISTA, _BACKBONE, _ERSPAN, _ERSPAN_3 = 0xD28B, 0x88E7, 0x88BE, 0x22EB
+IPV4, IPV6, ETHERNET, MPLS = 0x0800, 0x86DD, 0x6558, 0x8847
+_LABELLED, _PPPOE, _ARISTA, _MACSEC = (MPLS, 0x8848), 0x8864, 0xD28B, 0x88E5
 _TAGS = {0x8100: 2, 0x88A8: 2, 0x9100: 2, 0x9200: 2, 0x8926: 4, 0x893F: 6, 0x8905: 6, 0x8909: 6}
 """VLAN, VN-Tag, E-Tag, and Cisco's time and metadata tags: the bytes before the next EtherType."""
-_ARISTA_SIZES = {0x10: 12, 0x20: 10}
-"""By the last byte of the version: a time of 64 or 48 bits."""
-_OPENED = {_IPV4, _IPV6, _PPPOE, _ARISTA, *_MPLS, *_TAGS}
+_FRAMES = {ETHERNET: 12, 0x88E7: 16, 0x8903: 14}
+"""The same for Ethernet: bare, in backbone bridging and in FabricPath."""
+_ARISTA_KINDS = (1, 3)
+"""A time stamp after the addresses, and one after GRE."""
+_ARISTA_SIZES = {1: 12, 2: 10}
+"""By the upper half of the version's last byte: a time of 64 or 48 bits."""
+_OPENED = {IPV4, IPV6, _PPPOE, _ARISTA, *_LABELLED, *_TAGS}
+_IN_PPP = {0x21: IPV4, 0x57: IPV6, 0x281: MPLS, 0x283: MPLS}
 _SNAP = b"\xaa\xaa\3\0\0\0"
 _LONGEST_FRAME = 1500
-_NAMES = {0x0806: "ARP", 0x8809: "LACP", 0x88CC: "LLDP", 0x88E5: "MACsec", 0x88F7: "PTP"}
-_TYPED_LINKS = {1: (12, 14), 113: (14, 16), 276: (0, 20)}
-"""Ethernet and Linux cooked 1 and 2: where the EtherType and the content are."""
+_NAMES = {0x0806: "ARP", 0x8809: "LACP", 0x88CC: "LLDP", _MACSEC: "MACsec", 0x88F7: "PTP"}
+_TYPED_LINKS = {1: (12, 14), 104: (2, 4), 113: (14, 16), 276: (0, 20)}
+"""Ethernet, Cisco HDLC, and Linux cooked 1 and 2: where the EtherType and the content are."""
 _BARE_LINKS = {0: 4, 108: 4, 12: 0, 14: 0, 101: 0, 228: 0, 229: 0}
 """Loopback and raw IP: where the content is."""
-_VXLAN, _GENEVE = (4789, 8472), 6081
-TUNNEL_PORTS = (*_VXLAN, _GENEVE)
+_PPP_LINKS, _PPPOE_LINK, _ERF_LINK = (9, 50), 51, 197
+_ERF_ETHERNET = (2, 11, 16, 20)
+"""Types of record. The first alone counts losses."""
+_CUT = "the packet ends inside its link header"
 
 _WORD = struct.Struct(">H").unpack_from
 
 
-def _word(data: bytes, at: int) -> int:
+def word(data: bytes, at: int) -> int:
     value: int = _WORD(data, at)[0]
     return value
 
 
 def _is_frame(data: bytes, at: int) -> bool:
-    return at + 14 <= len(data) and _word(data, at + 12) in _OPENED
+    return at + 14 <= len(data) and word(data, at + 12) in _OPENED
 
 
 def _after_labels(data: bytes, at: int) -> tuple[int, int]:
@@ -53,54 +60,89 @@ def _after_labels(data: bytes, at: int) -> tuple[int, int]:
         at += 4
     at += 4
     version = data[at] >> 4
-    if version in (4, 6) and data[at + 12 : at + 15] != b"\x08\0\x45":
-        return _IPV4, at
+    # An Ethernet address may start with 4 or 6 too.
+    if data[at] == 0x45 or (version == 6 and at + 40 + word(data, at + 4) == len(data)):
+        return IPV4, at
     if version == 0 and _is_frame(data, at + 4):
-        return _ETHERNET, at + 4
-    if version in (4, 6) or _is_frame(data, at):
-        return _ETHERNET, at
+        return ETHERNET, at + 4
+    if _is_frame(data, at):
+        return ETHERNET, at
+    if version in (4, 6):
+        return IPV4, at
     if at + 18 > len(data):
-        raise Damaged("the packet ends inside its link header")
+        raise Damaged(_CUT)
     raise Foreign("MPLS with other content")
 
 
-def _ip_after(kind: int, data: bytes, at: int) -> int:
+def _in_ppp(data: bytes, at: int) -> tuple[int, int]:
+    """An odd first byte is the whole number of the protocol."""
+    number, at = (data[at], at + 1) if data[at] & 1 else (word(data, at), at + 2)
+    if number not in _IN_PPP:
+        raise Foreign("PPP with other content")
+    return _IN_PPP[number], at
+
+
+def _header_size(kind: int, data: bytes, at: int) -> int:
+    """The bytes before the next EtherType."""
+    if size := _TAGS.get(kind) or _FRAMES.get(kind):
+        return size
+    if kind == _ARISTA and word(data, at) in _ARISTA_KINDS and data[at + 3] >> 4 in _ARISTA_SIZES:
+        return _ARISTA_SIZES[data[at + 3] >> 4]
+    if kind == _MACSEC and not data[at] & 0x0C:
+        # It is signed and not encrypted, and may name its channel.
+        return 14 if data[at] & 0x20 else 6
+    if kind > _LONGEST_FRAME:
+        raise Foreign(_NAMES.get(kind) or f"EtherType {kind:#06x}")
+    if not data.startswith(_SNAP, at):
+        raise Foreign("LLC")
+    return len(_SNAP)
+
+
+def ip_after(kind: int, data: bytes, at: int) -> int:
     """`at` is where the content of this EtherType starts."""
-    while kind not in (_IPV4, _IPV6):
-        if kind in _TAGS:
-            size = _TAGS[kind]
-        elif kind in (_ETHERNET, _BACKBONE):
-            size = 12 if kind == _ETHERNET else 16
-        elif kind == _ARISTA and _word(data, at) == 1 and data[at + 3] in _ARISTA_SIZES:
-            size = _ARISTA_SIZES[data[at + 3]]
-        elif kind in _MPLS:
+    while kind not in (IPV4, IPV6):
+        if kind in _LABELLED:
             kind, at = _after_labels(data, at)
-            continue
         elif kind == _PPPOE:
-            if _word(data, at + 6) not in (0x21, 0x57):
-                raise Foreign("PPP with other content")
-            return at + 8
-        elif kind <= _LONGEST_FRAME:
-            if not data.startswith(_SNAP, at):
-                raise Foreign("LLC")
-            size = len(_SNAP)
+            kind, at = _in_ppp(data, at + 6)
         else:
-            raise Foreign(_NAMES.get(kind) or f"EtherType {kind:#06x}")
-        if at + size + 2 > len(data):
-            raise Damaged("the packet ends inside its link header")
-        kind, at = _word(data, at + size), at + size + 2
+            at += _header_size(kind, data, at) + 2
+            if at > len(data):
+                raise Damaged(_CUT)
+            kind = word(data, at - 2)
     return at
 
 
+def _ip_in_erf(data: bytes) -> int:
+    if data[8] & 0x7F not in _ERF_ETHERNET:
+        raise Foreign("ERF with no Ethernet")
+    at, more = 16, data[8] & 0x80
+    while more:
+        at, more = at + 8, data[at] & 0x80
+    return ip_after(ETHERNET, data, at + 2)
+
+
+def dropped_before(link: int, data: bytes) -> int:
+    """The packets that the capturing card says it lost before this one."""
+    return word(data, 12) if link == _ERF_LINK and data[8] & 0x7F == _ERF_ETHERNET[0] else 0
+
+
 def ip_in_link(link: int, data: bytes) -> int:
+    if link in _TYPED_LINKS:
+        at, start = _TYPED_LINKS[link]
+        if start > len(data):
+            raise Damaged(_CUT)
+        return ip_after(word(data, at), data, start)
     if link in _BARE_LINKS:
         return _BARE_LINKS[link]
-    if link not in _TYPED_LINKS:
-        raise UnknownLink
-    at, start = _TYPED_LINKS[link]
-    if start > len(data):
-        raise Damaged("the packet ends inside its link header")
-    return _ip_after(_word(data, at), data, start)
+    if link in _PPP_LINKS:
+        kind, at = _in_ppp(data, 2 * data.startswith(b"\xff\3"))
+        return ip_after(kind, data, at)
+    if link == _PPPOE_LINK:
+        return ip_after(_PPPOE, data, 0)
+    if link == _ERF_LINK:
+        return _ip_in_erf(data)
+    raise UnknownLink
 
 
 def holds_ip(link: int, data: bytes) -> bool:
@@ -109,30 +151,3 @@ def holds_ip(link: int, data: bytes) -> bool:
     except (Damaged, Foreign, UnknownLink, IndexError, struct.error):
         return False
     return first == 0x45 or first >> 4 == 6
-
-
-def ip_in_gre(data: bytes) -> int:
-    flags, kind = _word(data, 0), _word(data, 2)
-    if flags & 0x4007:
-        raise Foreign("GRE of another version")
-    # A checksum, a key and a sequence number take four bytes each.
-    at = 4 + 4 * (flags & 0xB000).bit_count()
-    if kind == _ERSPAN:
-        # Type I has neither a sequence number nor a header.
-        kind, at = _ETHERNET, at + (8 if flags & 0x1000 else 0)
-    elif kind == _ERSPAN_3:
-        word = _word(data, at + 10)
-        kind, at = _IPV4 if word >> 10 & 31 == 2 else _ETHERNET, at + (20 if word & 1 else 12)
-    return _ip_after(kind, data, at)
-
-
-def ip_in_udp(data: bytes) -> int | None:
-    """None unless the datagram, which starts with its UDP header, is VXLAN or Geneve."""
-    port = _word(data, 2)
-    if len(data) < 30:
-        return None
-    if port in _VXLAN and data[8] & 0x7F == 8 and data[9] & 0x37 == 0 and data[15] == 0:
-        return _ip_after(_ETHERNET, data, 16)
-    if port == _GENEVE and data[8] < 64 and _word(data, 10) in (_ETHERNET, _IPV4, _IPV6):
-        return _ip_after(_word(data, 10), data, 16 + 4 * data[8])
-    return None

@@ -2,13 +2,14 @@
 
 import ipaddress
 import struct
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection
 from typing import NamedTuple
 
 from .faults import Fault, Report
 from .fragments import Fragments
-from .links import TUNNEL_PORTS, Damaged, Foreign, UnknownLink, ip_in_gre, ip_in_link, ip_in_udp
-from .tally import OTHER_PORTS, Tally
+from .links import Damaged, Foreign, UnknownLink, dropped_before, ip_in_link
+from .tally import OTHER_PORTS, Tally, counted
+from .tunnels import IN_IP, IN_UDP, ip_in_udp
 from .window import Packet
 
 MAX_FLOWS = 1 << 14
@@ -16,8 +17,8 @@ MAX_LAYERS = 8
 
 TCP, UDP = 6, 17
 
-_GRE, _IP_IN_IP = 47, (4, 41)
-_NAMES = {1: "ICMP", 2: "IGMP", TCP: "TCP", 50: "IPsec", 51: "IPsec", 58: "ICMPv6", 103: "PIM"}
+_AUTHENTICATION, _SELECTIVE_ACK = 51, 5
+_NAMES = {1: "ICMP", 2: "IGMP", TCP: "TCP", 50: "IPsec", 58: "ICMPv6", 103: "PIM"}
 
 _USUAL = struct.Struct(">12x3sxH2xHxB2x12sH").unpack_from
 _TCP_HEADER = struct.Struct(">4xIIBB").unpack_from
@@ -48,10 +49,20 @@ class Flow:
         self.reverse_key = key[size:-4] + key[:size] + key[-2:] + key[-4:-2]
 
 
-TcpHeader = tuple[int, int, int]
-"""Sequence number, acknowledgement, flags."""
+TcpHeader = tuple[int, int, int, list[int]]
+"""Sequence number, acknowledgement, flags, and the ends of blocks acknowledged beyond a gap."""
 Segment = tuple[int, int, int | None, Flow, bytes, TcpHeader | None]
 """Packet number, offset, time, flow, payload, and the header if it is TCP."""
+
+
+def _block_ends(options: bytes) -> list[int]:
+    at = 0
+    while at + 1 < len(options) and options[at]:
+        if options[at] == _SELECTIVE_ACK:
+            blocks = options[at + 2 : at + options[at + 1]]
+            return [int.from_bytes(blocks[end - 4 : end]) for end in range(8, len(blocks) + 1, 8)]
+        at += 1 if options[at] == 1 else max(options[at + 1], 2)
+    return []
 
 
 class Network:
@@ -59,9 +70,9 @@ class Network:
         self, report: Report, ports: Collection[int], tally: Tally, tcp: bool = True
     ) -> None:
         self._report, self._ports, self._tally = report, ports, tally
-        self._protocols = {UDP, _GRE, *_IP_IN_IP} | ({TCP} if tcp else set())
-        self._tunnels = {port.to_bytes(2) for port in TUNNEL_PORTS if port not in ports}
-        self.closed_tunnels = len(self._tunnels) < len(TUNNEL_PORTS)
+        self._protocols = {UDP, _AUTHENTICATION, *IN_IP} | ({TCP} if tcp else set())
+        self._tunnels = {port.to_bytes(2) for port in IN_UDP if port not in ports}
+        self.closed_tunnels = len(self._tunnels) < len(IN_UDP)
         """Whether a tunnel's port is asked for, so that its datagrams are taken as they are."""
         self._unknown_links: set[int] = set()
         self.flows: dict[bytes, Flow] = {}
@@ -81,6 +92,10 @@ class Network:
         return (protocol == UDP and body[2:4] in self._tunnels) or self.flow(
             hosts + body[:4]
         ).wanted
+
+    def _check(self, protocol: int) -> None:
+        if protocol not in self._protocols:
+            raise Foreign(_NAMES.get(protocol) or f"IP protocol {protocol}")
 
     def _open_ip(
         self, packet: Packet, data: bytes, at: int, cut: int
@@ -105,8 +120,7 @@ class Network:
                 start, position, more = start + 8, fragment & 0xFFF8, fragment & 1
         else:
             raise Damaged(f"the IP version is {version}")
-        if protocol not in self._protocols:
-            raise Foreign(_NAMES.get(protocol) or f"IP protocol {protocol}")
+        self._check(protocol)
         if start > end:
             raise Damaged("the IP packet is shorter than its header")
         body, missing = data[start:end], end - len(data)
@@ -119,10 +133,16 @@ class Network:
             if whole is None:
                 return None
             body = whole
+        if protocol == _AUTHENTICATION:
+            protocol, body = body[0], body[8 + 4 * body[1] :]
+            self._check(protocol)
         return protocol, hosts, body, missing
 
     def _read(self, packet: Packet) -> Segment | None:
         link, body, missing = packet[3:]
+        if dropped := dropped_before(link, body):
+            cause = f"the capture says that it dropped {counted(dropped, 'packet')} before this"
+            self._report(Fault(cause, *packet[:2]))
         at: int | None = ip_in_link(link, body)
         layers = 0
         while at is not None:
@@ -131,12 +151,12 @@ class Network:
             if not (opened := self._open_ip(packet, body, at, missing)):
                 return None
             protocol, hosts, body, missing = opened
-            if protocol == _GRE:
-                at = ip_in_gre(body)
-            elif protocol == UDP and body[2:4] in self._tunnels:
-                at = ip_in_udp(body)
+            if protocol in IN_IP:
+                at = IN_IP[protocol](body)
+            elif protocol in (TCP, UDP):
+                at = ip_in_udp(body) if protocol == UDP and body[2:4] in self._tunnels else None
             else:
-                at = 0 if protocol in _IP_IN_IP else None
+                raise Foreign("IPsec")
         return self._transport(packet, protocol, hosts, body, missing)
 
     def _transport(
@@ -158,9 +178,10 @@ class Network:
                 raise Damaged(f"UDP states {size} bytes, and the packet holds {len(body)}")
             return number, offset, time, flow, body[8:size], None
         sequence, acknowledged, words, flags = _TCP_HEADER(body)
-        if not 20 <= (words >> 4) * 4 <= len(body) + max(missing, 0):
+        if not 20 <= (start := (words >> 4) * 4) <= len(body) + max(missing, 0):
             raise Damaged("the TCP header's length is damaged")
-        return number, offset, time, flow, body[(words >> 4) * 4 :], (sequence, acknowledged, flags)
+        header = sequence, acknowledged, flags, _block_ends(body[20:start])
+        return number, offset, time, flow, body[start:], header
 
     def segment(self, packet: Packet) -> Segment | None:
         number, offset, time, link, data, _ = packet
@@ -196,20 +217,3 @@ class Network:
 
     def finish(self) -> None:
         self.fragments.finish()
-
-
-def segments(
-    packets: Iterable[Packet],
-    report: Report,
-    ports: Collection[int] = (),
-    *,
-    tcp: bool = True,
-    tally: Tally | None = None,
-) -> Iterator[Segment]:
-    """The UDP datagrams and TCP segments. Other traffic is passed over.
-
-    Checksums are not tested: a capture made on the sender holds them unfilled.
-    """
-    network = Network(report, ports, tally or Tally(), tcp)
-    yield from filter(None, map(network.segment, packets))
-    network.finish()

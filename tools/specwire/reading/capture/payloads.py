@@ -33,8 +33,10 @@ def batches(
         lambda from_start: StreamSink(batcher, from_start), batcher.report, tally
     )
     scanner = Scanner(window, network, connections, batcher, tally)
+    earlier = tally.packets
 
     def hand_over() -> Iterator[Batch]:
+        tally.packets = earlier + window.number
         while ready:
             if isinstance(item := ready.popleft(), Fault):
                 report(item)

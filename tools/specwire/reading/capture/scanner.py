@@ -36,18 +36,18 @@ class Scanner:
         self._batcher, self._tally = batcher, tally
         self._rest = self._resting = 0
 
-    def _admit(self, key: bytes, protocol: int) -> tuple[int, int, bool, Flow] | None:
+    def _admit(self, key: bytes, protocol: int) -> tuple[int, int, int, Flow] | None:
         """The flow's index in the batch, and for TCP what `Connections.lend` says."""
         flow = self._network.flow(key)
         if not flow.wanted:
-            return _UNWANTED, 0, False, flow
+            return _UNWANTED, 0, 0, flow
         if protocol != TCP:
-            return self._batcher.index(flow), 0, False, flow
+            return self._batcher.index(flow), 0, 0, flow
         if not (loan := self._connections.lend(flow)):
             return None
-        sink, sequence, acknowledging = loan
+        sink, sequence, acknowledged = loan
         stream = sink.stream if isinstance(sink, StreamSink) else None
-        return self._batcher.index(stream) if stream else _NO_STREAM, sequence, acknowledging, flow
+        return self._batcher.index(stream) if stream else _NO_STREAM, sequence, acknowledged, flow
 
     def run(self) -> None:
         if self._resting or scan is None:

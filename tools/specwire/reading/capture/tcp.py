@@ -6,14 +6,15 @@ from typing import Generic, Protocol, TypeVar
 
 from .faults import Fault, Report
 from .network import Flow, Segment, TcpHeader
-from .sides import FAR, Mark, Side, ahead, lost_at_end
+from .sides import FAR, Mark, Side, ahead, lost_at_end, lost_at_start
 from .tally import NO_DATA, Tally
 
 MAX_DIRECTIONS = 4096
 MAX_HELD = 32 << 20
 """Bytes that wait behind gaps, over all connections."""
 
-_REPEATS = ("packet", "of TCP with data seen before")
+_REPEATS = ("packet", "of TCP with data repeated or late")
+_EARLIER = ("byte", "of TCP that the capture began too late for")
 _UNSEEN = ("acknowledged byte", "missing with a TCP direction that was not captured")
 _OVERHEAD = 400
 _FIN, _SYN, _RST, _ACK = 1, 2, 4, 16
@@ -43,6 +44,8 @@ class _Direction(Generic[T]):
         self.first = self.next = first
         self.expected: int | None = None
         """Where earlier headers have put its first byte."""
+        self.under_way: int | None = None
+        """The same, by an acknowledgement so recent that the bytes may precede the capture."""
         self.waiting: list[tuple[int, int, Segment]] = []
         self.held = 0
         self.closed = False
@@ -65,15 +68,17 @@ class Connections(Generic[T]):
 
     def add(self, segment: Segment, header: TcpHeader) -> Iterator[T]:
         number, offset, time, flow, payload, _ = segment
-        sequence, acknowledged, flags = header
+        sequence, acknowledged, flags, blocks = header
         time = time or 0
         while (
             self._settling and time - (oldest := next(iter(self._settling.items())))[1] > _SETTLING
         ):
             yield from self._deliver(oldest[0])
         side = self._side(flow)
-        if flags & (_ACK | _RST) == _ACK:
-            side.acknowledge((acknowledged, number, offset), bool(flags & _SYN))
+        if flags & _ACK and (not flags & _RST or self._is_near(flow.reverse_key, acknowledged)):
+            side.acknowledge((acknowledged, number, offset), bool(flags & _SYN), time)
+            for end in blocks:
+                side.acknowledge_block((end, number, offset))
         if peer := self._directions.get(flow.reverse_key):
             yield from self._deliver(peer)
             taken = side.acknowledged
@@ -108,9 +113,7 @@ class Connections(Generic[T]):
             direction = _Direction(flow, sequence, self._open_sink(bool(flags & _SYN)))
             if not flags & _SYN:
                 self._settling[direction] = time
-                other = self._sides.get(flow.reverse_key)
-                answered = other.answered if other else None
-                direction.expected = side.idle if answered is None else answered
+                self._expect(direction, side, time)
             side.idle = None
         # Put back last, so that the first is the one that has been idle longest.
         self._directions[flow.key] = direction
@@ -132,26 +135,40 @@ class Connections(Generic[T]):
         if len(self._directions) > MAX_DIRECTIONS:
             yield from self._finish(self._directions.pop(next(iter(self._directions))))
 
+    def _is_near(self, key: bytes, sequence: int) -> bool:
+        """A reset may come from a firewall, with any numbers."""
+        direction = self._directions.get(key)
+        return bool(direction and 0 <= ahead(sequence, direction.next) < FAR)
+
+    def _expect(self, direction: _Direction[T], side: Side, time: int) -> None:
+        peer = self._sides.get(side.peer)
+        direction.expected = side.idle if not peer or peer.answered is None else peer.answered
+        if peer and direction.expected is None:
+            if time - peer.first_time > _LATE:
+                direction.expected = peer.first_acknowledged
+            else:
+                direction.under_way = peer.first_acknowledged
+
     def finish(self) -> Iterator[T]:
         for direction in self._directions.values():
             yield from self._finish(direction)
         for side in self._sides.values():
             self._leave(side)
 
-    def lend(self, flow: Flow) -> tuple[Sink[T] | None, int, bool] | None:
+    def lend(self, flow: Flow) -> tuple[Sink[T] | None, int, int] | None:
         """Lets the caller take the segments that are in order, if nothing else hangs on them.
 
-        Gives the sink, the next sequence number, and whether they may acknowledge.
+        Gives the sink, the next sequence number, and the flow's last acknowledgement or -1.
         """
         side, own = self._sides.get(flow.key), self._directions.get(flow.key)
         peer = self._directions.get(flow.reverse_key)
         if not side or self._settling or (peer and peer.waiting):
             return None
-        acknowledging = side.acknowledged is not None
+        acknowledged = side.acknowledged[0] if side.acknowledged else -1
         if own:
             usable = not (own.waiting or own.closed)
-            return (own.sink, own.next % (1 << 32), acknowledging) if usable else None
-        return None if side.idle is None else (None, side.idle, acknowledging)
+            return (own.sink, own.next % (1 << 32), acknowledged) if usable else None
+        return None if side.idle is None else (None, side.idle, acknowledged)
 
     def take_back(self, flow: Flow, size: int, acknowledged: Mark | None) -> None:
         """The caller has given the sink `size` bytes."""
@@ -191,11 +208,11 @@ class Connections(Generic[T]):
         self._report(Fault(f"TCP {' > '.join(segment[3].names)}: {cause}", *segment[:2]))
 
     def _deliver(self, direction: _Direction[T]) -> Iterator[T]:
-        if self._settling.pop(direction, None) is not None and direction.expected is not None:
-            # A keep-alive stands one byte back.
-            if 1 < (count := ahead(direction.first, direction.expected)) < FAR:
+        if self._settling.pop(direction, None) is not None:
+            if count := lost_at_start(direction.first, direction.expected):
                 cause = f"the {count} bytes before this packet are missing"
                 self._fault(direction.waiting[0][2], cause)
+            self._tally.pass_over(*_EARLIER, lost_at_start(direction.first, direction.under_way))
         while direction.waiting and direction.waiting[0][0] <= direction.next:
             at, _, segment = heapq.heappop(direction.waiting)
             payload, header = segment[4:]
