@@ -6,11 +6,13 @@ import subprocess
 import sys
 
 import polars
+import pyarrow.parquet as pq
 import pytest
 
 import specwire
-from capture_helpers import FEED_B, cli, ethernet, pcap, read, series, udp
+from capture_helpers import FEED_B, cli, ethernet, one_of_each, pcap, read, series, udp
 from helpers import run
+from specwire.writing import write_behind
 from specwire_protocols import moex_fix, moex_twime
 
 FRAMES = series(moex_twime, 3)[1]
@@ -81,8 +83,11 @@ def test_the_extension_chooses_the_format(folder):
     assert json.loads((folder / "a.JSONL").read_text().splitlines()[0])["message"] == "Sequence"
     cli("moex_twime", "dump", "--out", "a.csv")
     assert list(polars.read_csv("a.csv")["NextSeqNo"]) == [0, 1, 2]
-    assert "this is a folder" in cli("moex_twime", "dump", "--out", "a.parquet").err
-    assert list(polars.read_parquet("a.parquet/Sequence")["NextSeqNo"]) == [0, 1, 2]
+    assert cli("moex_twime", "dump", "--out", "a.parquet", "--jobs", 2).remarks == ""
+    assert (folder / "a.parquet").is_file()
+    assert list(polars.read_parquet("a.parquet")["NextSeqNo"]) == [0, 1, 2]
+    assert "a folder" in cli("moex_twime", "dump", "--out=b.parquet", "--format=parquet").err
+    assert list(polars.read_parquet("b.parquet/Sequence")["NextSeqNo"]) == [0, 1, 2]
     assert cli("moex_twime", "dump", "--out", "-", "--format", "parquet").status == 2
 
 
@@ -115,5 +120,45 @@ def test_stopping_a_live_pipe_keeps_what_it_gave(out, number):
         process.send_signal(number)
         assert process.wait(60) == 128 + number
         assert process.stderr.read().endswith(b"is kept\n-: 10,000 messages\n")
-    table = polars.read_csv(out) if out == "a.csv" else polars.read_parquet(f"{out}/Sequence")
+    table = polars.read_csv(out) if out == "a.csv" else polars.read_parquet(out)
     assert len(table) == 10_000
+
+
+@pytest.mark.parametrize("name", ["spb_risk", "moex_twime"])
+def test_one_parquet_file_holds_every_types_table(folder, name):
+    package, frames = one_of_each(name, 1)
+    (folder / "in").write_bytes(b"".join(frames))
+    cli(name, "in", "--out", "a.parquet")
+    whole, tables = pq.read_table("a.parquet"), specwire.to_arrow(package, "in", on_error=id)
+    rows = whole.to_pylist()
+    assert len(tables) > 1 and len(rows) == sum(map(len, tables.values()))
+    for message, table in tables.items():
+        names = [f"{message}.{n}" if n not in whole.schema.names else n for n in table.schema.names]
+        own = [[row[n] for n in names] for row in rows if row["_type"] == message]
+        assert repr(own) == repr([list(row.values()) for row in table.to_pylist()])
+    integers = {field.name for field in whole.schema if str(field.type).endswith("int64")}
+    assert {column["name"] for column in whole.schema.pandas_metadata["columns"]} == integers
+
+
+def test_json_lines_written_on_a_second_core_are_the_same(folder, monkeypatch):
+    monkeypatch.setattr(write_behind, "BLOCK", 50)
+    cli("moex_twime", "dump", "--out", "one.jsonl")
+    cli("moex_twime", "dump", "--out", "two.jsonl", "--jobs", 2)
+    assert (folder / "two.jsonl").read_bytes() == (folder / "one.jsonl").read_bytes() != b""
+
+
+@pytest.mark.once
+def test_a_closed_standard_error_does_not_cost_the_output():
+    command = [sys.executable, "-m", "specwire", "decode", "moex_twime", "-", "--out", "a.csv"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stderr.close()
+        process.stdin.write(b"".join(FRAMES)[:-1])
+    assert process.returncode == 1 and len(polars.read_csv("a.csv")) == 2
+
+
+@pytest.mark.once
+def test_what_a_pipe_gave_outlives_a_failure_to_put_it_in_place(folder):
+    (folder / "Sequence").touch()
+    result = run("decode", "moex_twime", "-", "--format=csv", "--out=.", stdin=b"".join(FRAMES))
+    kept = result.err.splitlines()[0].partition(" is kept in ")[2]
+    assert result.status == 1 and len(polars.read_csv(f"{kept}/0.csv")) == 3

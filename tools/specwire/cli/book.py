@@ -65,9 +65,9 @@ def book(
     if file is not None and duration is not None:
         raise UsageError("--duration is for listening, not for a FILE")
     require_files([str(name) for name in (file, config) if name is not None])
-    package = load_for_objects(protocol, likely_size(file) if file else 0)
-    if not feed_templates.has_feed(package):
+    if not feed_templates.has_feed(load_for_objects(protocol, 0)):
         raise UsageError(f"{protocol} has no order books: it is no ASTS market data feed")
+    package = load_for_objects(protocol, likely_size(file) if file else 0)
     findings, symbols = Revisions(protocol, Options(), package), symbol or []
 
     def lines(handler: FeedHandler) -> list[str]:

@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from enum import StrEnum
@@ -17,6 +16,7 @@ from specwire_generator.language.problems import UsageError
 from ..reading.capture.tally import Tally, counted
 from ..reading.pipes import stoppable
 from ..version import __version__
+from ..writing.scratch import scratch_folder
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -53,7 +53,11 @@ def _root(
 
 
 def complain(text: str) -> None:
-    print(text, file=sys.stderr)
+    try:
+        print(text, file=sys.stderr)
+    except OSError:
+        # The terminal has hung up, or Ctrl-C has ended a `tee`. That must not cost the output.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def say(text: str) -> None:
@@ -67,6 +71,10 @@ def require_files(names: list[str]) -> None:
     for name in names:
         if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):
             raise UsageError(f"{name}: no such file")
+
+
+def has_pipe(names: list[str]) -> bool:
+    return any(name == "-" or not os.path.isfile(name) for name in names)
 
 
 def _is_input(path: Path, inputs: list[str]) -> bool:
@@ -93,7 +101,7 @@ def open_output(path: Path | None, inputs: list[str]) -> Iterator[BinaryIO]:
         raise UsageError(f"{path.parent}: no such folder")
     else:
         given, path = path, path.resolve()
-        with tempfile.TemporaryDirectory(prefix=".specwire-", dir=path.parent) as scratch:
+        with scratch_folder(path.parent, ".specwire-", from_pipe=has_pipe(inputs)) as scratch:
             with Path(scratch, path.name).open("wb") as file:
                 yield file
             replacing = path.exists() and path.stat().st_size
@@ -119,12 +127,15 @@ class Findings:
         complain(f"{where}: {text}")
 
     def _sum_up(self) -> None:
-        total = Tally()
         for name, tally in self._tallies.items():
             if tally.is_blank:
                 self.report(name, "no message was found")
-            total.add(tally)
+        self._show_tallies()
+
+    def _show_tallies(self) -> None:
+        total = Tally()
         for name, tally in self._tallies.items():
+            total.add(tally)
             complain(f"{name}: {tally}")
         if len(self._tallies) > 1:
             complain(f"specwire: {counted(len(self._tallies), 'input')}: {total}")
@@ -137,7 +148,12 @@ class Findings:
                 yield
             except KeyboardInterrupt:
                 complain(f"specwire: interrupted{unfinished and '; '}{unfinished}")
+                self._show_tallies()
                 raise typer.Exit(128 + (stop.signal or signal.SIGINT)) from None
+            except OSError as error:
+                if not isinstance(error, BrokenPipeError):
+                    self._show_tallies()
+                raise
         if stop.signal:
             complain("specwire: interrupted; what the pipe gave until then is kept")
         self._sum_up()

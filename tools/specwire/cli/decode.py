@@ -27,12 +27,15 @@ from ..reading.package_decoder import Codec
 from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options, Row
 from ..writing.lenient import Lenient
 from ..writing.message_text import JsonFormat, TableFormat, write_text
+from ..writing.scratch import scratch_folder
+from ..writing.write_behind import written_behind
 from .common import (
     Framing,
     FramingOption,
     ProtocolArgument,
     app,
     complain,
+    has_pipe,
     open_output,
     require_files,
 )
@@ -106,11 +109,6 @@ def _into_folder(
 ) -> None:
     from ..writing import batches
 
-    if work[0].format == "parquet":
-        try:
-            from ..writing import arrow  # noqa: F401
-        except ImportError as error:
-            raise UsageError(str(error)) from None
     # An input that is named twice is converted once.
     work = list({job.stem: job for job in work}.values())
     here = scheduler is None and min(jobs, len(work)) == 1
@@ -129,6 +127,7 @@ def _into_folder(
             work, scheduler, lambda text: complain(f"specwire: {text}")
         )
     for job, outcome in outcomes:
+        tally = findings.tally(job.name)
         if isinstance(outcome, Exception):
             findings.report(job.name, f"not converted: {outcome}")
             continue
@@ -139,7 +138,7 @@ def _into_folder(
         elif job.turn > 1:
             complain(f"{job.name}: written as {job.stem}, beside what earlier pipes gave")
         if outcome.tally:
-            findings.tally(job.name).add(outcome.tally)
+            tally.add(outcome.tally)
         if job.path and (outcome.skipped or not here):
             advance(job.path.stat().st_size)
         with job.faults.open(encoding="utf-8") as faults:
@@ -214,30 +213,44 @@ def decode(
     except ValueError as error:
         raise UsageError(str(error)) from None
     parallel = jobs > 1 or scheduler is not None
+    shared = scheduler is not None or min(jobs, len(files)) > 1
     format, file, folder = choose_output(
-        out, format if _is_given(context, "format") else None, parallel
+        out, format if _is_given(context, "format") else None, parallel, shared
     )
+    if format is Format.parquet:
+        try:
+            from ..writing import arrow
+        except ImportError as error:
+            raise UsageError(str(error)) from None
     if annotate and (folder or format is not Format.table):
         raise UsageError("--annotate prints text: it takes no --format and no folder")
     if annotate:
         from ..writing.annotation import check_annotates
 
         check_annotates(codec)
-    if not folder and (parallel or format is Format.parquet):
-        raise UsageError("--format parquet, --jobs and --scheduler need --out FOLDER")
     loose = None
     if lenient:
-        if not codec.traits.tagged or annotate or folder or format is Format.csv:
+        if not codec.traits.tagged or annotate or folder or format in (Format.csv, Format.parquet):
             raise UsageError("--lenient prints FIX as a table or JSON lines, without --annotate")
         loose = Lenient(codec.package, raw=raw, as_json=format is Format.jsonl)
     findings = revisions = Revisions(protocol, options)
 
-    def rows(name: str, target: Target | None) -> Iterator[Row]:
-        def report(fault: object) -> None:
-            findings.report(name, printable(str(fault)))
+    def report(name: str, fault: object) -> None:
+        findings.report(name, printable(str(fault)))
 
+    def pieces() -> Iterator[Any]:
+        schema = revisions.common(files).schema
+        for name, read in inputs:
+            yield from arrow.tables(schema, name, read, partial(report, name), raw=raw, scale=scale)
+
+    def rows(name: str, target: Target | None) -> Iterator[Row]:
         with revisions.open(name) as stream:
-            given = (revisions.codec(name), _Watched(advance, stream), report, options)
+            given = (
+                revisions.codec(name),
+                _Watched(advance, stream),
+                partial(report, name),
+                options,
+            )
             if loose:
                 found = loose.rows(*given, tally=findings.tally(name))
             else:
@@ -272,8 +285,16 @@ def decode(
                 from ..writing.csv_tables import write_joined
 
                 write_joined(revisions.common(files).schema, inputs, output, raw=raw)
+            elif file and format is Format.parquet:
+                from ..writing.parquet_joined import write_one_file
+
+                with scratch_folder(
+                    file.parent, ".specwire-", from_pipe=has_pipe(files)
+                ) as scratch:
+                    write_one_file(pieces(), output, scratch, jobs)
             else:
                 for name, read in inputs:
                     show = loose or shown(revisions.named(name), revisions.codec(name))
                     live = output.isatty() or not os.path.isfile(name)
-                    write_text(show, name, read, output, live=live)
+                    with written_behind(output, 1 if live else jobs) as behind:
+                        write_text(show, name, read, behind, live=live)

@@ -5,6 +5,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
+from specwire_generator.language.problems import UsageError
+
 from .common import complain
 
 
@@ -29,26 +31,36 @@ class Output(NamedTuple):
     folder: Path | None = None
 
 
-def _is_folder(out: str, format: Format, parallel: bool) -> bool:
+def _is_folder(out: str, asked: Format | None, parallel: bool) -> bool:
     if os.path.exists(out):
         return os.path.isdir(out)
-    tables = format is Format.parquet or (format is Format.csv and not out.lower().endswith(".csv"))
+    tables = asked is Format.parquet or (asked is Format.csv and not out.lower().endswith(".csv"))
     return tables or parallel or out.endswith(("/", os.sep))
 
 
-def choose_output(out: str | None, asked: Format | None, parallel: bool) -> Output:
-    """Says so where the name promises something other than what is written."""
+def choose_output(out: str | None, asked: Format | None, parallel: bool, shared: bool) -> Output:
+    """Says so where the name promises something other than what is written.
+
+    `parallel` is for --jobs or --scheduler, and `shared` where inputs go to other processes.
+    """
+    refusal = UsageError("--format parquet, --jobs and --scheduler need --out FOLDER")
     if not out or out == "-":
+        if parallel or asked is Format.parquet:
+            raise refusal
         return Output(asked or Format.table)
     extension = Path(out).suffix.lower()
     packed = extension in _PACKED
     named = _EXTENSIONS.get(Path(Path(out).stem).suffix.lower() if packed else extension)
     format = asked or named or Format.table
-    if _is_folder(out, format, parallel):
+    # Beside --format, --jobs has always meant a folder, whatever its name.
+    needs_folder = shared or (parallel and not (named and not asked))
+    if _is_folder(out, asked, needs_folder):
         if named and not os.path.exists(out) and not out.endswith(("/", os.sep)):
             each = "type of message" if format in (Format.csv, Format.parquet) else "input"
             complain(f"{out}: this is a folder, with {format} files for each {each}")
         return Output(format, folder=Path(out).resolve())
+    if needs_folder or asked is Format.parquet:
+        raise refusal
     if packed:
         complain(f"{out}: written as {format}, and not compressed")
     elif named and named is not format:

@@ -177,7 +177,14 @@ def load_for_objects(argument: str, size: int) -> ModuleType:
     if os.environ.get("SPECWIRE_PURE", "0") not in ("", "0"):
         return _cached(source, name)
     if native in sys.modules or (cache_root() / native / "__init__.py").is_file():
-        return _cached(source, native, compiled=True)
+        try:
+            return _cached(source, native, compiled=True)
+        except ImportError as error:
+            _log.warning(
+                "specwire: the compiled %s does not load, and is deleted: %s", argument, error
+            )
+            shutil.rmtree(cache_root() / native, ignore_errors=True)
+            _not_compiled.add(native)
     # A fault in the spec shows before any word about compiling.
     pure = _cached(source, name)
     if size < LARGE_INPUT or native in _not_compiled:

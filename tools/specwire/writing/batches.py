@@ -6,7 +6,6 @@ import io
 import json
 import os
 import shutil
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
@@ -30,6 +29,8 @@ from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options
 from ..version import __version__
 from . import csv_tables
 from .message_text import JsonFormat, TableFormat, write_text
+from .scratch import scratch_folder
+from .write_behind import written_behind
 
 FORMAT = 1
 STATE = "_specwire"
@@ -54,7 +55,7 @@ class Job:
     raw: bool = False
     scale: int = DEFAULT_SCALE
     threads: int = 1
-    """That encode Parquet."""
+    """That encode Parquet, or write text."""
     turn: int = 1
     """Of a pipe: its place among those of its name that were converted into this folder."""
 
@@ -152,8 +153,9 @@ def _write(
         csv_tables.write_tables(schema, job.name, read, path_of, raw=job.raw)
     else:
         show = (JsonFormat if job.format == "jsonl" else TableFormat)(codec.package, raw=job.raw)
-        with stage(f"{job.stem}.{job.format}").open("wb") as output:
-            write_text(show, job.name, read, output)
+        with stage(f"{job.stem}.{job.format}").open("wb") as file:
+            with written_behind(file, job.threads) as output:
+                write_text(show, job.name, read, output)
 
 
 def _publish(staged: Path, target: Path) -> None:
@@ -203,7 +205,7 @@ def convert(job: Job, watch: Watch | None = None) -> Converted:
     prefix = f"{job.stem}.{job.format}.partial-"
     for killed in state.glob(glob.escape(prefix) + "*"):
         shutil.rmtree(killed, ignore_errors=True)
-    with tempfile.TemporaryDirectory(prefix=prefix, dir=state) as scratch:
+    with scratch_folder(state, prefix, from_pipe=job.is_pipe) as scratch:
         staged: dict[str, Path] = {}
         with (
             open_input(job.path or "-") as stream,
@@ -215,7 +217,7 @@ def convert(job: Job, watch: Watch | None = None) -> Converted:
                 watch(stream) if watch else stream,
                 lambda fault: print(fault, file=faults),
                 tally,
-                lambda name: staged.setdefault(name, Path(scratch, str(len(staged)))),
+                lambda name: staged.setdefault(name, Path(scratch, f"{len(staged)}.{job.format}")),
             )
         # The receipt goes first and comes last: a run that is killed between is done again.
         receipt.unlink(missing_ok=True)
