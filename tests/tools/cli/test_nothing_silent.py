@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 
 import polars
 import pyarrow.parquet as pq
@@ -162,3 +163,16 @@ def test_what_a_pipe_gave_outlives_a_failure_to_put_it_in_place(folder):
     result = run("decode", "moex_twime", "-", "--format=csv", "--out=.", stdin=b"".join(FRAMES))
     kept = result.err.splitlines()[0].partition(" is kept in ")[2]
     assert result.status == 1 and len(polars.read_csv(f"{kept}/0.csv")) == 3
+
+
+@pytest.mark.once
+def test_stopping_jobs_does_not_wait_for_their_inputs(folder):
+    for name in "abc":
+        (folder / name).write_bytes(FRAMES[1] * 1_000_000)
+    command = [sys.executable, "-m", "specwire", "decode", "moex_twime", *"abc", "--jobs=2"]
+    with subprocess.Popen([*command, "--out=out"], stderr=subprocess.PIPE) as process:
+        while process.poll() is None and not list(folder.glob("out/_specwire/*")):
+            time.sleep(0.01)
+        process.terminate()
+        assert b"interrupted; run again for the rest" in process.stderr.read()
+    assert process.returncode == 143 and not list(folder.glob("out/*.table"))

@@ -40,3 +40,10 @@ def test_a_large_input_compiles_the_package_once(xml, caplog, monkeypatch):
 def test_without_a_compiler_it_is_read_all_the_same(xml, caplog, monkeypatch):
     monkeypatch.setattr(compiling, "has_compiler", lambda: False)
     assert not is_compiled(xml, DATA) and "no working C compiler" in caplog.text
+
+
+def test_a_compiled_package_that_does_not_load_is_deleted(xml, caplog):
+    name = f"{packages.load_package(str(xml)).__name__}_{packages._build_digest()}"
+    (folder := packages.cache_root() / name).mkdir()
+    (folder / "__init__.py").write_text("raise ImportError('file too short')")
+    assert not is_compiled(xml, DATA) and "file too short" in caplog.text and not folder.exists()

@@ -4,15 +4,17 @@ import glob
 import hashlib
 import io
 import json
+import logging
 import os
 import shutil
+import signal
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -252,11 +254,18 @@ def run_here(jobs: list[Job], watch: Watch | None = None) -> Iterator[Outcome]:
 
 def run_in_processes(jobs: list[Job], count: int) -> Iterator[Outcome]:
     # Arrow and the progress bar run threads, which a forked child would inherit half of.
-    pool = ProcessPoolExecutor(min(count, len(jobs)), get_context("spawn"))
+    deaf = (signal.SIGINT, signal.SIG_IGN)
+    pool = ProcessPoolExecutor(min(count, len(jobs)), get_context("spawn"), signal.signal, deaf)
+    others = set(active_children())
     try:
         futures = {pool.submit(convert, job): job for job in jobs}
         for future in as_completed(futures):
             yield _outcome(futures[future], future.result)
+    except BaseException:
+        # The pool would finish the inputs that it has begun or queued, which may take an hour.
+        for worker in set(active_children()) - others:
+            worker.kill()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -282,6 +291,8 @@ def run_on_cluster(
     except ImportError:
         raise UsageError("--scheduler needs Dask: pip install distributed") from None
     dask: Any = distributed
+    # It logs tracebacks when the scheduler goes away. Each input's outcome says so too.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

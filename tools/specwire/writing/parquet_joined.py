@@ -36,7 +36,8 @@ def _joined_schema(parts: list[_Part], names: list[list[str]]) -> pa.Schema:
             name = renamed[own.get_field_index(column["name"])]
             integers[name] = column | {"name": name, "field_name": name}
     pandas["columns"] = list(integers.values())
-    return pa.schema(fields, own.metadata | {b"pandas": json.dumps(pandas).encode()})
+    metadata: Any = own.metadata | {b"pandas": json.dumps(pandas).encode()}
+    return pa.schema(fields, metadata)
 
 
 def _widened(parts: list[_Part], folder: Path) -> Iterator[tuple[str, pa.Table]]:
