@@ -162,7 +162,7 @@ def test_what_a_pipe_gave_outlives_a_failure_to_put_it_in_place(folder):
     (folder / "Sequence").touch()
     result = run("decode", "moex_twime", "-", "--format=csv", "--out=.", stdin=b"".join(FRAMES))
     kept = result.err.splitlines()[0].partition(" is kept in ")[2]
-    assert result.status == 1 and len(polars.read_csv(f"{kept}/0.csv")) == 3
+    assert result.status == 1 and len(polars.read_csv(f"{kept}/0")) == 3
 
 
 @pytest.mark.once

@@ -219,7 +219,7 @@ def convert(job: Job, watch: Watch | None = None) -> Converted:
                 watch(stream) if watch else stream,
                 lambda fault: print(fault, file=faults),
                 tally,
-                lambda name: staged.setdefault(name, Path(scratch, f"{len(staged)}.{job.format}")),
+                lambda name: staged.setdefault(name, Path(scratch, str(len(staged)))),
             )
         # The receipt goes first and comes last: a run that is killed between is done again.
         receipt.unlink(missing_ok=True)

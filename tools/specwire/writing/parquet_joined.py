@@ -44,7 +44,7 @@ def _widened(parts: list[_Part], folder: Path) -> Iterator[tuple[str, pa.Table]]
     names = _column_names(parts)
     schema = _joined_schema(parts, names)
     for index, renamed in enumerate(names):
-        with pq.ParquetFile(folder / f"{index}.parquet") as file:
+        with pq.ParquetFile(folder / str(index)) as file:
             for batch in file.iter_batches(4096):
                 own = dict(zip(renamed, batch.columns, strict=True))
                 columns = [
@@ -68,7 +68,7 @@ def write_one_file(
             yield str(parts.index((message, table.schema))), table
 
     def path_of(name: str) -> Path:
-        return scratch / f"{name}.parquet"
+        return scratch / name
 
     write_parquet(typed(), path_of, threads)
     if len(parts) > 1:
