@@ -23,7 +23,7 @@ class Stream:
         self.handle = program.cg.listener(program.conn, url, program.guarded(self.take))
 
     def settings(self):
-        if self.life and self.makes("reopens online"):
+        if self.makes("is only ever online") or (self.life and self.makes("reopens online")):
             return "mode=online"
         if not self.life or (self.name == POS and not self.makes("resumes positions")):
             return None

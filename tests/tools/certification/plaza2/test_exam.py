@@ -146,6 +146,7 @@ def test_what_only_its_tables_and_its_log_show_is_never_passed(examine):
         ("replication-4", "refuses additions", "FORTS_TRADE_REPL failed at OPEN"),
         ("replication-5", "crashes at a removal", "it crashed at removed fields"),
         ("replication-6", "reopens online", "mode=online, which skips what it missed"),
+        ("replication-6", "is only ever online", "FORTS_TRADE_REPL with mode=online"),
         ("replication-6", "resumes positions", "says to take anew"),
         ("replication-6", "leaves a failed lsn", "FORTS_TRADE_REPL online"),
         ("replication-8", "ignores ClearDeleted", "but the last one committed to it was 0"),

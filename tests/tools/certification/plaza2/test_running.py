@@ -78,6 +78,7 @@ def test_a_program_in_another_process_passes_under_listen(tmp_path):
             elif line.startswith("recovery-2") and "your program: start it" in line:
                 trader = start(*arguments, stderr=subprocess.DEVNULL)
         assert certify.wait() == 0, "".join(lines)
+    assert any("give your program that many orders at once" in line for line in lines)
     cases = ElementTree.parse(tmp_path / "report.xml").iter("testcase")
     unshown = {case.get("name").split()[0] for case in cases if case.find("skipped") is not None}
     assert unshown == GENERAL | {"connection-3", *(f"replication-{n}" for n in (3, 7, 8))}

@@ -73,6 +73,8 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
             self._clear()
         self.recover()
         self._judge_trace()
+        if self._trades:
+            self._judge_commands()
         if self._reads:
             self._change_schemes()
         lacked = (b.text for b in self.simulator.trace.breaches if b.rule == Rule.NOT_PLAYED)
@@ -223,10 +225,12 @@ class Plaza2Exam(Exam[Plaza2Simulator]):
                 self.refuse_breaches(Rule.STREAM_SCHEME)
                 if all(opening.servers_scheme for opening in self.simulator.cgate.openings):
                     raise Unshown("it takes every scheme from the server")
-        if self._trades and self.simulator.commands:
-            for test, rule in (("commands-3", Rule.RATE), ("commands-4", Rule.COMMAND_SCHEME)):
-                with self.test(test):
-                    self.refuse_breaches(rule)
+
+    def _judge_commands(self) -> None:
+        """Not before `_send_commands`: a test that has its verdict shows no more prompts."""
+        for test, rule in (("commands-3", Rule.RATE), ("commands-4", Rule.COMMAND_SCHEME)):
+            with self.test(test):
+                self.refuse_breaches(rule)
 
     # Commands.
 

@@ -105,7 +105,7 @@ class Watch:
         for opening, before in self._reopenings(since):
             stream, start, reached = opening.stream, opening.start, before.reached
             revisions = {table: rev for table, (_, rev) in start.tables.items() if rev}
-            if opening.mode == "online" and stream in whole:
+            if opening.mode == "online" and (stream in whole or _HISTORY.fullmatch(stream)):
                 return f"it reopened {stream} with mode=online, which skips what it missed"
             if revisions and _TAKEN_ANEW.fullmatch(stream):
                 return f"it resumed {stream}, which the gateway's manual says to take anew"
