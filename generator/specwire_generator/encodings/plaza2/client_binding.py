@@ -2,10 +2,7 @@
 
 from ...targets.python.bindings import Binding
 from ...targets.python.classes import Package
-from .model import Plaza2Record
-
-# Either may answer any command, and each is raised as an error.
-_REFUSALS = (99, 100)
+from .model import REFUSALS, Plaza2Record
 
 
 def plan(package: Package) -> Binding | None:
@@ -18,7 +15,7 @@ def plan(package: Package) -> Binding | None:
     }
     replies = {}
     for cls in package.messages:
-        ids = [msgid for msgid in Plaza2Record.of(cls.record).replies if msgid not in _REFUSALS]
+        ids = [msgid for msgid in Plaza2Record.of(cls.record).replies if msgid not in REFUSALS]
         if ids and all(msgid in numbered for msgid in ids):
             replies[named[cls.record.name]] = " | ".join(numbered[msgid] for msgid in ids)
     context: dict[str, object] = {"rows": rows, "replies": replies}

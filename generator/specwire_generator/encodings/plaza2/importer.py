@@ -10,6 +10,7 @@ from ...language.syntax import FORMAT, Cell, Option, Row
 from ...language.xml_document import looks_like_xml
 from ...model import Kind
 from . import types
+from .model import REFUSALS
 from .schemes import Column, Scheme, Table, holds_schemes, read_schemes
 
 # The gateway's manual resumes the streams of orders and trades, and takes the others anew.
@@ -85,15 +86,36 @@ def _word(text: str) -> str:
 
 
 def _topic_names(schemes: list[Scheme]) -> list[str]:
-    """A stream's own name where the file gives it; else the scheme's, or else the file's."""
-    names = [s.name.text if s.name.text.endswith("_REPL") else s.stream for s in schemes]
-    streams = [name for name in names if name]
+    """A stream's own name where the file gives it; else the scheme's, or else the file's.
+
+    Schemes of one stream make one topic, unless they disagree about a table.
+    """
     own = [scheme.name.text for scheme in schemes]
-    for at, scheme in enumerate(schemes):
-        if names[at] != own[at] and streams.count(names[at]) != 1:
+    streams = [s.name.text if s.name.text.endswith("_REPL") else s.stream for s in schemes]
+    names = []
+    for scheme, name, stream in zip(schemes, own, streams, strict=True):
+        alike = (other for other, its in zip(schemes, streams, strict=True) if its == stream)
+        tables = {_content(table): table.name.text for other in alike for table in other.tables}
+        if stream and len(tables) == len(set(tables.values())):
+            names.append(stream)
+        else:
             stem = PurePath(scheme.name.place.file).stem
-            names[at] = own[at] if own.count(own[at]) == 1 else f"{stem}_{own[at]}"
+            names.append(name if own.count(name) == 1 else f"{stem}_{name}")
     return names
+
+
+def _pair_replies(scheme: Scheme) -> None:
+    """Early files have no `replies=`. They list each reply after its command."""
+    if any("replies" in table.settings for table in scheme.tables):
+        return
+    ids = [_setting(table, "msgid") for table in scheme.tables]
+    refusals = [msgid for msgid in map(str, REFUSALS) if msgid in ids]
+    reply = None
+    for table, msgid in reversed(list(zip(scheme.tables, ids, strict=True))):
+        if _setting(table, "request") != "1":
+            reply = None if msgid in refusals else msgid
+        elif reply and table.name.text != "CODHeartbeat":
+            table.settings["replies"] = Cell(",".join([reply, *refusals]), table.name.place)
 
 
 class SchemeImporter(Importer):
@@ -115,6 +137,8 @@ class SchemeImporter(Importer):
                 offer.data, offer.name, PurePath(offer.name).stem, offer.problems
             )
         ]
+        for scheme in schemes:
+            _pair_replies(scheme)
         path, place = PurePath(self.offer.name), Place(self.offer.name)
         title = _word(path.parent.name if len(offers) > 1 else path.stem).lower() or "imported"
         release = next((scheme.release for scheme in schemes if scheme.release), "1")

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from ...model import Field, Kind, Record, Value
 from ..fixed.model import FixedField, FixedRecord
 
+REFUSALS = (99, 100)
+"""The replies that may answer any command. The client raises each as an error."""
+
 
 @dataclass(eq=False)
 class Plaza2Field(FixedField):

@@ -1,6 +1,7 @@
 """Reads schemes from the exchange's `.ini` files, and from its inline strings."""
 
 import base64
+import difflib
 import re
 import zlib
 from dataclasses import dataclass, field
@@ -12,9 +13,9 @@ from ...language.xml_document import Document, tag
 from .types import CHARSET
 
 INLINE = "|STRING|"
-_SECTION = re.compile(r"^[ \t]*\[[ \t]*(?:dbscheme|table)[ \t]*:", re.MULTILINE | re.IGNORECASE)
+_SECTION = re.compile(r"(?:^|[\r\n])[ \t]*\[[ \t]*(?:dbscheme|table)[ \t]*:", re.IGNORECASE)
 _RELEASE = re.compile(r"Spectra release: *([A-Za-z0-9.]+)")
-_STREAM = re.compile(r"\b\w+_REPL\b", re.ASCII)
+_STREAM = re.compile(r"\b\w[\w#]*_REPL\b", re.ASCII)
 _VALUE = re.compile(r'(?:"[^"]*"|[^;])*')
 
 
@@ -49,7 +50,9 @@ def _text(data: bytes) -> str:
     try:
         return data.decode(marked_charset(data) or "utf-8")
     except UnicodeDecodeError:
-        return data.decode(CHARSET, "replace")
+        # A file that was edited with several programs may have lines of each kind.
+        lines = data.splitlines(keepends=True)
+        return "".join(map(_text, lines)) if len(lines) > 1 else data.decode(CHARSET, "replace")
 
 
 def holds_schemes(data: bytes) -> bool:
@@ -70,6 +73,8 @@ def _inline(text: str, name: Cell, problems: list[Problem]) -> Scheme:
     try:
         if not packed.startswith("X"):
             raise ValueError("it does not start with X")
+        if INLINE in packed:
+            raise ValueError("a second one follows it; give each a file of its own")
         unpacker = zlib.decompressobj()
         xml = unpacker.decompress(base64.urlsafe_b64decode(packed[1:] + "=="), MAX_SPEC_BYTES)
         if not unpacker.eof:
@@ -113,6 +118,8 @@ class _Ini:
                 place = Place(self._file, number, len(line) - len(line.lstrip()) + 1, line)
                 self._line(Cell(found[0].strip() if found else content, place))
                 self._comments = []
+        for (owner, name), table in self._tables.items() if not self._schemes else ():
+            self._report(table.name, f"there is no section [dbscheme:{owner}] to list {name}")
         release = _RELEASE.search(text)
         for name, scheme in self._schemes.items():
             scheme.release = release[1] if release else ""
@@ -144,12 +151,16 @@ class _Ini:
             return self._heading(line)
         key, equals, value = (part.strip() for part in line.text.partition("="))
         section, key = self._section, key.lower()
+        listing = "table" if isinstance(section, Scheme) else "field"
         if section and not equals:
             self._report(line, "a line is KEY=VALUE, a [section], or a comment after `;`")
         elif isinstance(section, Scheme) and key == "table":
             section.tables.append(Table(Cell(value, line.place), description=self._description()))
         elif isinstance(section, Table) and key == "field":
             self._column(section, Cell(value, line.place))
+        elif section and difflib.get_close_matches(key, [listing], 1, 0.8):
+            # Other unknown keys are passed over, but this one would take a field or table with it.
+            self._report(line, f"unknown key {key!r}; did you mean {listing!r}?")
         elif isinstance(section, Table):
             section.settings[key] = Cell(value, line.place)
 

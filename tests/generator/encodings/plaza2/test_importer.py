@@ -83,7 +83,8 @@ def test_an_inline_scheme_has_the_layouts_of_its_file():
 
 
 @pytest.mark.parametrize("charset", ["cp1251", "utf-8", "utf-8-sig", "utf-16"])
-def test_a_file_is_read_as_users_have_it(charset):
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_a_file_is_read_as_users_have_it(charset, line_end):
     text = """; Поток FORTS_POS_REPL - Позиции
 [dbscheme:Mine]
 ; Позиции клиентов
@@ -98,11 +99,44 @@ isSyncService=1
 [table:Mine:unlisted]
 field=a,z4
 """
-    protocol = imported(("pos.ini", text.replace("\n", "\r\n").encode(charset)))
+    protocol = imported(("pos.ini", text.replace("\n", line_end).encode(charset)))
     (message,) = protocol.messages
     assert (message.description, message.size) == ("Позиции клиентов", 16)
     assert message.fields[1].default == "a;b,c"
     assert [(t.name, t.updates) for t in protocol.topics] == [("FORTS_POS_REPL", "replace")]
+
+
+def test_each_line_may_have_its_own_charset():
+    text = ini(a="x,i4").encode() + "; Цена\nfield=y,i4\n".encode()
+    (message,) = imported(("a.ini", text + "; Объём\nfield=z,i4".encode("cp1251"))).messages
+    assert [field.description for field in message.fields] == ["", "Цена", "Объём"]
+
+
+def test_schemes_of_one_stream_make_one_topic_unless_they_disagree():
+    def topics(second):
+        texts = {"a.ini": ini(deal="x,i4"), "b.ini": second}
+        files = ((name, f"; FORTS_AGGR##_REPL\n{text}") for name, text in texts.items())
+        return {topic.name: topic.messages for topic in imported(*files).topics}
+
+    assert topics(ini(deal="x,i4", beat="x,i4")) == {"FORTS_AGGR##_REPL": ("deal", "beat")}
+    assert topics(ini(deal="x,i8")) == {"a_S": ("deal",), "b_S": ("b_S.deal",)}
+
+
+def test_commands_with_no_replies_key_are_answered_by_the_reply_listed_after_them():
+    ids = {"Add": 1, "CODHeartbeat": 2, "Move": 3, "MSG101": 101, "Other": 4, "MSG99": 99}
+    text = ini(**dict.fromkeys(ids, "x,i4"))
+    for name, msgid in ids.items():
+        role = "reply" if "MSG" in name else "request"
+        text = text.replace(f":{name}]", f":{name}]\nmsgid={msgid}\n{role}=1")
+    replies = {m.name: m.replies for m in imported(("a.ini", text)).messages if m.replies}
+    assert replies == {"Add": (101, 99), "Move": (101, 99)}
+
+
+def test_the_files_of_2012_name_their_streams_and_replies():
+    protocol = load(str(plaza2_file("schemes/forts-2012")))
+    assert find(protocol, "", "FutDelOrder").replies == (102, 99, 100)
+    (topic,) = (topic for topic in protocol.topics if topic.name == "FORTS_FUTTRADE_REPL")
+    assert {"orders_log", "user_deal"} <= set(topic.messages)
 
 
 def test_tables_of_one_name_share_a_message_only_if_they_are_alike():
@@ -129,7 +163,11 @@ def test_tables_of_one_name_share_a_message_only_if_they_are_alike():
         (ini(a="x,i4") + "[table:S:a]", "a.ini:5:1: the section [table:S:a] is given twice"),
         (ini(a="x,i4") + "field", "a.ini:5:1: a line is KEY=VALUE"),
         ("[dbscheme:S]\ntable=a\n", "a.ini:2:1: there is no section [table:S:a]"),
+        ("[table:S:a]\nfield=x,i4", "a.ini:1:1: there is no section [dbscheme:S] to list a"),
+        (ini(a="x,i4") + "feild=y,i4", "a.ini:5:1: unknown key 'feild'; did you mean 'field'?"),
+        ("[dbscheme:S]\ntabel=a\n", "a.ini:2:1: unknown key 'tabel'; did you mean 'table'?"),
         ("|STRING|XeNrtlUFPgzAUx", "the inline scheme is damaged"),
+        ("|STRING|XeNrt\n|STRING|XeNrt", "a second one follows it"),
     ],
 )
 def test_a_fault_in_a_scheme_names_its_place(text, fault):
