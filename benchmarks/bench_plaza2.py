@@ -69,7 +69,7 @@ def _records(kind: type, count: int) -> list[bytes]:
     return [struct.pack("<qq", n, n) + p2.pack(row)[16:] for n in range(10**9, 10**9 + count)]
 
 
-def _decoding(title: str, kind: type, **target: float) -> Result:
+def _decoding(title: str, kind: type) -> Result:
     records, peer, unpack = _records(kind, 5000), _peer(kind), p2.unpack
     assert unpack(kind, records[0]).price in peer(records[0])
 
@@ -81,7 +81,7 @@ def _decoding(title: str, kind: type, **target: float) -> Result:
         for record in records:
             peer(record)
 
-    return speedup(f"Plaza II: {title} against ctypes", ours, theirs, len(records), **target)
+    return speedup(f"Plaza II: {title} against ctypes", ours, theirs, len(records), floor=10)
 
 
 def _resident_mib() -> float:
@@ -110,17 +110,15 @@ async def _flood(server: Server) -> tuple[float, float, list[float]]:
 
 
 def run():
-    yield _decoding("a public orders_log record", p2.PublicOrdersLog, floor=10)
-    yield _decoding("an own orders_log record", p2.OrdersLog, goal=10)
+    yield _decoding("a public orders_log record", p2.PublicOrdersLog)
+    yield _decoding("an own orders_log record", p2.OrdersLog)
     if not Path("/proc/self/status").exists():
         raise Skip("the flood reads its memory from /proc")
     with Server(Plaza2Simulator(p2)) as server:
         cpu, clock, memory = asyncio.run(_flood(server))
     name = "Plaza II: rows through the C callback, against certification's 100,000 a second"
-    detail = (
-        f"{ROWS / cpu:,.0f} a second of CPU, the stand-in's too; {ROWS / clock:,.0f} by the clock"
-    )
-    yield Result(name, ROWS / cpu / CERTIFIED_RATE, detail, floor=3)
+    detail = f"{ROWS / clock:,.0f} a second by the clock; {ROWS / cpu:,.0f} a second of CPU"
+    yield Result(name, ROWS / clock / CERTIFIED_RATE, detail, floor=3)
     yield Result(
         "Plaza II: peak memory in that flood, against that after its first tenth",
         max(memory) / memory[0],

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any, Final, final
 
 from librt.strings import BytesWriter, read_i64_be, read_u16_le, write_u16_le
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from specwire_runtime.errors import DecodeError, Incomplete
@@ -27,6 +28,12 @@ _NAME: Final = re.compile(rb"[A-Za-z_][A-Za-z0-9_.]{0,127}")
 _LETTERS: Final = "".join([bytes([n]).decode("cp1251", "ignore") or chr(n) for n in range(256)])
 _CODES: Final[Any] = codecs.charmap_build(_LETTERS)
 _DECODE: Final[Any] = codecs.charmap_decode
+# Accounts, logins and prices repeat, and finding a value is quicker than making it.
+_RECENT: Final = 1021
+_TEXT_KEYS: Final = vec[i64]([0] * (2 * _RECENT))
+_TEXTS: Final[list[str]] = [""] * _RECENT
+_DECIMAL_KEYS: Final = vec[i64]([0] * _RECENT)
+_DECIMALS: Final[list[Decimal]] = [Decimal(0)] * _RECENT
 
 
 @final
@@ -69,11 +76,36 @@ def read_text(data: bytes, at: i64, length: i64) -> str:
     if not COMPILED:
         return _from_cp1251(data[at : at + length].partition(b"\0")[0])
     end = at
+    high: i64 = 0
+    low: i64 = 0
     seen: i64 = 0
     while end < at + length and data[end] != 0:
+        high = high << 8 | low >> 56 & 0xFF
+        low = low << 8 | data[end]
         seen |= data[end]
         end += 1
-    return data[at:end].decode("ascii") if seen < 0x80 else _from_cp1251(data[at:end])
+    # Up to 16 bytes are their own key.
+    is_short, slot = end - at <= 16, (high ^ low) % _RECENT
+    if is_short and _TEXT_KEYS[2 * slot] == high and _TEXT_KEYS[2 * slot + 1] == low:
+        return _TEXTS[slot]
+    text = data[at:end].decode("ascii") if seen < 0x80 else _from_cp1251(data[at:end])
+    if is_short:
+        _TEXTS[slot] = text
+        _TEXT_KEYS[2 * slot] = high
+        _TEXT_KEYS[2 * slot + 1] = low
+    return text
+
+
+def _recent_decimal(mantissa: i64, places: i64) -> Decimal:
+    """For a mantissa of up to 16 digits."""
+    if not COMPILED:
+        return to_decimal(mantissa, -places)
+    key = mantissa * 256 + places
+    slot = key % _RECENT
+    if _DECIMAL_KEYS[slot] != key:
+        _DECIMALS[slot] = to_decimal(mantissa, -places)
+        _DECIMAL_KEYS[slot] = key
+    return _DECIMALS[slot]
 
 
 def read_decimal(data: bytes, at: i64, digits: i64, places: i64, name: str) -> Decimal | None:
@@ -95,7 +127,7 @@ def read_decimal(data: bytes, at: i64, digits: i64, places: i64, name: str) -> D
             whole = (eights >> 32) * 100_000_000 + (eights & 0xFFFFFFFF)
             if places & 1 == 0 or whole % 10 == 0:
                 whole = whole // 10 if places & 1 else whole
-                return to_decimal(-whole if first else whole, -places)
+                return _recent_decimal(-whole if first else whole, places)
     return _read_pairs(data, int(at) + 2, int(end), int(places), name)
 
 

@@ -267,13 +267,15 @@ def read_orders_log_record(data: bytes, at: i64, nulls: bytes) -> messages.Order
         id_deal=read_i64_le(data, at + 56),
         xstatus=read_i64_le(data, at + 64),
         xstatus2=read_i64_le(data, at + 72),
-        price=None if is_null(nulls, 11) else read_decimal(data, at + 80, 16, 5, "price"),
-        moment=None if is_null(nulls, 12) else read_time(data, at + 92, "moment"),
+        price=None if nulls and is_null(nulls, 11) else read_decimal(data, at + 80, 16, 5, "price"),
+        moment=None if nulls and is_null(nulls, 12) else read_time(data, at + 92, "moment"),
         moment_ns=read_u64_le(data, at + 104),
         dir=lookups.SIDE.get(read_i8(data, at + 112)),
         public_action=lookups.ACTION.get(read_i8(data, at + 113)),
         deal_price=(
-            None if is_null(nulls, 16) else read_decimal(data, at + 114, 16, 5, "deal_price")
+            None
+            if nulls and is_null(nulls, 16)
+            else read_decimal(data, at + 114, 16, 5, "deal_price")
         ),
         client_code=read_text(data, at + 125, 7),
         login_from=read_text(data, at + 133, 20),
@@ -282,7 +284,7 @@ def read_orders_log_record(data: bytes, at: i64, nulls: bytes) -> messages.Order
         broker_to=read_text(data, at + 180, 7),
         broker_to_rts=read_text(data, at + 188, 7),
         broker_from_rts=read_text(data, at + 196, 7),
-        date_exp=None if is_null(nulls, 24) else read_time(data, at + 204, "date_exp"),
+        date_exp=None if nulls and is_null(nulls, 24) else read_time(data, at + 204, "date_exp"),
         id_ord1=read_i64_le(data, at + 216),
         aspref=read_i32_le(data, at + 224),
         private_order_id=read_i64_le(data, at + 228),
@@ -312,8 +314,8 @@ def read_user_deal_record(data: bytes, at: i64, nulls: bytes) -> messages.UserDe
         xamount=read_i64_le(data, at + 64),
         public_order_id_buy=read_i64_le(data, at + 72),
         public_order_id_sell=read_i64_le(data, at + 80),
-        price=None if is_null(nulls, 12) else read_decimal(data, at + 88, 16, 5, "price"),
-        moment=None if is_null(nulls, 13) else read_time(data, at + 100, "moment"),
+        price=None if nulls and is_null(nulls, 12) else read_decimal(data, at + 88, 16, 5, "price"),
+        moment=None if nulls and is_null(nulls, 13) else read_time(data, at + 100, "moment"),
         moment_ns=read_u64_le(data, at + 112),
         nosystem=read_i8(data, at + 120),
         xstatus_buy=read_i64_le(data, at + 124),
@@ -326,8 +328,14 @@ def read_user_deal_record(data: bytes, at: i64, nulls: bytes) -> messages.UserDe
         code_sell=read_text(data, at + 172, 7),
         comment_buy=read_text(data, at + 180, 20),
         comment_sell=read_text(data, at + 201, 20),
-        fee_buy=None if is_null(nulls, 26) else read_decimal(data, at + 222, 26, 2, "fee_buy"),
-        fee_sell=None if is_null(nulls, 27) else read_decimal(data, at + 237, 26, 2, "fee_sell"),
+        fee_buy=(
+            None if nulls and is_null(nulls, 26) else read_decimal(data, at + 222, 26, 2, "fee_buy")
+        ),
+        fee_sell=(
+            None
+            if nulls and is_null(nulls, 27)
+            else read_decimal(data, at + 237, 26, 2, "fee_sell")
+        ),
         login_buy=read_text(data, at + 252, 20),
         login_sell=read_text(data, at + 273, 20),
         code_rts_buy=read_text(data, at + 294, 7),
@@ -353,13 +361,15 @@ def read_public_orders_log_record(data: bytes, at: i64, nulls: bytes) -> message
         id_deal=read_i64_le(data, at + 56),
         xstatus=read_i64_le(data, at + 64),
         xstatus2=read_i64_le(data, at + 72),
-        price=None if is_null(nulls, 11) else read_decimal(data, at + 80, 16, 5, "price"),
-        moment=None if is_null(nulls, 12) else read_time(data, at + 92, "moment"),
+        price=None if nulls and is_null(nulls, 11) else read_decimal(data, at + 80, 16, 5, "price"),
+        moment=None if nulls and is_null(nulls, 12) else read_time(data, at + 92, "moment"),
         moment_ns=read_u64_le(data, at + 104),
         dir=lookups.SIDE.get(read_i8(data, at + 112)),
         public_action=lookups.ACTION.get(read_i8(data, at + 113)),
         deal_price=(
-            None if is_null(nulls, 16) else read_decimal(data, at + 114, 16, 5, "deal_price")
+            None
+            if nulls and is_null(nulls, 16)
+            else read_decimal(data, at + 114, 16, 5, "deal_price")
         ),
         nulls=nulls,
     )
@@ -377,8 +387,8 @@ def read_deal_record(data: bytes, at: i64, nulls: bytes) -> messages.Deal:
         xamount=read_i64_le(data, at + 48),
         public_order_id_buy=read_i64_le(data, at + 56),
         public_order_id_sell=read_i64_le(data, at + 64),
-        price=None if is_null(nulls, 10) else read_decimal(data, at + 72, 16, 5, "price"),
-        moment=None if is_null(nulls, 11) else read_time(data, at + 84, "moment"),
+        price=None if nulls and is_null(nulls, 10) else read_decimal(data, at + 72, 16, 5, "price"),
+        moment=None if nulls and is_null(nulls, 11) else read_time(data, at + 84, "moment"),
         moment_ns=read_u64_le(data, at + 96),
         nosystem=read_i8(data, at + 104),
         xstatus_buy=read_i64_le(data, at + 108),
@@ -394,7 +404,9 @@ def read_heartbeat_record(data: bytes, at: i64, nulls: bytes) -> messages.Heartb
         repl_id=read_i64_le(data, at),
         repl_rev=read_i64_le(data, at + 8),
         repl_act=read_i64_le(data, at + 16),
-        server_time=None if is_null(nulls, 3) else read_time(data, at + 24, "server_time"),
+        server_time=(
+            None if nulls and is_null(nulls, 3) else read_time(data, at + 24, "server_time")
+        ),
         nulls=nulls,
     )
 
@@ -408,7 +420,9 @@ def read_sys_events_record(data: bytes, at: i64, nulls: bytes) -> messages.SysEv
         sess_id=read_i32_le(data, at + 32),
         event_type=read_i32_le(data, at + 36),
         message=read_text(data, at + 40, 64),
-        server_time=None if is_null(nulls, 7) else read_time(data, at + 106, "server_time"),
+        server_time=(
+            None if nulls and is_null(nulls, 7) else read_time(data, at + 106, "server_time")
+        ),
         nulls=nulls,
     )
 
@@ -419,9 +433,9 @@ def read_orders_aggr_record(data: bytes, at: i64, nulls: bytes) -> messages.Orde
         repl_rev=read_i64_le(data, at + 8),
         repl_act=read_i64_le(data, at + 16),
         isin_id=read_i32_le(data, at + 24),
-        price=None if is_null(nulls, 4) else read_decimal(data, at + 28, 16, 5, "price"),
+        price=None if nulls and is_null(nulls, 4) else read_decimal(data, at + 28, 16, 5, "price"),
         volume=read_i64_le(data, at + 40),
-        moment=None if is_null(nulls, 6) else read_time(data, at + 48, "moment"),
+        moment=None if nulls and is_null(nulls, 6) else read_time(data, at + 48, "moment"),
         moment_ns=read_u64_le(data, at + 60),
         dir=lookups.SIDE.get(read_i8(data, at + 68)),
         synth_volume=read_i64_le(data, at + 72),
@@ -443,9 +457,13 @@ def read_position_record(data: bytes, at: i64, nulls: bytes) -> messages.Positio
         xday_open_buys_qty=read_i64_le(data, at + 68),
         xday_open_sells_qty=read_i64_le(data, at + 76),
         xopen_qty=read_i64_le(data, at + 84),
-        waprice=None if is_null(nulls, 12) else read_decimal(data, at + 92, 16, 5, "waprice"),
+        waprice=(
+            None if nulls and is_null(nulls, 12) else read_decimal(data, at + 92, 16, 5, "waprice")
+        ),
         net_volume_rur=(
-            None if is_null(nulls, 13) else read_decimal(data, at + 103, 26, 2, "net_volume_rur")
+            None
+            if nulls and is_null(nulls, 13)
+            else read_decimal(data, at + 103, 26, 2, "net_volume_rur")
         ),
         last_deal_id=read_i64_le(data, at + 120),
         last_quantity=read_i64_le(data, at + 128),
@@ -460,34 +478,54 @@ def read_part_record(data: bytes, at: i64, nulls: bytes) -> messages.Part:
         repl_rev=read_i64_le(data, at + 8),
         repl_act=read_i64_le(data, at + 16),
         client_code=read_text(data, at + 24, 7),
-        money_free=None if is_null(nulls, 4) else read_decimal(data, at + 32, 26, 2, "money_free"),
-        money_blocked=(
-            None if is_null(nulls, 5) else read_decimal(data, at + 47, 26, 2, "money_blocked")
+        money_free=(
+            None
+            if nulls and is_null(nulls, 4)
+            else read_decimal(data, at + 32, 26, 2, "money_free")
         ),
-        vm_reserve=None if is_null(nulls, 6) else read_decimal(data, at + 62, 26, 2, "vm_reserve"),
-        fee=None if is_null(nulls, 7) else read_decimal(data, at + 77, 26, 2, "fee"),
+        money_blocked=(
+            None
+            if nulls and is_null(nulls, 5)
+            else read_decimal(data, at + 47, 26, 2, "money_blocked")
+        ),
+        vm_reserve=(
+            None
+            if nulls and is_null(nulls, 6)
+            else read_decimal(data, at + 62, 26, 2, "vm_reserve")
+        ),
+        fee=None if nulls and is_null(nulls, 7) else read_decimal(data, at + 77, 26, 2, "fee"),
         limits_set=read_i8(data, at + 92),
-        money_old=None if is_null(nulls, 9) else read_decimal(data, at + 93, 26, 2, "money_old"),
+        money_old=(
+            None if nulls and is_null(nulls, 9) else read_decimal(data, at + 93, 26, 2, "money_old")
+        ),
         money_amount=(
-            None if is_null(nulls, 10) else read_decimal(data, at + 108, 26, 2, "money_amount")
+            None
+            if nulls and is_null(nulls, 10)
+            else read_decimal(data, at + 108, 26, 2, "money_amount")
         ),
         money_pledge_amount=(
             None
-            if is_null(nulls, 11)
+            if nulls and is_null(nulls, 11)
             else read_decimal(data, at + 123, 26, 2, "money_pledge_amount")
         ),
         actual_amount_of_base_currency=(
             None
-            if is_null(nulls, 12)
+            if nulls and is_null(nulls, 12)
             else read_decimal(data, at + 138, 26, 2, "actual_amount_of_base_currency")
         ),
         is_auto_update_limit=read_i8(data, at + 153),
         broker_fee=(
-            None if is_null(nulls, 14) else read_decimal(data, at + 154, 26, 2, "broker_fee")
+            None
+            if nulls and is_null(nulls, 14)
+            else read_decimal(data, at + 154, 26, 2, "broker_fee")
         ),
-        penalty=None if is_null(nulls, 15) else read_decimal(data, at + 169, 26, 2, "penalty"),
+        penalty=(
+            None if nulls and is_null(nulls, 15) else read_decimal(data, at + 169, 26, 2, "penalty")
+        ),
         net_option_value=(
-            None if is_null(nulls, 16) else read_decimal(data, at + 184, 26, 2, "net_option_value")
+            None
+            if nulls and is_null(nulls, 16)
+            else read_decimal(data, at + 184, 26, 2, "net_option_value")
         ),
         nulls=nulls,
     )
@@ -499,15 +537,15 @@ def read_session_record(data: bytes, at: i64, nulls: bytes) -> messages.Session:
         repl_rev=read_i64_le(data, at + 8),
         repl_act=read_i64_le(data, at + 16),
         sess_id=read_i32_le(data, at + 24),
-        begin=None if is_null(nulls, 4) else read_time(data, at + 28, "begin"),
-        end=None if is_null(nulls, 5) else read_time(data, at + 38, "end"),
+        begin=None if nulls and is_null(nulls, 4) else read_time(data, at + 28, "begin"),
+        end=None if nulls and is_null(nulls, 5) else read_time(data, at + 38, "end"),
         state=read_i32_le(data, at + 48),
         eve_on=read_i8(data, at + 52),
-        eve_begin=None if is_null(nulls, 8) else read_time(data, at + 54, "eve_begin"),
-        eve_end=None if is_null(nulls, 9) else read_time(data, at + 64, "eve_end"),
+        eve_begin=None if nulls and is_null(nulls, 8) else read_time(data, at + 54, "eve_begin"),
+        eve_end=None if nulls and is_null(nulls, 9) else read_time(data, at + 64, "eve_end"),
         mon_on=read_i8(data, at + 74),
-        mon_begin=None if is_null(nulls, 11) else read_time(data, at + 76, "mon_begin"),
-        mon_end=None if is_null(nulls, 12) else read_time(data, at + 86, "mon_end"),
+        mon_begin=None if nulls and is_null(nulls, 11) else read_time(data, at + 76, "mon_begin"),
+        mon_end=None if nulls and is_null(nulls, 12) else read_time(data, at + 86, "mon_end"),
         nulls=nulls,
     )
 
@@ -523,32 +561,48 @@ def read_fut_sess_contents_record(data: bytes, at: i64, nulls: bytes) -> message
         isin=read_text(data, at + 58, 25),
         name=read_text(data, at + 84, 75),
         base_contract_code=read_text(data, at + 160, 25),
-        limit_up=None if is_null(nulls, 9) else read_decimal(data, at + 186, 16, 5, "limit_up"),
+        limit_up=(
+            None if nulls and is_null(nulls, 9) else read_decimal(data, at + 186, 16, 5, "limit_up")
+        ),
         limit_down=(
-            None if is_null(nulls, 10) else read_decimal(data, at + 197, 16, 5, "limit_down")
+            None
+            if nulls and is_null(nulls, 10)
+            else read_decimal(data, at + 197, 16, 5, "limit_down")
         ),
         settlement_price_open=(
             None
-            if is_null(nulls, 11)
+            if nulls and is_null(nulls, 11)
             else read_decimal(data, at + 208, 16, 5, "settlement_price_open")
         ),
         buy_deposit=(
-            None if is_null(nulls, 12) else read_decimal(data, at + 219, 16, 2, "buy_deposit")
+            None
+            if nulls and is_null(nulls, 12)
+            else read_decimal(data, at + 219, 16, 2, "buy_deposit")
         ),
         sell_deposit=(
-            None if is_null(nulls, 13) else read_decimal(data, at + 229, 16, 2, "sell_deposit")
+            None
+            if nulls and is_null(nulls, 13)
+            else read_decimal(data, at + 229, 16, 2, "sell_deposit")
         ),
         roundto=read_i32_le(data, at + 240),
-        min_step=None if is_null(nulls, 15) else read_decimal(data, at + 244, 16, 5, "min_step"),
+        min_step=(
+            None
+            if nulls and is_null(nulls, 15)
+            else read_decimal(data, at + 244, 16, 5, "min_step")
+        ),
         lot_volume=read_i32_le(data, at + 256),
         step_price=(
-            None if is_null(nulls, 17) else read_decimal(data, at + 260, 16, 5, "step_price")
+            None
+            if nulls and is_null(nulls, 17)
+            else read_decimal(data, at + 260, 16, 5, "step_price")
         ),
         last_trade_date=(
-            None if is_null(nulls, 18) else read_time(data, at + 272, "last_trade_date")
+            None if nulls and is_null(nulls, 18) else read_time(data, at + 272, "last_trade_date")
         ),
         settlement_price=(
-            None if is_null(nulls, 19) else read_decimal(data, at + 282, 16, 5, "settlement_price")
+            None
+            if nulls and is_null(nulls, 19)
+            else read_decimal(data, at + 282, 16, 5, "settlement_price")
         ),
         signs=read_i32_le(data, at + 296),
         state=read_i32_le(data, at + 300),
@@ -570,13 +624,17 @@ def read_opt_sess_contents_record(data: bytes, at: i64, nulls: bytes) -> message
         base_contract_code=read_text(data, at + 160, 25),
         fut_isin_id=read_i32_le(data, at + 188),
         put=read_i8(data, at + 192),
-        strike=None if is_null(nulls, 11) else read_decimal(data, at + 193, 16, 5, "strike"),
+        strike=(
+            None if nulls and is_null(nulls, 11) else read_decimal(data, at + 193, 16, 5, "strike")
+        ),
         roundto=read_i32_le(data, at + 204),
         last_trade_date=(
-            None if is_null(nulls, 13) else read_time(data, at + 208, "last_trade_date")
+            None if nulls and is_null(nulls, 13) else read_time(data, at + 208, "last_trade_date")
         ),
         settlement_price=(
-            None if is_null(nulls, 14) else read_decimal(data, at + 218, 16, 5, "settlement_price")
+            None
+            if nulls and is_null(nulls, 14)
+            else read_decimal(data, at + 218, 16, 5, "settlement_price")
         ),
         option_series_id=read_i32_le(data, at + 232),
         state=read_i32_le(data, at + 236),

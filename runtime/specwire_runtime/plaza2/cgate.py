@@ -17,6 +17,7 @@ from .interface import BEGIN, COMMIT, HEAD, CallFailed, Column, Event, Layout, S
 _BATCH: Final = 1 << 18
 """Bytes of rows after which `process` returns, so that commands get their turn."""
 _CHARSET: Final = "cp1251"
+_ROW: Final = Kind.STREAM_DATA.value
 _MARKS: Final = {Kind.TN_BEGIN: HEAD.pack(BEGIN, 0, 0), Kind.TN_COMMIT: HEAD.pack(COMMIT, 0, 0)}
 
 _in_c: tuple[int, int] | None = None
@@ -172,7 +173,7 @@ class Listener(_Handle):
     def __init__(self, environment: Environment, connection: Connection, url: str) -> None:
         self._ffi = ffi = environment.ffi
         self._events: list[Event] = []
-        self._rows = bytearray()
+        self._rows, self._taken = bytearray(), connection.taken
         self._fault: BaseException | None = None
         self._forward = ffi.callback("callback", self._hear, error=1, onerror=self._failed)
         self._buffer = ffi.new("char[]", 2 * _BATCH if _in_c else 0)
@@ -204,23 +205,22 @@ class Listener(_Handle):
             self._sink.used = 0
 
     def _hear(self, _: object, __: object, message: Any, ___: object) -> int:
-        kind, unpack = message.type, self._ffi.unpack
-        if kind != Kind.STREAM_DATA and kind not in _MARKS:
+        if _in_c and self._sink.used:
+            self._flush()
+        kind = message.type
+        if kind == _ROW:
+            size, nulls, unpack = message.data_size, message.nulls, self._ffi.unpack
+            if not nulls or 1 not in (nulls := unpack(nulls, message.num_nulls)):
+                nulls = b""
+            head = HEAD.pack(message.msg_index, len(nulls), size)
+            self._rows += head + unpack(message.data, size) + nulls
+            self._taken[0] += size
+        elif kind in _MARKS:
+            self._rows += _MARKS[kind]
+        else:
             self._flush()
             if (event := self._event(kind, message)) is not None:
                 self._events.append(event)
-            return 0
-        if self._sink.used:
-            self._flush()
-        if kind in _MARKS:
-            self._rows += _MARKS[kind]
-            return 0
-        size = message.data_size
-        nulls = unpack(message.nulls, message.num_nulls) if message.nulls else b""
-        nulls = nulls if 1 in nulls else b""
-        self._rows += HEAD.pack(message.msg_index, len(nulls), size)
-        self._rows += unpack(message.data, size) + nulls
-        self._sink.taken[0] += size
         return 0
 
     def _event(self, kind: int, message: Any) -> Event | None:

@@ -1,6 +1,7 @@
 """The awaitable face of a session. A generated package adds the typed methods."""
 
 import asyncio
+import inspect
 import time
 from collections import deque
 from collections.abc import AsyncIterator, Callable
@@ -242,8 +243,10 @@ class Plaza2Client(NativeClient, Generic[M]):
         self._check_open()
         if stream in self._streams:
             raise ValueError(f"{stream} is subscribed to already")
-        wish = self._wish(stream, options)
-        replica = Replica(wish, self._store, on_update, options.get("on_clear"))
+        wish, on_clear = self._wish(stream, options), options.get("on_clear")
+        if inspect.iscoroutinefunction(on_update) or inspect.iscoroutinefunction(on_clear):
+            raise TypeError("on_update and on_clear are not awaited: give plain functions")
+        replica = Replica(wish, self._store, on_update, on_clear)
         return await self._take(wish, replica, once=False)
 
     async def _snapshot(self, stream: str, options: StreamOptions) -> Table[Any]:

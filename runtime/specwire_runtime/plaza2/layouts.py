@@ -1,6 +1,7 @@
 """A package's records, and how to read them from the layouts that the library reports."""
 
 import importlib
+import re
 from collections.abc import Callable, Iterable, Mapping
 from operator import itemgetter
 from types import ModuleType
@@ -9,6 +10,8 @@ from typing import Any
 from ..schema import FieldInfo, RecordInfo, Schema, Topic
 from ..session.errors import SessionError
 from .interface import Layout
+
+_DEPTH = re.compile(r"(?<=AGGR)[0-9#]+")
 
 Reader = Callable[[bytes, int, bytes], Any]
 """Takes bytes, the offset of a whole record in them, and its map of NULL fields."""
@@ -69,7 +72,9 @@ class Records:
         self.schema: Schema = importlib.import_module(".schema", package.__name__).SCHEMA
         self.topics: Mapping[str, Topic] = getattr(package, "TOPICS", {})
         self.pack: Callable[..., bytes] = package.pack
-        self.readers: Mapping[str, Reader] = package.decoding.READERS
+        module = ".decoding" if package.COMPILED else ".rows"
+        self.readers: Mapping[str, Reader]
+        self.readers = importlib.import_module(module, package.__name__).READERS
         numbered = [info for info in self.schema.messages.values() if isinstance(info.msgid, int)]
         self.commands = [info for info in numbered if info.sender != "server"]
         self.replies = [info for info in numbered if info.sender == "server"]
@@ -116,6 +121,9 @@ class Records:
     def tables(self, stream: str, kinds: Iterable[type] | None) -> tuple[list[RecordInfo], bool]:
         """The tables to take from a stream, and whether the spec says to resume it."""
         topic, topics = self.topics.get(stream), list(self.topics.values())
+        # The streams of books differ only in the depth that is in their names.
+        alike = (each for each in topics if _DEPTH.sub("", each.name) == _DEPTH.sub("", stream))
+        topic = topic or next(alike, None)
         if kinds is None:
             # Users name schemes as they like, but `FORTS_..._REPL` is surely another stream's.
             if topic is None and len(topics) == 1 and not topics[0].name.endswith("_REPL"):

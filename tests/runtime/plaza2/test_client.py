@@ -190,6 +190,29 @@ def test_what_keeps_a_session_from_starting_is_named(server, tmp_path):
     run(main())
 
 
+def test_a_scheme_of_books_serves_every_depth(server):
+    text = ini(orders_aggr="replID,i8 replRev,i8 replAct,i8 volume,i8")
+    package = package_from(f"; FORTS_AGGR50_REPL\n{text}", ".ini")
+
+    async def main():
+        async with connect(server, package) as gateway:
+            return await gateway.snapshot("FORTS_AGGR5_REPL")
+
+    assert any(level.volume for level in run(main()))
+
+
+def test_a_callback_that_would_never_be_awaited_is_refused(server):
+    async def callback(*_): ...
+
+    async def main():
+        async with connect(server) as gateway:
+            for name in ("on_update", "on_clear"):
+                with pytest.raises(TypeError, match="are not awaited"):
+                    await gateway.subscribe(POS, **{name: callback})
+
+    run(main())
+
+
 def test_a_package_from_a_cut_down_and_renamed_scheme_reads_the_whole_stream(server):
     fields = "replID,i8 replRev,i8 replAct,i8 message,c64 event_type,i4"
     package = package_from(ini(sys_events=fields), ".ini")

@@ -1,3 +1,5 @@
+import importlib
+import random
 import struct
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
@@ -132,6 +134,45 @@ def test_decimals_agree_with_their_digits(units, type):
     pairs[0] |= 0x80 * (units < 0)
     value = _plaza2.read_decimal(bytes([places, digits]) + pairs, 0, digits, places, "value")
     assert repr(value) == repr(Decimal(f"{units}E-{places}"))
+
+
+@given(st.lists(st.text("aя\x98 ", max_size=20), max_size=8), st.text("ab", max_size=16))
+def test_a_text_is_never_taken_for_a_recent_one(starts, end):
+    for text in (start + end for start in starts):
+        data = text.encode("cp1251", "replace").replace(b"?", b"\x98")
+        assert _plaza2.read_text(data + b"\0", 0, 40) == text
+
+
+def test_a_decimal_is_never_taken_for_a_recent_one():
+    for units in range(-2100, 2100):
+        pairs = bytes([0x80 * (units < 0), *bytes(6), *divmod(abs(units), 100)])
+        for places in (0, 2):
+            value = _plaza2.read_decimal(bytes([places, 18]) + pairs, 0, 18, places, "value")
+            assert repr(value) == repr(Decimal(f"{units}E-{places}"))
+
+
+def outcome(read, *arguments):
+    try:
+        return repr(read(*arguments))
+    except p2.DecodeError as error:
+        return str(error)
+
+
+@pytest.mark.skipif(p2.COMPILED, reason="only the pure build uses them")
+def test_the_interpreted_readers_of_rows_agree_with_the_ordinary_ones():
+    chance = random.Random(1)
+    rare = package_from(ini(rare="a,a b,b3 f,f u,u2 s,s3.1 v,u1 w,i2 at,i4 nulls,t"), ".ini")
+    for package in (p2, rare):
+        quick = importlib.import_module(".rows", package.__name__).READERS
+        for name, read in package.decoding.READERS.items():
+            for _ in range(100):
+                data = bytearray(1000)
+                for at in chance.sample(range(400), chance.randrange(40)):
+                    data[at] = chance.randrange(256)
+                arguments = bytes(data), 3, chance.choice([b"", b"", b"\1" * 12])
+                assert outcome(quick[name], *arguments) == outcome(read, *arguments)
+    quick = importlib.import_module(".rows", p2.__name__).READERS["orders_aggr"]
+    assert quick(level(), 0, b"") == p2.unpack(p2.OrdersAggr, level())
 
 
 def test_a_table_that_the_spec_lacks_is_kept():
