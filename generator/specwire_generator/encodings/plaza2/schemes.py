@@ -118,8 +118,8 @@ class _Ini:
                 place = Place(self._file, number, len(line) - len(line.lstrip()) + 1, line)
                 self._line(Cell(found[0].strip() if found else content, place))
                 self._comments = []
-        for (owner, name), table in self._tables.items() if not self._schemes else ():
-            self._report(table.name, f"there is no section [dbscheme:{owner}] to list {name}")
+        for (owner, name), lone in self._tables.items() if not self._schemes else ():
+            self._report(lone.name, f"there is no section [dbscheme:{owner}] to list {name}")
         release = _RELEASE.search(text)
         for name, scheme in self._schemes.items():
             scheme.release = release[1] if release else ""
