@@ -17,11 +17,11 @@ test 1-2  "Log out, and log on again"
   6  system  Logon   on=copy
 
 test 2-1  modes=orders  "Buy a future"
-  1  client  NewOrderSingle   instrument=future  if Side = Buy and OrderQty = 5 and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=future  if OrdType = Limit and Side = Buy and OrderQty = 5 and Account = ACCOUNT
   2  system  ExecutionReport  on=copy  if ExecType = New
 
 test 2-2  modes=orders  "Sell a future, good till a date"
-  1  client  NewOrderSingle   instrument=future  if Side = Sell and OrderQty = 6 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=future  if OrdType = Limit and Side = Sell and OrderQty = 6 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
   2  system  ExecutionReport  on=copy  if ExecType = New
 
 test 2-3  modes=orders  "Cancel an order"
@@ -29,17 +29,17 @@ test 2-3  modes=orders  "Cancel an order"
   2  system  ExecutionReport     on=copy  if ExecType = Canceled
 
 test 2-4  modes=orders  "Buy an option"
-  1  client  NewOrderSingle   instrument=option  if Side = Buy and OrderQty = 1 and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=option  if OrdType = Limit and Side = Buy and OrderQty = 1 and Account = ACCOUNT
   2  system  ExecutionReport  on=copy  if ExecType = New
 
 test 2-5  modes=orders  "Change an order's price"
-  1  client  NewOrderSingle             instrument=option  if Side = Buy and OrderQty = 10 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
+  1  client  NewOrderSingle             instrument=option  if OrdType = Limit and Side = Buy and OrderQty = 10 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
   2  system  ExecutionReport            if ExecType = New
   3  client  OrderCancelReplaceRequest  order=2-5  if Price present and Price != PREVIOUS
   4  system  ExecutionReport            on=copy  check=repriced  if ExecType = Replaced and LeavesQty != 0
 
 test 2-6  modes=orders  optional  "Buy a spread"
-  1  client  NewOrderSingle   instrument=spread  if Side = Buy and OrderQty = 10 and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=spread  if OrdType = Limit and Side = Buy and OrderQty = 10 and Account = ACCOUNT
   2  system  ExecutionReport  on=copy  if ExecType = New
 
 test 2-7  "Have an order partly filled"

@@ -18,11 +18,11 @@ test 1-2  "Log out, and log on again"
   6  system  Logon
 
 test 2-1  "Buy a future"
-  1  client  NewOrderSingle   instrument=future  if Side = Buy and OrderQty = 5 and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=future  if OrdType = Limit and Side = Buy and OrderQty = 5 and Account = ACCOUNT
   2  system  ExecutionReport  if ExecType = New
 
 test 2-2  "Sell a future, good till a date"
-  1  client  NewOrderSingle   instrument=future  if Side = Sell and OrderQty = 6 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=future  if OrdType = Limit and Side = Sell and OrderQty = 6 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
   2  system  ExecutionReport  if ExecType = New
 
 test 2-3  "Cancel an order by OrigClOrdID"
@@ -30,17 +30,17 @@ test 2-3  "Cancel an order by OrigClOrdID"
   2  system  ExecutionReport     if ExecType = Canceled
 
 test 2-4  "Buy an option"
-  1  client  NewOrderSingle   instrument=option  if Side = Buy and OrderQty = 1 and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=option  if OrdType = Limit and Side = Buy and OrderQty = 1 and Account = ACCOUNT
   2  system  ExecutionReport  if ExecType = New
 
 test 2-5  "Change an order's price"
-  1  client  NewOrderSingle             instrument=option  if Side = Buy and OrderQty = 10 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
+  1  client  NewOrderSingle             instrument=option  if OrdType = Limit and Side = Buy and OrderQty = 10 and TimeInForce = GTD and ExpireDate present and Account = ACCOUNT
   2  system  ExecutionReport            if ExecType = New
   3  client  OrderCancelReplaceRequest  order=2-5  by=OrigClOrdID  if OrderID absent and Price present and Price != PREVIOUS
   4  system  ExecutionReport            check=repriced  if ExecType = Replaced and LeavesQty != 0
 
 test 2-6  optional  "Buy a spread"
-  1  client  NewOrderSingle   instrument=spread  if Side = Buy and OrderQty = 10 and Account = ACCOUNT
+  1  client  NewOrderSingle   instrument=spread  if OrdType = Limit and Side = Buy and OrderQty = 10 and Account = ACCOUNT
   2  system  ExecutionReport  if ExecType = New
 
 test 2-7  "Ask for an order's status"

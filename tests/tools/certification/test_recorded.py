@@ -7,6 +7,7 @@ import re
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -125,6 +126,28 @@ def test_a_log_for_each_direction_is_joined_whatever_the_clients_clock_says(stam
     received = fix_log(event for event in events if event.sender != "client")
     done, unpassed = judge(tmp_path, "fix", received, b"Created session\n", sent)
     assert unpassed == {} and re.search("files with no message: .*file1", done.out)
+
+
+def test_a_market_order_does_not_pass_for_a_limit_order(tmp_path):
+    def at_market(event, text):
+        return text.replace("|40=2", "|40=1") if "|11=a|" in text else text
+
+    unpassed = judge(tmp_path, "fix", rewritten(right_run("fix"), at_market))[1]
+    assert list(unpassed) == ["2-1"] and "OrdType" in unpassed["2-1"]
+
+
+def test_a_logon_that_the_exchange_ends_at_once_does_not_pass(tmp_path):
+    events = right_run("fix")
+    end = [at for at, event in enumerate(events) if event.name == "Logon"][3]
+    goodbye = next(e for e in events if (e.name, e.sender) == ("Logout", "system"))
+    run = [*events[: end + 1], replace(goodbye, frame=renumbered(goodbye, events[end]))]
+    assert "1-2" not in judge(tmp_path, "fix", fix_log(run[:-1]))[1]
+    assert "at once sent" in judge(tmp_path, "fix", fix_log(run))[1]["1-2"]
+
+
+def renumbered(event, after):
+    number, time = after.message.msg_seq_num + 1, after.message.sending_time
+    return moex_fix.encode(replace(event.message, msg_seq_num=number, sending_time=time))
 
 
 def test_a_replace_that_leaves_the_price_does_not_pass(tmp_path):
@@ -322,6 +345,7 @@ def test_a_journal_is_read_in_use_and_never_changed(format, tmp_path):
         ("fix", b"x", "--report {}/file0", "is an input too"),
         ("twime", b"x", "--log {}/file0", "is an input too"),
         ("fix", b"x", "{}/absent", "no such file"),
+        ("fix", b"x", "{}", "is a folder"),
         ("fix", b"x", "--instrument bond=A", "write KIND=NAME"),
         ("recovery", b"x", "", "takes no --from"),
     ],

@@ -38,7 +38,7 @@ SAMPLES = ["features.xml", "operators.xml", "kinds.spec", "extended.spec"]
 NAMES = [*shipped_names(), "moex_fast@2017-03", "moex_fast@2025-10", "moex_twime@2"]
 NAMES += [str(ROOT / "tests" / "samples" / name) for name in SAMPLES]
 NAMES += [str(ROOT / "examples" / "itch50.spec")]
-SEPARATORS = [b"\x01", b"|", b"| ", b" | ", b"^A", b"<SOH>", b"\\001", b";", b" "]
+SEPARATORS = [b"\x01", b"|", b"| ", b" | ", b"^A", b"<SOH>", b"\\001", b"#001", b";", b" "]
 
 every_format = pytest.mark.parametrize("format", FORMATS)
 

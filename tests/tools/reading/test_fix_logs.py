@@ -18,7 +18,7 @@ def texts(data):
     return [(item.line, item.message.text) for item in items], faults
 
 
-@pytest.mark.parametrize("separator", ["\x01", "|", "^A", "<SOH>", "\\001", ";", " | "])
+@pytest.mark.parametrize("separator", ["\x01", "|", "^A", "<SOH>", "\\001", "#001", ";", " | "])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("charset", ["cp1251", "utf-8", "utf-8-sig", "utf-16"])
 def test_separators_timestamps_line_ends_and_character_sets(separator, line_end, charset):

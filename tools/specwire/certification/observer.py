@@ -19,6 +19,8 @@ from .steps import CLIENT, SYSTEM, Step, a_kind
 from .wiretap import CLOSED, LOST, Connection, Event
 
 _ATTRIBUTES = {"OrderID": "order_id", "OrigClOrdID": "orig_cl_ord_id", "ClOrdID": "cl_ord_id"}
+_AT_ONCE = 5.0
+"""Seconds within which a logout by the exchange undoes the logon that it has just answered."""
 
 
 class _Miss(NamedTuple):
@@ -44,6 +46,7 @@ class Observer:
         self._gateway, self._settings = gateway, settings
         self._leaving: set[Connection] = set()
         self._holed: set[Connection] = set()
+        self._last_answer: dict[Connection, Event] = {}
         self._tests: list[Progress] = []
         for result in sheet.results:
             if lacking := dict.fromkeys(step.lacking for step in result.test.steps if step.lacking):
@@ -66,6 +69,7 @@ class Observer:
             self._from_client(event)
         else:
             self._from_system(event)
+            self._last_answer[event.connection] = event
         for progress in self._tests:
             progress.weigh(self._effects)
         if not self.trail.recorded:
@@ -165,6 +169,9 @@ class Observer:
     def _refused(self, event: Event, said: str) -> None:
         self.sheet.notices.append(f"the exchange sent {said}")
         for progress in self._tests:
+            for attempt in list(progress.finished):
+                if self._undoes_logon(event, attempt):
+                    progress.take_back(attempt, event, f"the exchange at once sent {said}")
             for attempt in list(progress.attempts):
                 step, request = progress.next_step(attempt), attempt.request
                 if step.sender == SYSTEM and request and self.trail.answers(event, request):
@@ -175,9 +182,17 @@ class Observer:
                     cause = f"the exchange sent {said}, before the client's {step.name}"
                     progress.give_up(attempt, event, cause)
 
+    def _undoes_logon(self, event: Event, attempt: Attempt) -> bool:
+        answer, request = attempt.events[-1], attempt.request
+        if event.name not in CLOSERS or not request or request.name not in OPENERS:
+            return False
+        soon = event.time is None or answer.time is None or event.time - answer.time <= _AT_ONCE
+        return soon and answer is self._last_answer.get(event.connection)
+
     def _closed(self, event: Event) -> None:
         self.connections.discard(event.connection)
         self._leaving.discard(event.connection)
+        self._last_answer.pop(event.connection, None)
         self.sheet.notices.append(f"a connection ended: {event.trouble}")
         for progress in self._tests:
             for attempt in list(progress.attempts):

@@ -70,7 +70,8 @@ def say(text: str) -> None:
 def require_files(names: list[str]) -> None:
     for name in names:
         if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):
-            raise UsageError(f"{name}: no such file")
+            cause = "no such file" + ": it is a folder" * Path(name).is_dir()
+            raise UsageError(f"{name}: {cause}")
 
 
 def has_pipe(names: list[str]) -> bool:

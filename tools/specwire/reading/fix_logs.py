@@ -11,7 +11,9 @@ from ..engine import Engine, Taken
 
 MAX_ENTRY = 2 << 20
 
-_SEPARATOR = rb"\x01| \| |\| ?|\^A|<SOH>|\[SOH\]|\\x01|\\001|\\u0001|\xe2\x90\x81|\xe2\x98\xba|[; ]"
+_SEPARATOR = (
+    rb"\x01| \| |\| ?|\^A|<SOH>|\[SOH\]|\\x01|[\\#]001|\\u0001|\xe2\x90\x81|\xe2\x98\xba|[; ]"
+)
 _START = re.compile(rb"8=FIX[0-9A-Z.]{1,12}(" + _SEPARATOR + rb")(?:9|35)=")
 _LINE_END = re.compile(rb"[\r\n]")
 _LONGEST_START = 40

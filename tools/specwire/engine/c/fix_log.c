@@ -5,7 +5,7 @@
 
 static const char *const SEPARATORS[] = {
     "\001",  "|",       "| ",           " | ",          "^A", "<SOH>", "[SOH]", "\\x01",
-    "\\001", "\\u0001", "\xe2\x90\x81", "\xe2\x98\xba", ";",  " ",     NULL};
+    "\\001", "\\u0001", "\xe2\x90\x81", "\xe2\x98\xba", "#001", ";", " ", NULL};
 
 static inline bool starts(const uint8_t *at, const uint8_t *end, const void *prefix, size_t size) {
     return (size_t)(end - at) >= size && !memcmp(at, prefix, size);
