@@ -1,7 +1,9 @@
 import base64
+import gzip
 import logging
 import socket
 import ssl
+import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -9,7 +11,7 @@ from urllib.parse import parse_qs
 
 import pytest
 
-from specwire.web import Clearing
+from specwire.web import BadReply, Clearing, channel
 from specwire_generator.language.problems import SpecError
 from specwire_runtime.session import (
     ConnectError,
@@ -160,6 +162,12 @@ def test_waiting_has_an_end(connect, clock, status, tries, waited):
     assert (caught.value.code, len(api.requests), clock.now) == (status, tries, waited)
 
 
+def test_no_pause_is_longer_than_a_day(simulator, connect):
+    simulator.refuse_next(429, "9" * 400)
+    with pytest.raises(Rejected, match="try again in 86400 s"):
+        connect().markets()
+
+
 def test_a_long_pause_binds_later_calls(simulator, connect, clock):
     client = connect()
     simulator.refuse_next(503, 3600)
@@ -180,6 +188,7 @@ def test_a_long_pause_binds_later_calls(simulator, connect, clock):
         (http(401), NotSent),
         (http(429, b"", "Retry-After: 1"), NotSent),
         (http(503, b"", "Retry-After: 1"), RequestTimeout),
+        (http(408), RequestTimeout),
         (http(504), RequestTimeout),
         (http(307, b"", "Location: /again"), RequestTimeout),
         (http(202, b"cut")[:-1], RequestTimeout),
@@ -193,6 +202,44 @@ def test_a_transfer_is_sent_once_whatever_the_answer(connect, call, answer, erro
             getattr(client, call)(BODY)
     assert len(api.requests) == 1
     assert ("may have been carried out" in str(caught.value)) == (error is RequestTimeout)
+
+
+@pytest.mark.parametrize(
+    "start, drop",
+    [
+        (b"HTTP/1.1 202 X\r\nName: ", b"a"),
+        (b"HTTP/1.1 202 X\r\n\r\n", b"a"),
+        (b"", b"HTTP/1.1 102 X\r\n\r\n"),
+    ],
+)
+def test_an_answer_that_drips_for_ever_times_out(connect, start, drop):
+    def drip():
+        with server.accept()[0] as link, pytest.raises(OSError):
+            link.sendall(start)
+            while not threading.Event().wait(0.02):
+                link.sendall(drop)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=drip, daemon=True).start()
+        with pytest.raises(RequestTimeout, match="no whole answer in 1 s; it may have been"):
+            connect(f"http://127.0.0.1:{server.getsockname()[1]}", timeout=1).transfer_assets(BODY)
+
+
+def test_a_compressed_reply_is_whole_and_bounded(connect, monkeypatch):
+    def markets(body, coding):
+        with scripted(http(200, body, f"Content-Encoding: {coding}")) as api:
+            return connect(api.url).markets().body
+
+    monkeypatch.setattr(channel, "_LARGEST", 1000)
+    assert markets(gzip.compress(BODY), "gzip") == BODY
+    for body, coding, cause in [
+        (gzip.compress(BODY)[:-9], "gzip", "cut or damaged"),
+        (gzip.compress(bytes(1001)), "gzip", "is over"),
+        (bytes(1001), "identity", "is over"),
+        (BODY, "br", "other than gzip"),
+    ]:
+        with pytest.raises(BadReply, match=cause):
+            markets(body, coding)
 
 
 def test_a_lost_answer_is_settled_by_the_list_of_requests(simulator, connect):
@@ -274,6 +321,24 @@ def test_no_secret_is_shown_even_if_a_server_echoes_it(
     secrets = ["simulated-password", "simulated-secret", basic, *(token[:20] for token in tokens)]
     assert [secret for secret in secrets if secret in "".join(shown)] == []
     assert f"Z out   GET {account.passport_url}" in log
+
+
+@pytest.mark.parametrize("echo", [rb"a\/b&", b"a/b&amp;", b"a/b%26", b"a%2Fb%26"])
+def test_an_escaped_token_is_masked(simulator, connect, echo):
+    with scripted(http(200, b'{"access_token": "a/b&"}')) as sso, scripted(http(400, echo)) as api:
+        with pytest.raises(Rejected, match=r"Request: \*\*\* "):
+            connect(api.url, replace(simulator.user, token_url=sso.url)).markets()
+
+
+def test_a_password_is_any_text_and_a_deleted_cookie_is_no_token(simulator, connect):
+    with scripted(http(200, b"", "Set-Cookie: MicexPassportCert=deleted; Max-Age=0")) as passport:
+        account = replace(simulator.user, passport_url=passport.url, login="a", password="я\xa0:")
+        with pytest.raises(LoginRefused, match="no cookie"):
+            connect(account=account).sign_in()
+    assert b"Basic YTrRj8KgOg==\r\n" in passport.requests[0]
+    for name, wrong in [("password", "a\n"), ("password", "\udcff"), ("signer", None)]:
+        with pytest.raises(ValueError, match=f"{name} must"):
+            replace(account, **{name: wrong})
 
 
 def test_tls_is_verified():

@@ -33,11 +33,29 @@ def test_keys_that_are_locked_or_wrong(tmp_path):
     for arguments, cause in [
         ((user.certificate, locked, "wrong"), "password does not fit"),
         ((user.certificate, identity("other").key), "is not the key of"),
-        ((user.key, user.key), "not an RSA certificate"),
+        ((user.key,), "not an RSA certificate"),
         ((user.certificate, user.key.read_text()), "not their contents"),
+        ((user.both, "a password"), "^the key is not found"),
     ]:
         with pytest.raises(ValueError, match=cause):
             RsaSigner(*arguments)
+
+
+def test_one_file_with_both_and_a_chain(tmp_path):
+    user, bundle, chain = identity(), tmp_path / "user.p12", tmp_path / "chain.pem"
+    export = "openssl pkcs12 -export -passout pass:пароль".split()
+    tool(*export, "-in", user.both, "-out", bundle)
+    chain.write_bytes(identity("other").certificate.read_bytes() + user.both.read_bytes())
+    for signer in (RsaSigner(bundle, password="пароль"), RsaSigner(chain)):
+        assert openssl_verifies(signer.sign(TOKEN), TOKEN, tmp_path)
+    with pytest.raises(ValueError, match="password does not fit"):
+        RsaSigner(bundle, password=b"wrong")
+
+
+def test_a_command_may_leave_an_agent_running(tmp_path):
+    script = 'while [ -d "${1%/*}" ]; do sleep 0.1; done & shift; exec "$@"'
+    signer = CommandSigner(["sh", "-c", script, "sh", "{data}", *signing_command("-in", "{data}")])
+    assert openssl_verifies(signer.sign(TOKEN), TOKEN, tmp_path)
 
 
 @pytest.mark.parametrize("more", ["", "-outform PEM", "-in {data} -out {signature}"])

@@ -25,7 +25,8 @@ def ask():
     """Makes a call that gets this reply, where @ is the request's ReqID."""
 
     def answer(request):
-        return http(200, ask.reply.replace(b"@", re.search(rb'ReqID="(\w+)"', request)[1]))
+        body = ask.reply.replace(b"@", re.search(rb'ReqID="(\w+)"', request)[1])
+        return http(200, body, "Content-Type: text/xml; charset=windows-1251")
 
     def ask(reply, call="cleared_trades", *arguments):
         ask.reply = reply.encode("cp1251" if "1251" in reply else "utf-8")
@@ -65,7 +66,9 @@ def test_the_five_requests(ask, call, expected):
     "reply",
     [
         document(f"<Batch>{ACK}{TRADE}{TRADE}</Batch>"),
+        document(f'<Batch TotMsg="2"><Hdr/>{TRADE}{TRADE}</Batch>'),
         f"<FIXML>{TRADE}{TRADE}</FIXML>",
+        "<!--1251-->" + document(TRADE) * 2,
         f"<list>{document(ACK)}{document(TRADE) * 2}</list>",
         "\n".join(CP1251 + document(each) for each in (ACK, TRADE, TRADE)),
         CP1251 + "".join(document(each) for each in (ACK, TRADE, TRADE)),
@@ -98,6 +101,9 @@ def test_a_refusal_is_no_empty_list(ask, call, message, code):
         ("<html/>", "has no TrdCaptRptReqAck"),
         ('<?xml version="1.0" encoding="none"?><a/>', "not XML"),
         (document(ACK + TRADE), "1 entries, but its TotNumTrdRpts is 2"),
+        (document(ACK.replace('"2"', '"two"')), "TotNumTrdRpts is no number"),
+        (document(f'<Batch TotMsg="2"><Hdr/>{TRADE}</Batch>'), "1 entries, but its TotMsg is 2"),
+        (f'<a xmlns="{"x" * 201}"/>', "namespace of over"),
         (document('<TrdCaptRpt LastRptReqed="N"/>'), "not whole"),
         (document(TRADE) + document(TRADE)[:-3], "not XML"),
         (document('<TrdCaptRpt ReqID="other"/>'), "another request's"),
@@ -109,6 +115,12 @@ def test_a_bad_reply_names_the_cause_and_is_kept(ask, reply, cause):
     with pytest.raises(BadReply, match=cause) as caught:
         ask(reply)
     assert caught.value.answer.body.startswith(reply[:20].encode())
+
+
+def test_the_limit_on_elements_is_for_all_documents_together(ask, monkeypatch):
+    monkeypatch.setattr(fixml, "_MOST_ELEMENTS", 20)
+    with pytest.raises(BadReply, match="over 20 elements"):
+        ask(document(TRADE) * 7)
 
 
 @given(st.integers(0, 250), st.binary(max_size=4))

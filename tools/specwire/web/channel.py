@@ -1,12 +1,17 @@
 """One HTTP exchange at a time, with nothing repeated, followed or remembered but a server's plea
 to wait. It uses httpx's bare transport, which has no cookies, redirects, proxies or .netrc."""
 
+import gzip
+import html
+import io
 import ipaddress
+import json
 import logging
 import math
 import os
 import re
 import ssl
+import zlib
 from collections import deque
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -29,11 +34,14 @@ from specwire_runtime.session import (
 from specwire_runtime.session.log import MessageLog
 from specwire_runtime.text import printable
 
+from .deadline import Deadline
+
 Log = str | os.PathLike[str] | Callable[[str], object] | None
 
 _LARGEST = 64 << 20
 _USUAL_PAUSE = 30.0
 """After a 429 that names no time. The exchange's guide to another of its services asks for it."""
+_LONGEST_PAUSE = 86_400
 
 _logger = logging.getLogger("specwire.session")
 _exchanging = ContextVar("exchanging", default=False)
@@ -94,7 +102,7 @@ class Channel:
         context = ssl.create_default_context() if tls is True else tls
         if not isinstance(context, ssl.SSLContext) or not context.check_hostname:
             raise ValueError("tls is True, or an ssl.SSLContext that verifies the server's name")
-        if not 0 < timeout < math.inf:
+        if not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
             raise ValueError("timeout is a number of seconds above 0")
         self.clock, self._timeout = clock, timeout
         self._log = None if log is None else MessageLog(log)
@@ -102,7 +110,7 @@ class Channel:
         limits = httpx.Limits(max_keepalive_connections=0)
         self._transport = httpx.HTTPTransport(verify=context, limits=limits)
         self._lasting: list[str] = []
-        self._tokens: deque[str] = deque(maxlen=64)
+        self._tokens: deque[str] = deque(maxlen=128)
         self._busy_until: dict[bytes, float] = {}
         self._closed = False
 
@@ -113,7 +121,10 @@ class Channel:
             self._log.close()
 
     def hide(self, secret: str, *, lasting: bool = False) -> None:
-        forms = {secret, quote(secret, safe=""), quote_plus(secret)}
+        """Also as an address, a form, XML or JSON would quote it."""
+        forms = {secret, quote(secret), quote(secret, safe=""), quote_plus(secret)}
+        in_json = json.dumps(secret)[1:-1]
+        forms |= {html.escape(secret), in_json, in_json.replace("/", "\\/")}
         (self._lasting if lasting else self._tokens).extend(forms)
 
     def masked(self, text: str) -> str:
@@ -164,25 +175,25 @@ class Channel:
         request.extensions["timeout"] = httpx.Timeout(self._timeout).as_dict()
         request.headers["User-Agent"] = "specwire"
         request.headers["Accept-Encoding"] = "identity"
-        mark = _exchanging.set(True)
+        deadline, mark = Deadline(self._timeout), _exchanging.set(True)
+        request.extensions["trace"] = deadline.trace
         try:
-            with closing(self._transport.handle_request(request)) as response:
-                body, deadline = bytearray(), self.clock.monotonic() + self._timeout
-                for chunk in response.iter_bytes():
+            with deadline, closing(self._transport.handle_request(request)) as response:
+                body = bytearray()
+                for chunk in response.iter_raw():
                     body += chunk
                     if len(body) > _LARGEST:
-                        return BadReply(f"{what}: the reply is over {_LARGEST >> 20} MiB")
-                    if self.clock.monotonic() > deadline:
-                        raise httpx.ReadTimeout("")
-                return Reply(response.status_code, bytes(body), response.headers)
+                        break
+            if not deadline.passed:  # The cut looks like the end of a body of no stated length.
+                return _reply(response, bytes(body), what)
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
             return ConnectError(f"{what}: no connection: {error}")
-        except httpx.TimeoutException:
-            return RequestTimeout(f"{what}: no whole answer in {self._timeout:g} s")
         except (httpx.HTTPError, OSError) as error:
-            return RequestTimeout(f"{what}: the answer broke off ({type(error).__name__})")
+            if not (deadline.passed or isinstance(error, httpx.TimeoutException)):
+                return RequestTimeout(f"{what}: the answer broke off ({type(error).__name__})")
         finally:
             _exchanging.reset(mark)
+        return RequestTimeout(f"{what}: no whole answer in {self._timeout:g} s")
 
     def _note_pause(self, url: httpx.URL, reply: Reply) -> None:
         if reply.status not in (429, 503):
@@ -195,9 +206,25 @@ class Channel:
             with suppress(ValueError, OverflowError):
                 seconds = mktime_tz(date) - self.clock.time_ns() / 1e9
         if seconds is not None:
-            self._busy_until[url.netloc] = self.clock.monotonic() + max(1, seconds)
+            seconds = max(1, min(seconds, _LONGEST_PAUSE), self.pause(url))
+            self._busy_until[url.netloc] = self.clock.monotonic() + seconds
 
     def _write(self, kind: str, text: str) -> None:
         if self._log:
             self._log.add(self.clock.time_ns(), kind, text)
             self._log.flush()
+
+
+def _reply(response: httpx.Response, body: bytes, what: str) -> Reply | BadReply:
+    """We ask for no compression. httpx would undo any with no limit, and take a cut as the end."""
+    coding = response.headers.get("Content-Encoding", "").lower()
+    if coding == "gzip" and len(body) <= _LARGEST:
+        try:
+            body = gzip.GzipFile(fileobj=io.BytesIO(body)).read(_LARGEST + 1)
+        except (EOFError, OSError, zlib.error):
+            return BadReply(f"{what}: the reply's gzip is cut or damaged")
+    if len(body) > _LARGEST:
+        return BadReply(f"{what}: the reply is over {_LARGEST >> 20} MiB")
+    if body and coding not in ("", "identity", "gzip"):
+        return BadReply(f"{what}: the reply has a Content-Encoding other than gzip")
+    return Reply(response.status_code, body, response.headers)

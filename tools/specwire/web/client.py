@@ -28,6 +28,7 @@ from .signing import File, Signer
 
 COOKIE = "MicexPassportCert"
 GRANT = {"grant_type": "password", "grant_type_moex": "passport"}
+_TEXT = re.compile(r"[^\x00-\x1f\x7f\ud800-\udfff]+")
 _IN_DOUBT = "it may have been carried out, so look in requests() before you send it again"
 
 
@@ -49,10 +50,12 @@ class Account:
         check_address("token_url", self.token_url)
         for name in ("login", "password", "client_id", "client_secret", "scope"):
             value = getattr(self, name)
-            if not (isinstance(value, str) and value and value.isprintable()):
-                raise ValueError(f"{name} must be text, not empty and with no line end")
+            if not (isinstance(value, str) and _TEXT.fullmatch(value)):
+                raise ValueError(f"{name} must be text, not empty and with no control character")
         if ":" in self.login:
             raise ValueError("login cannot hold a colon")
+        if not (hasattr(self.signer, "sign") and hasattr(self.signer, "algorithm")):
+            raise ValueError("signer must have `sign` and `algorithm`, as an RsaSigner has")
 
 
 class Client:
@@ -72,7 +75,7 @@ class Client:
         clock: Clock = time,
     ) -> None:
         check_address("url", url)
-        if not 0 <= max_wait < math.inf:
+        if not (isinstance(max_wait, int | float) and 0 <= max_wait < math.inf):
             raise ValueError("max_wait is a number of seconds")
         if not re.fullmatch(r"[!-~]+( [!-~]+)*", content_type):
             raise ValueError("content_type is a media type, as application/xml")
@@ -110,7 +113,8 @@ class Client:
         request = httpx.Request("GET", self._account.passport_url, headers=headers)
         reply = self._sign_in_step(request, "the login and password")
         for line in reversed(reply.headers.get_list("Set-Cookie")):
-            if found := re.match(rf'{COOKIE}="?([!#-:<-~]+)"?\s*(;|$)', line):
+            found = re.match(rf'{COOKIE}="?([!#-:<-~]+)"?\s*(;|$)', line)
+            if found and not re.search(r"(?i);\s*max-age=0\b", line):
                 self._channel.hide(found[1])
                 return found[1]
         raise LoginRefused(f"{request.url} answered {_status(reply)} with no cookie {COOKIE}")
@@ -212,8 +216,8 @@ class Client:
             self._forget(token)
         if reply.status in (401, 429):
             raise NotSent(f"{what} was turned away with {_status(reply)}; you may send it again")
-        # A proxy answers 5xx, 503 too, when it loses a server that may have acted.
-        if reply.status // 100 not in (2, 4):
+        # A proxy answers 5xx, 503 too, or 408 when it loses a server that may have acted.
+        if reply.status // 100 not in (2, 4) or reply.status == 408:
             said = self._text(reply)
             raise RequestTimeout(f"{what} was answered {_status(reply)}{said}; {_IN_DOUBT}")
         return self._accepted(request, reply)

@@ -1,10 +1,13 @@
 """FIXML 5.0 SP2: writing a message, and reading a body that nobody vouches for."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser, tostring
 
 NAMESPACE = "http://www.fixprotocol.org/FIXML-5-0-SP2"
-_DEEPEST = 64
+_DEEPEST, _MOST_ELEMENTS, _LONGEST_NAMESPACE = 64, 1_000_000, 200
 
 
 def write(*messages: Element) -> bytes:
@@ -18,7 +21,13 @@ def write(*messages: Element) -> bytes:
 class _Builder(TreeBuilder):
     """Entities are declared only in a DOCTYPE, so with none, nothing expands or is fetched."""
 
-    depth = 0
+    def __init__(self, counter: Iterator[int]) -> None:
+        super().__init__()
+        self.counter, self.depth = counter, 0
+
+    def start_ns(self, prefix: str, namespace: str) -> None:
+        if len(namespace) > _LONGEST_NAMESPACE:  # Each tag holds a copy of it.
+            raise ValueError(f"it has a namespace of over {_LONGEST_NAMESPACE} characters")
 
     def doctype(self, *_: object) -> None:
         raise ValueError("it has a DOCTYPE")
@@ -27,6 +36,8 @@ class _Builder(TreeBuilder):
         self.depth += 1
         if self.depth > _DEEPEST:
             raise ValueError(f"it nests deeper than {_DEEPEST} levels")
+        if next(self.counter) >= _MOST_ELEMENTS:
+            raise ValueError(f"it has over {_MOST_ELEMENTS:,} elements")
         return super().start(tag, attributes)
 
     def end(self, tag: str, /) -> Element:
@@ -34,8 +45,8 @@ class _Builder(TreeBuilder):
         return super().end(tag)
 
 
-def parse(body: bytes) -> Element:
-    parser = XMLParser(target=_Builder())
+def parse(body: bytes, charset: str | None = None, counter: Iterator[int] | None = None) -> Element:
+    parser = XMLParser(target=_Builder(counter or count()), encoding=charset)
     try:
         parser.feed(body)
         root: Element = parser.close()
@@ -44,18 +55,23 @@ def parse(body: bytes) -> Element:
     return root
 
 
-def read(body: bytes) -> Element:
-    """One element around the body's documents, with no namespace in any tag."""
-    whole = Element("body")
+def read(body: bytes, charset: str | None = None) -> Element:
+    """One element around the body's documents, with no namespace in any tag. `charset`, from the
+    reply's header, is for a body that declares none and is not UTF-8."""
+    with suppress(UnicodeDecodeError):
+        body.decode()
+        charset = None
+    if declared := re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", body):
+        charset = declared[1].decode()
+    whole, counter = Element("body"), count()
     try:
-        whole.append(parse(body))
+        whole.append(parse(body, charset, counter))
     except ValueError:
         parts = [part.strip() for part in re.split(rb"(?<=</FIXML>)", body) if part.strip()]
         if len(parts) < 2:
             raise
-        # The first document's declaration names the character set of those that have none.
-        head = found[0] if (found := re.match(rb"<\?xml[^>]*>", parts[0])) else b""
-        whole.extend([parse(part if b"<?xml" in part[:8] else head + part) for part in parts])
+        for part in parts:
+            whole.append(parse(part, None if b"encoding=" in part[:40] else charset, counter))
     for element in whole.iter():
         element.tag = element.tag.rpartition("}")[2]
     return whole

@@ -14,7 +14,7 @@ from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
-from cryptography.hazmat.primitives.serialization import pkcs7
+from cryptography.hazmat.primitives.serialization import pkcs7, pkcs12
 
 from specwire_runtime.session import LoginRefused
 
@@ -27,39 +27,56 @@ class Signer(Protocol):
     def sign(self, data: bytes) -> bytes: ...
 
 
-def read_certificate(file: File) -> x509.Certificate:
+def read_certificates(file: File) -> list[x509.Certificate]:
+    """The file's RSA certificates, of which there is at least one."""
     data = Path(file).read_bytes()
-    load = x509.load_pem_x509_certificate if b"-----" in data else x509.load_der_x509_certificate
-    try:
-        certificate = load(data)
-        if isinstance(certificate.public_key(), rsa.RSAPublicKey):
-            return certificate
-    except (ValueError, UnsupportedAlgorithm):
-        pass
+    with suppress(ValueError, UnsupportedAlgorithm):
+        if b"-----" in data:
+            found = x509.load_pem_x509_certificates(data)
+        else:
+            found = [x509.load_der_x509_certificate(data)]
+        if found := [each for each in found if isinstance(each.public_key(), rsa.RSAPublicKey)]:
+            return found
     raise ValueError(f"{file} is not an RSA certificate in PEM or DER")
 
 
+def _read_key(file: File, password: bytes | None) -> tuple[object, list[x509.Certificate]]:
+    """The key, and the certificate if the file is PKCS #12."""
+    data = Path(file).read_bytes()
+    for load in (serialization.load_pem_private_key, serialization.load_der_private_key):
+        with suppress(ValueError, TypeError, UnsupportedAlgorithm):
+            return load(data, password), []
+    with suppress(ValueError, UnsupportedAlgorithm):
+        key, certificate, _ = pkcs12.load_key_and_certificates(data, password)
+        return key, [certificate] if certificate else []
+    cause = "it is not a private key in PEM, DER or PKCS #12, or the password does not fit"
+    raise ValueError(f"{file} cannot be read: {cause}")
+
+
 class RsaSigner:
-    """Signs with RSA and SHA-256. The files are PEM or DER, and `password` opens the key."""
+    """Signs with RSA and SHA-256. The files are PEM or DER, or one PEM or PKCS #12 file has both.
+    `password` opens the key."""
 
     algorithm = "RSA"
 
-    def __init__(self, certificate: File, key: File, password: str | None = None) -> None:
-        if "-----BEGIN" in f"{certificate}{key}":
-            raise ValueError("give the paths of the certificate and the key, not their contents")
-        self._certificate = read_certificate(certificate)
-        data = Path(key).read_bytes()
-        pem = b"-----" in data
-        load = serialization.load_pem_private_key if pem else serialization.load_der_private_key
-        try:
-            found = load(data, password.encode() if password else None)
-        except (ValueError, TypeError, UnsupportedAlgorithm):
-            cause = "it is not a private key in PEM or DER, or the password does not fit"
-            raise ValueError(f"{key} cannot be read: {cause}") from None
-        public = self._certificate.public_key()
-        if not isinstance(found, rsa.RSAPrivateKey) or found.public_key() != public:
+    def __init__(
+        self, certificate: File, key: File | None = None, password: str | bytes | None = None
+    ) -> None:
+        key = key or certificate
+        for name, file in (("certificate", certificate), ("key", key)):
+            if not os.path.exists(file):  # It is not quoted, since it may be a key or a password.
+                raise ValueError(f"the {name} is not found: give files' paths, not their contents")
+        if isinstance(password, str):
+            password = password.encode(errors="replace")
+        found, certificates = _read_key(key, password or None)
+        if key != certificate or not certificates:
+            certificates = read_certificates(certificate)
+        if not isinstance(found, rsa.RSAPrivateKey):
+            raise ValueError(f"{key} has no RSA key")
+        own = [each for each in certificates if each.public_key() == found.public_key()]
+        if not own:
             raise ValueError(f"{key} is not the key of {certificate}")
-        self._key = found
+        self._certificate, self._key = own[0], found
 
     def sign(self, data: bytes) -> bytes:
         builder = pkcs7.PKCS7SignatureBuilder().set_data(data)
@@ -85,7 +102,7 @@ class CommandSigner:
 
     def sign(self, data: bytes) -> bytes:
         with tempfile.TemporaryDirectory(prefix="specwire-") as folder:
-            source, target = Path(folder, "token"), Path(folder, "token.p7d")
+            source, target, printed = (Path(folder, n) for n in ("token", "token.p7d", "printed"))
             source.touch(0o600)
             source.write_bytes(data)
             words = [
@@ -95,14 +112,22 @@ class CommandSigner:
             # A prompt for a PIN must not be answered with the token.
             fed = b"" if any("{data}" in word for word in self._command) else data
             # What it prints, and its arguments, may hold the token or a PIN: neither is quoted.
+            # A pipe would stay open in any agent that the program leaves running.
             try:
-                done = subprocess.run(words, input=fed, capture_output=True, timeout=self._timeout)
+                with printed.open("wb") as stdout:
+                    done = subprocess.run(
+                        words,
+                        input=fed,
+                        stdout=stdout,
+                        stderr=subprocess.DEVNULL,
+                        timeout=self._timeout,
+                    )
             except OSError as error:
                 cause = f"cannot be run: {error.strerror}"
             except subprocess.TimeoutExpired:
                 cause = f"did not end in {self._timeout:g} s"
             else:
-                signature = _der(target.read_bytes() if target.is_file() else done.stdout)
+                signature = _der((target if target.is_file() else printed).read_bytes())
                 if signature and not done.returncode:
                     return signature
                 cause = "gave no signature in DER, PEM or Base64"

@@ -1,5 +1,6 @@
 """SPFI, the market in standardised OTC derivatives: its lists of parties and of trades."""
 
+import re
 import secrets
 from xml.etree.ElementTree import Element, SubElement
 
@@ -67,13 +68,16 @@ class Spfi(Client):
     def _ask(self, name: str, request: Element, *answers: str) -> tuple[Reply, list[Element]]:
         request.set("ReqID", number := secrets.token_hex(8))
         reply = self._read(name, body=fixml.write(request))
+        charset = re.search(r'(?i)charset="?([\w-]+)', reply.headers.get("Content-Type", ""))
         try:
-            whole = fixml.read(reply.body)
+            whole = fixml.read(reply.body, charset[1] if charset else None)
         except ValueError as error:
             cause = self._channel.masked(str(error))
             raise BadReply(f"the reply to {name} cannot be read: {cause}", reply) from None
         for refusal in whole.iter("BizMsgRej"):
             raise self._refusal(refusal, "BizRejRsn", reply)
+        for batch in whole.iter("Batch"):
+            _check_total(reply, batch, "TotMsg", sum(each.tag != "Hdr" for each in batch))
         reports = [element for element in whole.iter() if element.tag in answers]
         if not reports:
             raise BadReply(f"the reply to {name} has no {' or '.join(answers)}", reply)
@@ -94,11 +98,17 @@ def _number(element: Element, name: str) -> int:
         return -1
 
 
+def _check_total(reply: Reply, element: Element, total: str, found: int) -> None:
+    stated = _number(element, total)
+    if not 0 <= stated <= found:
+        said = stated if stated > 0 else "no number"
+        raise BadReply(f"the reply has {found} entries, but its {total} is {said}", reply)
+
+
 def _check_whole(
     reply: Reply, reports: list[Element], found: list[Element], total: str, last: str
 ) -> None:
-    stated = max(_number(report, total) for report in reports)
-    if stated > len(found):
-        raise BadReply(f"the reply has {len(found)} entries, but its {total} is {stated}", reply)
+    for report in reports:
+        _check_total(reply, report, total, len(found))
     if reports[-1].get(last) == "N":
         raise BadReply(f"the reply is not whole: it ends with {last}=N", reply)

@@ -25,6 +25,42 @@ def test_our_client_passes(suite, count, tmp_path):
         assert secret not in page + xml + done.out
 
 
+def account_at(places):
+    return Account(
+        passport_url=places["passport"],
+        token_url=places["token"],
+        login="user@example.com",
+        password="simulated-password",
+        client_id="simulated-client",
+        client_secret="simulated-secret",
+        scope="simulated",
+        signer=RsaSigner(places["certificate"], places["key"]),
+    )
+
+
+@pytest.mark.parametrize(
+    "last, status, line",
+    [
+        (b"<c/>", 0, "10 passed: every mandatory test passed"),
+        (b"<a/>", 1, "2-4 FAILED: Transfer collateral: the same transfer came twice"),
+    ],
+)
+def test_listening_to_transfers(last, status, line):
+    with listening("certify", "clearing", "--listen", "--timeout", 60) as process:
+        with Clearing(process.places["clearing"], account_at(process.places)) as client:
+            client.markets()
+            client.assets("FX")
+            client.settlement_codes("EQ")
+            client.transfer_profile(b"<a/>")
+            client.requests()
+            client.brokers()
+            client.clients()
+            for body in (b"<a/>", last, b"<b/>"):
+                client.transfer_assets(body)
+        assert line in process.stdout.read()
+        assert process.wait() == status
+
+
 @pytest.mark.parametrize(
     "party, status, line",
     [
@@ -35,17 +71,7 @@ def test_our_client_passes(suite, count, tmp_path):
 def test_listening(party, status, line):
     with listening("certify", "spfi", "--listen", "--timeout", 60) as process:
         places = process.places
-        account = Account(
-            passport_url=places["passport"],
-            token_url=places["token"],
-            login="user@example.com",
-            password="simulated-password",
-            client_id="simulated-client",
-            client_secret="simulated-secret",
-            scope="simulated",
-            signer=RsaSigner(places["certificate"], places["key"]),
-        )
-        with Spfi(places["spfi"], account) as spfi, suppress(SessionError):
+        with Spfi(places["spfi"], account_at(places)) as spfi, suppress(SessionError):
             spfi.participants()
             spfi.settlement_codes()
             spfi.cleared_trades()

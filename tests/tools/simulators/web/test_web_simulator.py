@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from specwire.simulators.web.signature import fault_in
-from specwire.web.signing import read_certificate
+from specwire.web.signing import read_certificates
 from web_helpers import Clock, identity, listening, signing_command, simulated, tool
 
 pytestmark = pytest.mark.once
@@ -72,20 +72,22 @@ def test_the_command_serves_curl_over_tls():
 
 @pytest.mark.parametrize("more", ["", "-noattr", "-nocerts -keyid", "-md sha512", "-md sha1"])
 def test_the_forms_of_a_right_signature(more):
-    certificate, signature = read_certificate(identity().certificate), signed(b"t", *more.split())
+    certificate, signature = read_certificates(identity().certificate)[0], signed(
+        b"t", *more.split()
+    )
     assert fault_in(signature, b"t", certificate) == ""
     assert fault_in(signature, b"u", certificate) != ""
 
 
 def test_a_signature_with_an_open_length():
     signature = b"\x30\x80" + signed(b"t")[4:] + b"\0\0"
-    assert fault_in(signature, b"t", read_certificate(identity().certificate)) == ""
+    assert fault_in(signature, b"t", read_certificates(identity().certificate)[0]) == ""
 
 
 @given(st.integers(0, 1500), st.binary(min_size=1, max_size=3))
 def test_no_damage_makes_a_signature_fit_other_data(at, damage):
     signature = signed(b"t")[:at] + damage + signed(b"t")[at + 1 :]
-    assert fault_in(signature, b"u", read_certificate(identity().certificate))
+    assert fault_in(signature, b"u", read_certificates(identity().certificate)[0])
 
 
 @pytest.mark.parametrize(
@@ -126,6 +128,8 @@ def test_wrong_calls_and_an_expired_token():
             ),
         ]:
             assert curl(base + path, *token, *["-d", body] * (body is not None))[0] == status, path
+        assert curl(f"{base}/clearing/asset-transfers", "-H", "Content-Length: -1")[0] == 400
+        assert "stated length" in simulator.seen[-1].fault
         assert curl(f"{base}/clearing/markets", *token)[0] == 200
         clock.now = 300
         assert curl(f"{base}/clearing/markets", *token)[0] == 401

@@ -1,4 +1,4 @@
-"""A test passes when the simulator accepts its request, whoever sent it."""
+"""A test passes when the simulator accepts its request, and fails on a repeated transfer."""
 
 from specwire_runtime.session import SessionError
 
@@ -24,6 +24,12 @@ class Exam:
         tests = (Scenario(call.test, call.title, call.optional) for call in self._calls.values())
         self.sheet = Sheet(suite, shipped(suite).title, [Result(test) for test in tests])
         self._judged = 0
+        self._lost: set[str] = set()
+
+    def awaited(self) -> list[Result]:
+        """The tests that a right request would still pass."""
+        unpassed = (result for result in self.sheet.results if result.verdict is not Verdict.PASSED)
+        return [result for result in unpassed if result.test.number not in self._lost]
 
     def judge(self) -> bool:
         """Takes in the new requests, and says whether there were any."""
@@ -39,7 +45,10 @@ class Exam:
             if not seen.fault or len(result.evidence) < _MOST_EVIDENCE:
                 line = f"{moment(seen.time_ns)} {call.method} {call.path} ({call.name}): {outcome}"
                 result.evidence[_MOST_EVIDENCE:] = [line]
-            if not seen.fault:
+            if seen.repeat or call.test in self._lost:
+                self._lost.add(call.test)
+                result.set(Verdict.FAILED, "the same transfer came twice, and both were taken")
+            elif not seen.fault:
                 result.set(Verdict.PASSED)
             elif result.verdict is Verdict.PASSED:
                 self.sheet.notices.append(f"{call.test} was sent again, and answered {outcome}")

@@ -11,13 +11,15 @@ from specwire_generator.language.problems import UsageError
 
 from ..asked import LOOPBACK, Asked, on_interrupt
 from ..reports import Checklist
-from ..results import Facts, Sheet, Verdict
+from ..results import Facts, Sheet
 
 if TYPE_CHECKING:
     from .exam import Exam
 
 _GRACE = 10.0
 """Seconds of silence after which a program is taken to leave the optional tests out."""
+_LAST_WORD = 1.0
+"""Seconds of silence after the last test, in which a repeated transfer is still seen."""
 
 
 def run(asked: Asked) -> Iterator[Sheet]:
@@ -56,12 +58,10 @@ def _listen(exam: "Exam", introduction: str, timeout: float | None) -> None:
         print(introduction, flush=True)
         ending = False
         while not ending:
-            ending = (
-                stopped.is_set()
-                or time.monotonic() >= deadline
-                or all(result.verdict is Verdict.PASSED for result in sheet.results)
-                or (sheet.passed and time.monotonic() >= heard + _GRACE)
-            )
+            awaited = exam.awaited()
+            silence = _GRACE if awaited else _LAST_WORD
+            end = math.inf if any(result.needed for result in awaited) else heard + silence
+            ending = stopped.is_set() or time.monotonic() >= min(deadline, end)
             time.sleep(0.05)  # Also after the end, so that the last answer is written.
             if exam.judge():
                 heard = time.monotonic()

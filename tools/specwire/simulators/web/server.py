@@ -16,7 +16,7 @@ from typing import Any, Self
 from specwire_runtime.session.machine import Clock
 
 from ...web import Account, RsaSigner
-from ...web.signing import File, Signer, read_certificate
+from ...web.signing import File, Signer, read_certificates
 from ...web.table import shipped
 from . import services
 from .services import Answer, Request, Services, plain
@@ -48,7 +48,7 @@ class WebSimulator:
             certificate, self.key = Path(folder, "certificate.pem"), Path(folder, "key.pem")
             make_identity(certificate, self.key, services.LOGIN)
         self.certificate = Path(certificate)
-        self._services = Services(read_certificate(certificate), token_lifetime, clock)
+        self._services = Services(read_certificates(certificate)[0], token_lifetime, clock)
         self.transfers, self.seen = self._services.transfers, self._services.seen
         self._lock = threading.Lock()
         self._planned: deque[Answer | None] = deque()
@@ -165,14 +165,12 @@ class _Handler(BaseHTTPRequestHandler):
         self.close_connection = True
         path, _, query = self.path.partition("?")
         headers = {name.lower(): value for name, value in self.headers.items()}
-        answer: Answer | None
         try:
             body = self._body()
         except ValueError:
-            answer = plain(400, "the body is not of its stated length, or is over 1 MiB")
-        else:
-            request = Request(self.command, path, query, headers, body)
-            answer = self.server.simulator._answer(request)
+            body = None
+        request = Request(self.command, path, query, headers, body or b"", whole=body is not None)
+        answer = self.server.simulator._answer(request)
         if answer is None:
             return
         self.send_response(answer.status)

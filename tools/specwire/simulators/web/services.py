@@ -36,6 +36,7 @@ class Request(NamedTuple):
     headers: Mapping[str, str]
     """By their names in lower case."""
     body: bytes
+    whole: bool
 
 
 class Answer(NamedTuple):
@@ -53,6 +54,8 @@ class Seen(NamedTuple):
     status: int
     fault: str
     time_ns: int
+    repeat: bool
+    """It is a transfer that was taken, like an earlier one with the same body."""
 
 
 class Refusal(Exception):
@@ -74,7 +77,10 @@ class Services:
 
     def answer(self, request: Request, instead: Answer | None = None) -> Answer:
         api, name, fault = api_of(request.path), "", ""
+        taken = len(self.transfers)
         try:
+            if not request.whole:
+                raise Refusal(400, "the body is not of its stated length, or is over 1 MiB")
             call, market = self._route(api, request)
             name = call.name
             if api == "sign-in":
@@ -89,7 +95,8 @@ class Services:
                     answer = self._clearing(call, market, request)
         except Refusal as refusal:
             answer, fault = plain(refusal.status, refusal.cause), refusal.cause
-        self.seen.append(Seen(api, name, answer.status, fault, self._clock.time_ns()))
+        repeat = any(self.transfers.count(new) > 1 for new in self.transfers[taken:])
+        self.seen.append(Seen(api, name, answer.status, fault, self._clock.time_ns(), repeat))
         return answer
 
     def _route(self, api: str, request: Request) -> tuple[Call, str | None]:

@@ -73,7 +73,7 @@ def fault_in(signature: bytes, data: bytes, certificate: x509.Certificate) -> st
     except (IndexError, ValueError):
         return "the signature is not CMS (PKCS #7) in DER"
     except InvalidSignature:
-        return "the signature is not of this token by the user's key"
+        return "the signature is not of this token by the user's key, with PKCS #1 v1.5 padding"
     return ""
 
 
