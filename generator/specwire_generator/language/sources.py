@@ -1,6 +1,7 @@
 """Finds and reads what a PROTOCOL argument names."""
 
 import codecs
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,11 +40,13 @@ def _is_scheme(file: Path) -> bool:
     return file.is_file() and b"dbscheme" in read_bytes(file).replace(b"\0", b"").lower()
 
 
+def _is_shipped(name: str) -> bool:
+    folder, others = SHIPPED / name, (DICTIONARIES, ENVELOPES, SCENARIOS, WEB_APIS)
+    return name in os.listdir(SHIPPED) and folder not in others and any(folder.glob("*.spec"))
+
+
 def shipped_names() -> list[str]:
-    folders = {file.parent for file in SHIPPED.glob("*/*.spec")}
-    return sorted(
-        folder.name for folder in folders - {DICTIONARIES, ENVELOPES, SCENARIOS, WEB_APIS}
-    )
+    return sorted(filter(_is_shipped, os.listdir(SHIPPED)))
 
 
 def _two_files(name: str) -> tuple[Path, Path] | None:
@@ -66,7 +69,7 @@ def locate(argument: str) -> Source:
     name, at, revision = argument.rpartition("@")
     if not at or Path(argument).exists():
         name, revision = argument, ""
-    if name in shipped_names():
+    if _is_shipped(name):
         return Source(SHIPPED / name, revision or None, shipped=True)
     if not Path(name).exists() and (pair := _two_files(name)):
         return Source(pair[0], revision or None, joined=pair[1:])

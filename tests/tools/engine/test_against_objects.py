@@ -244,3 +244,22 @@ def test_a_message_that_expands_past_the_engine_s_memory_is_left_to_the_objects(
     small, large = b"\xc0\x81\x81\x80\xe1", b"\xc0\x81\x17\xb8" + b"\x80\xe1" * 3000
     data = small + large + small
     assert share_taken(package, data, "arrow", framing="none", input="raw") == 2 / 3
+
+
+def test_plain_fast_fields_of_every_size_at_every_place_in_a_window():
+    package = package_from(
+        """<templates xmlns="http://www.fixprotocol.org/ns/fast/td/1.1"><template name="A" id="1">
+        <string name="s"/><uInt64 name="u" presence="optional"/><int64 name="i"/>
+        <decimal name="d" presence="optional"/><string name="t" presence="optional"/>
+        </template></templates>""",
+        ".xml",
+    )
+    rng, frames = random.Random(1), []
+    for size, bits in itertools.product(range(70), range(0, 64, 7)):
+        signed = rng.choice([-(1 << bits), (1 << bits) - 1, -(1 << bits) // 2])
+        decimal = Decimal(signed).scaleb(-rng.randrange(13))
+        message = package.A(s="s" * size, u=1 << bits, i=signed, d=decimal, t="t" * (size * 5))
+        frames.append(package.encode(message))
+    for format in ("arrow", "jsonl", "csv"):
+        assert share_taken(package, b"".join(frames), format, input="raw") == 1
+    assert share_taken(package, pcap(map(udp, frames)), "arrow") == 1

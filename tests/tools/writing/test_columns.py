@@ -28,7 +28,7 @@ from capture_helpers import (
 )
 from helpers import package_from, shared, with_decimal_strings
 from specwire.project.packages import schema_of
-from specwire.writing import arrow, columns
+from specwire.writing import columns, parquet
 from specwire_protocols import kase_fast, moex_fix, moex_twime
 
 GROUPS = """protocol p revision 1 encoding binary
@@ -156,7 +156,7 @@ def test_a_time_beyond_nanoseconds_is_reported():
 
 def test_duckdb_sums_the_real_trades_exactly(tmp_path, monkeypatch):
     monkeypatch.setattr(columns, "BATCH_BYTES", 1 << 18)
-    monkeypatch.setattr(arrow, "MAX_BUFFERED", 1 << 20)
+    monkeypatch.setattr(parquet, "MAX_BUFFERED", 1 << 20)
     path = shared("fast/asts-tlr-2019/data.dat")
     assert cli("moex_fast@2017-03", path, "--format", "parquet", "--out", tmp_path).status == 0
     with gzip.open(path.with_name("expected.jsonl.gz"), "rt") as file:
@@ -242,3 +242,15 @@ def test_integers_wider_than_64_bits_are_whole_decimals():
     frame = demo.encode(demo.M(a=2**120 - 1, b=-(2**71), c=-1, d=[5]))
     (row,) = specwire.to_arrow(demo, frame)["M"].to_pylist()
     assert (row["a"], row["b"], row["c"], row["d"]) == (2**120 - 1, -(2**71), -1, [5])
+
+
+def test_every_parquet_column_has_statistics(tmp_path):
+    (tmp_path / "p.spec").write_text(GROUPS)
+    (tmp_path / "in").write_bytes(grouped()[1])
+    cli(tmp_path / "p.spec", tmp_path / "in", "--format", "parquet", "--out", tmp_path / "out")
+    group = pq.read_metadata(next(tmp_path.glob("out/M/*"))).row_group(0)
+    chunks = map(group.column, range(group.num_columns))
+    found = {chunk.path_in_schema: chunk.statistics for chunk in chunks}
+    assert all(found.values())
+    assert (found["legs.side"].min, found["legs.side"].max) == ("9", "Buy")
+    assert (found["codes.list.element"].max, found["price"].min) == ("b", Decimal("-0.05"))

@@ -15,7 +15,7 @@ from specwire_runtime.schema import FieldInfo, RecordInfo
 
 from ..project.packages import schema_of
 from ..project.steps import steps_of
-from .dictionaries import Dictionaries
+from .decoder_state import Dictionaries, move, position_of
 from .envelope_plans import plan_envelope
 from .native import Native
 from .table_plans import Output, Table
@@ -88,10 +88,10 @@ class Engine:
         The decoder's first byte is at `origin` in the stream. No message that ends before the
         offset `least_end` is taken.
         """
-        data, base, again = decoder._data, origin + decoder._base, True
-        kept = self._dictionaries
-        while again and decoder._failure is None:
-            start, least = decoder._at, max(least_end - base, 0)
+        kept, again = self._dictionaries, True
+        while again and (position := position_of(decoder)):
+            data, base, start = position.data, origin + position.base, position.at
+            least = max(least_end - base, 0)
             try:
                 known, forms = (kept.of(decoder), kept.forms) if kept else (None, b"")
             except Unsupported:
@@ -101,7 +101,7 @@ class Engine:
             )
             if at == start:
                 return
-            decoder._start = decoder._at = at
+            move(decoder, at)
             if kept:
                 kept.give(decoder, known)
             yield from self.taken()

@@ -147,7 +147,8 @@ def _write(
         return stage(f"{_folder(schema, message)}/{job.stem}.{job.format}")
 
     if job.format == "parquet":
-        from .arrow import tables, write_parquet
+        from .arrow import tables
+        from .parquet import write_parquet
 
         pieces = tables(schema, job.name, read, report, raw=job.raw, scale=job.scale)
         write_parquet(pieces, path_of, job.threads)

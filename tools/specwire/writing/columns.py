@@ -167,25 +167,24 @@ class Layout:
 
 
 class Layouts:
-    """Those of one input, in the order of their first messages.
-
-    Each is made as late as can be, since an envelope may be recognised only after some messages.
-    """
+    """Those of one input. An envelope may be recognised late, and later layouts are then wider."""
 
     def __init__(self, schema: Schema, made: Callable[[Layout], object] = lambda _: None) -> None:
         self.schema, self._made = schema, made
-        self.envelope: tuple[FieldInfo, ...] = ()
-        self.seen: dict[type, None] = {}
+        self._envelope: tuple[FieldInfo, ...] = ()
+        self._last = self._envelope
         self._layouts: dict[type, Layout] = {}
 
     def of(self, kind: type, envelope: tuple[FieldInfo, ...] = ()) -> Layout:
-        self.envelope = self.envelope or envelope
+        """With a column for each field of this envelope, and of every one before it."""
+        if envelope and envelope is not self._last:
+            self._last, known = envelope, {info.name for info in self._envelope}
+            if added := tuple(info for info in envelope if info.name not in known):
+                self._envelope += added
+                self._layouts.clear()
         if kind not in self._layouts:
-            for each in self.seen | {kind: None}:
-                if each not in self._layouts:
-                    layout = Layout(self.schema, self.schema.records[each], self.envelope)
-                    self._layouts[each] = layout
-                    self._made(layout)
+            self._layouts[kind] = Layout(self.schema, self.schema.records[kind], self._envelope)
+            self._made(self._layouts[kind])
         return self._layouts[kind]
 
 
@@ -193,21 +192,32 @@ class Batch(NamedTuple):
     """Messages are numbered from 1, among all those of their input."""
 
     left: list[tuple[Layout, list[int], list[Row]]]
-    """Each type of which there are objects, with their numbers and their rows."""
+    """Each layout of which there are objects, with their numbers and their rows."""
     taken: list[tuple[int, Any, Any]]
     """What the engine wrote: the number that it sorts by, a table's key, and its content."""
+    last: int
+    """The number of its last message."""
+
+
+def stretch_of(number: int) -> range:
+    """The numbers of the BATCH_MESSAGES messages that this one is among."""
+    start = number - (number - 1) % BATCH_MESSAGES
+    return range(start, start + BATCH_MESSAGES)
 
 
 def batches(layouts: Layouts, rows: Iterable[Row], *, as_text: bool) -> Iterator[Batch]:
-    """Text is taken from the engine as it comes, so that objects can go between."""
-    held: dict[type, tuple[list[int], list[Row]]] = {}
+    """A batch ends, at the latest, with a stretch that has objects in it.
+
+    Text is taken from the engine as it comes, so that objects can go between.
+    """
+    held: dict[Layout, tuple[list[int], list[Row]]] = {}
     taken: list[tuple[int, Any, Any]] = []
     engine: Engine | None = None
-    number = count = size = 0
+    number = size = due = 0
 
     def batch() -> Batch:
         last = [(number, *each) for each in engine.native.take()] if engine else []
-        return Batch([(layouts.of(kind), *pair) for kind, pair in held.items()], taken + last)
+        return Batch([(layout, *pair) for layout, pair in held.items()], taken + last, number)
 
     for row in rows:
         kind, raw = type(row[0]), row[-1]
@@ -219,14 +229,14 @@ def batches(layouts: Layouts, rows: Iterable[Row], *, as_text: bool) -> Iterator
                 taken += ((number, *each) for each in texts)
                 size += sum(len(text) for _, text in texts)
         else:
-            if kind not in held:
-                held[kind], layouts.seen[kind] = ([], []), None
-            if type(raw) is Enclosed and not layouts.envelope:
-                layouts.envelope = raw.fields
-            number, count, size = number + 1, count + 1, size + len(raw)
-            held[kind][0].append(number)
-            held[kind][1].append(row)
-        if count >= BATCH_MESSAGES or size >= BATCH_BYTES or (engine and engine.native.full):
+            layout = layouts.of(kind, raw.fields if type(raw) is Enclosed else ())
+            if layout not in held:
+                held[layout] = [], []
+            number, size = number + 1, size + len(raw)
+            due = due or stretch_of(number)[-1]
+            held[layout][0].append(number)
+            held[layout][1].append(row)
+        if 0 < due <= number or size >= BATCH_BYTES or (engine and engine.native.full):
             yield batch()
-            held, taken, count, size = {}, [], 0, 0
+            held, taken, size, due = {}, [], 0, due * (number < due)
     yield batch()

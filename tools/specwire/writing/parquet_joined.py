@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .arrow import write_parquet
+from .parquet import write_parquet
 
 _TYPE = "_type"
 _Part = tuple[str, pa.Schema]

@@ -22,17 +22,25 @@ class FixedPackage(Package):
             msgid = self.extra("msgid", slot.type)
         return [msgid, *others]
 
-    def frame_extras(self) -> list[Field]:
+    def shown_name(self, cls: Class, field: Field) -> str:
+        """That of a header's field in a class, where UnknownMessage may have the same already."""
+        is_taken = cls.record in self.unknown and any(
+            f.name == field.name for f in cls.record.fields
+        )
+        return "frame_" * is_taken + field.name
+
+    def frame_extras(self, cls: Class) -> list[Field]:
         """The fields of the frame that a message shows as its own."""
         assert self.protocol.frame
-        return [shown(f) for f in self.protocol.frame.fields if not f.role and not f.reserved]
+        plain = (f for f in self.protocol.frame.fields if not f.role and not f.reserved)
+        return [shown(field, self.shown_name(cls, field)) for field in plain]
 
     def surplus_extras(self, record: Record) -> list[Field]:
         """Where a block keeps the bytes that the spec lacks."""
         return [self.extra("_unknown", BYTES, UNKNOWN)]
 
     def extras(self, cls: Class) -> list[Field]:
-        extras = self.frame_extras() if cls.is_message else []
+        extras = self.frame_extras(cls) if cls.is_message else []
         if cls.record not in self.unknown and (cls.is_message or cls.record.owner):
             extras += self.surplus_extras(cls.record)
         return extras

@@ -7,6 +7,7 @@ from ...model import Field, Kind, Record
 from ...targets.python.classes import Class, Package
 from ...targets.python.codec import Codec
 from ...targets.python.validators import decimal_bounds
+from .classes import FixedPackage
 from .model import FixedField
 
 _NATIVE = (1, 2, 4, 8)
@@ -17,6 +18,8 @@ def plus(base: str, offset: int) -> str:
 
 
 class FixedCodec(Codec):
+    package: FixedPackage
+
     def __init__(self, package: Package) -> None:
         assert package.protocol.frame
         super().__init__(package)
@@ -148,7 +151,7 @@ class FixedCodec(Codec):
         return reads
 
     def frame_arguments(self, cls: Class, base: str = "start") -> list[tuple[str, str]]:
-        names = {field.name for field in self.frame.fields}
+        names = {self.package.shown_name(cls, field) for field in self.frame.fields}
         return [
             (a.name, self.read(cls, a.field, base, a.field.offset))
             for a in cls.stored
@@ -171,7 +174,8 @@ class FixedCodec(Codec):
                 yield self.write_number(field, filled[field.name])
             else:
                 extras = (a for a in cls.stored if a.field.role == "frame")
-                attribute = next(a for a in extras if a.field.name == prefix + field.name)
+                name = prefix + self.package.shown_name(cls, field)
+                attribute = next(a for a in extras if a.field.name == name)
                 yield from self.write(field, f"value.{attribute.name}")
 
     def write_frame(self, cls: Class, by_role: dict[str, str]) -> Iterator[str]:

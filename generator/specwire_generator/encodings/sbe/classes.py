@@ -12,9 +12,9 @@ class SbePackage(FixedPackage):
     def unknown_fields(self) -> list[Field]:
         return [*super().unknown_fields(), self.extra("groups", BYTES, UNKNOWN)]
 
-    def frame_extras(self) -> list[Field]:
+    def frame_extras(self, cls: Class) -> list[Field]:
         version = self.extra("_version", NUMBER, "version", "sender_version")
-        return [*super().frame_extras(), version]
+        return [*super().frame_extras(cls), version]
 
     def surplus_extras(self, record: Record) -> list[Field]:
         extras = super().surplus_extras(record)
@@ -31,7 +31,8 @@ class SbePackage(FixedPackage):
     def extras(self, cls: Class) -> list[Field]:
         extras = super().extras(cls)
         if cls.record in self.unknown and self.protocol.frame:
-            extras += [shown(f) for f in self.protocol.frame.fields if f.role in COUNTERS]
+            counters = (f for f in self.protocol.frame.fields if f.role in COUNTERS)
+            extras += [shown(field, self.shown_name(cls, field)) for field in counters]
         for group in map(SbeField.of, cls.record.fields):
             for part in dimension_extras(group.dimension) if group.dimension else ():
                 extras.append(shown(part, f"{group.name}_{part.name}"))

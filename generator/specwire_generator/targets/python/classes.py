@@ -239,9 +239,13 @@ class Package:
 
     def _add_attributes(self, cls: Class) -> None:
         scope = Scope(RESERVED_ATTRIBUTES)
-        extras = [self._attribute(field, scope) for field in self.extras(cls)]
-        shown = (f for f in cls.record.fields if not f.reserved and f.role not in self.CODEC_ROLES)
-        cls.attributes = [self._attribute(field, scope) for field in shown] + extras
+        extras = self.extras(cls)
+        shown = [f for f in cls.record.fields if not f.reserved and f.role not in self.CODEC_ROLES]
+        # The templates name some attributes outright, so those claim their names first.
+        named = [field for field in extras if field.name.startswith("_")]
+        claims = dict.fromkeys([*named, *shown * (cls.record in self.unknown), *extras, *shown])
+        attributes = {field: self._attribute(field, scope) for field in claims}
+        cls.attributes = [attributes[field] for field in (*shown, *extras)]
 
     def _attribute(self, field: Field, scope: Scope) -> Attribute:
         name = scope.claim(snake_case(field.attribute or field.name))

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from helpers import ROOT, model_of, paths
+from helpers import ROOT, model_of, package_from, paths
 from specwire.project.packages import load_package
 from specwire_generator.language.problems import SpecError
 from specwire_protocols import moex_twime, moex_twime_2
@@ -116,3 +116,27 @@ def test_a_bad_constant_is_one_fault_and_shifts_nothing(row):
     with pytest.raises(SpecError) as error:
         model_of(text)
     assert [problem.place.line for problem in error.value.problems] == [3]
+
+
+def test_a_frame_s_fields_may_have_the_names_of_the_codec_s_own_attributes():
+    p = package_from("""protocol p revision 1 encoding sbe little-endian schema=3
+frame
+  - blockLength  uint8  role=size
+  - templateId   uint8  role=msgid
+  - schemaId     uint8  role=schema
+  - version      uint8  role=version
+  - groups       uint8  role=groups
+  - body         uint8
+  - msgid        uint8
+  - unknown      uint8
+  - senderVersion uint8
+message M msgid=1
+  - n uint8
+""")
+    known, other = (bytes([2, msgid, 3, 1, 0, 5, 6, 7, 8, 9, 10]) for msgid in (1, 2))
+    message = p.decode(known)
+    assert (message.n, message.body, message.unknown_2, message.unknown) == (9, 5, 7, b"\n")
+    message = p.decode(other)
+    assert (message.msgid, message.frame_msgid, message.sender_version) == (2, 6, 1)
+    assert (message.body, message.frame_body, message.groups) == (b"\t\n", 5, b"")
+    assert [p.encode(p.decode(frame)) for frame in (known, other)] == [known, other]

@@ -41,11 +41,16 @@ static bool add_validity(Field *field, Run run, size_t nulls) {
         memset(bits, 0xFF, field->rows / 8);
         bits[field->rows / 8] = (1 << field->rows % 8) - 1;
     }
-    unsigned byte = bits[field->rows / 8];
-    for (size_t row = 0, at = field->rows; nulls < run.count && row < run.count; row++, at++) {
-        bits[at / 8] = byte |= is_valid(field, run, row) << at % 8;
-        byte = at % 8 == 7 ? 0 : byte;
+    if (nulls == run.count) return true;
+    size_t row = 0, at = field->rows;
+    for (; row < run.count && at % 8; row++, at++)
+        bits[at / 8] |= is_valid(field, run, row) << at % 8;
+    for (; row + 8 <= run.count; row += 8, at += 8) {
+        unsigned byte = 0;
+        for (int bit = 0; nulls && bit < 8; bit++) byte |= is_valid(field, run, row + bit) << bit;
+        bits[at / 8] = nulls ? byte : 0xFF;
     }
+    for (; row < run.count; row++, at++) bits[at / 8] |= is_valid(field, run, row) << at % 8;
     return true;
 }
 
@@ -60,10 +65,16 @@ static size_t name_index(Field *field, const Cell *cell) {
     return added && memo_add(&field->memo, key.bytes, key.size, index) ? index : 0;
 }
 
+/* Too many columns are filled in turn for the processor to foresee what the next run writes to. */
+INLINE void fetch_ahead(const void *at, size_t distance) {
+    __builtin_prefetch((const void *)((uintptr_t)at + distance), 1, 2);
+}
+
 /* An absent cell is all zeros, which is what its place in a buffer gets. */
 #define FILL(type, value)                                                                          \
     for (size_t row = 0; row < run.count; row++) {                                                 \
         const Cell *cell = cell_at(run, row);                                                      \
+        fetch_ahead((type *)to + row, size);                                                       \
         *nulls += !cell->state;                                                                    \
         ((type *)to)[row] = (value);                                                               \
     }                                                                                              \
@@ -202,16 +213,22 @@ static size_t size_of(const Field *field) {
     return field->values.size + field->offsets.size + items + uniform;
 }
 
-bool write_arrow(Table *table, size_t *size) {
+static void set_gauge(Field *field, const Gauge *gauge) {
+    field->validity.gauge = field->offsets.gauge = field->values.gauge = gauge;
+    if (field->form == AS_LIST) set_gauge(field->fields.items[0], gauge);
+}
+
+bool write_arrow(Table *table, Gauge *gauge) {
     size_t count = waiting_rows(table);
     for (size_t at = 0; at < table->fields.count; at++) {
         Field *field = table->fields.items[at];
         Run run = {(const Cell **)table->rows.bytes + field->scope, table->scopes, count,
                    field->cell};
+        if (!field->rows) set_gauge(field, gauge);
         size_t before = size_of(field);
         if (!add_cells(field, run)) return false;
         size_t after = size_of(field);
-        *size += (after > before ? after - before : 0) + count / 4;
+        gauge->size += (after > before ? after - before : 0) + count / 4;
     }
     return true;
 }

@@ -47,9 +47,9 @@ static Table *table_of(Engine *engine, Type *type) {
 static bool write_rows(Engine *engine, Table *table) {
     Buffer *out = table->shares_text ? &engine->lines : &table->text;
     size_t before = out->size;
-    bool done = engine->output == TO_ARROW ? write_arrow(table, &engine->size)
+    bool done = engine->output == TO_ARROW ? write_arrow(table, &engine->gauge)
                                            : write_lines(table, engine->output == TO_CSV, out);
-    engine->size += out->size - before;
+    engine->gauge.size += out->size - before;
     table->written += waiting_rows(table);
     table->rows.size = 0;
     return done;
@@ -82,11 +82,11 @@ bool make_room(Engine *engine, bool keeps_text) {
     Reader *reader = &engine->reader;
     bool much_text = reader->text - engine->text > MAX_TEXT / 4;
     if (reader->cells - engine->cells < CELLS_AT_ONCE && !much_text &&
-        engine->expansion < engine->room)
+        engine->expansion < engine->gauge.room)
         return true;
     if (!write_waiting(engine) || (keeps_text && much_text)) return false;
     if (!keeps_text) reader->text = engine->text;
-    return engine->size < engine->room;
+    return engine->gauge.size < engine->gauge.room;
 }
 
 static bool hand_over(PyObject *list, PyObject *key, PyObject *content) {
@@ -109,7 +109,7 @@ static PyObject *take(Engine *engine, PyObject *nothing) {
                                                         : buffer_take(&table->text));
         table->written = 0;
     }
-    engine->size = 0;
+    engine->gauge.size = 0;
     if (!done) Py_CLEAR(list);
     return list;
 }
@@ -147,7 +147,7 @@ static PyObject *make(PyTypeObject *type, PyObject *arguments, PyObject *keyword
     if (!PyArg_ParseTuple(arguments, "OiOI", &plan, &output, &table_of, &room)) return NULL;
     Engine *engine = (Engine *)type->tp_alloc(type, 0);
     if (!engine) return NULL;
-    engine->output = output, engine->room = room ? room : 1, engine->table_of = Py_NewRef(table_of);
+    engine->output = output, engine->gauge.room = room ? room : 1, engine->table_of = Py_NewRef(table_of);
     if (!set_up(engine, plan)) Py_CLEAR(engine);
     return (PyObject *)engine;
 }
@@ -158,7 +158,7 @@ static PyObject *enclose(Engine *engine, PyObject *plan) {
 }
 
 static PyObject *is_full(Engine *engine, void *closure) {
-    return PyBool_FromLong(engine->size >= engine->room);
+    return PyBool_FromLong(engine->gauge.size >= engine->gauge.room);
 }
 
 static PyMethodDef METHODS[] = {{"stream", (PyCFunction)read_stream, METH_VARARGS},

@@ -27,7 +27,7 @@ typedef struct {
     Buffer tables;    /* Pointers, in the order of their first messages. */
     Buffer lines;     /* Of the tables that share their text. */
     Previous *saved;
-    size_t size, room; /* Bytes that are written and not yet taken, and how many may be. */
+    Gauge gauge;
     long long numbered, taken, passed;
 } Engine;
 

@@ -229,7 +229,7 @@ static __attribute__((noinline)) bool read_step(Reader *reader, const Step *step
 
 static bool read_steps(Reader *reader, const Block *block, Map *map, Cell *record) {
     const Plain *plain = block->plains, *end = plain + block->steps.count;
-    while ((plain = read_plain_fields(reader, plain, end, record)) < end) {
+    while ((plain = read_plain_fields(reader, plain, record)) < end) {
         if (!read_step(reader, block->steps.items[plain - block->plains], map,
                        &record[plain->cell]))
             return false;

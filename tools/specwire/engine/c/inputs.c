@@ -26,6 +26,7 @@ static bool begin(Engine *engine, const char *data, Py_ssize_t size, Py_ssize_t 
     if (at < 0 || at > size) return PyErr_Format(PyExc_IndexError, "%zd is outside the bytes", at);
     engine->reader.at = (const uint8_t *)data + at,
     engine->reader.end = (const uint8_t *)data + size;
+    engine->reader.input = (Span){(const uint8_t *)data, size};
     engine->reader.text = engine->text;
     return true;
 }

@@ -39,13 +39,17 @@ static bool grow_holder(Buffer *buffer, size_t capacity) {
     return true;
 }
 
+/* A holder is copied when it grows, and the system clears all of it, used or not. So it grows in
+ * long steps, but only as far as its share of a full output. */
+static size_t holder_capacity(const Buffer *buffer, size_t needed) {
+    if (needed < buffer->expected) return buffer->expected;
+    double times = 1.1 * buffer->gauge->room / (buffer->gauge->size + 1);
+    return needed * (times < 1.25 ? 1.25 : times > 16 ? 16 : times) + 64;
+}
+
 bool buffer_grow(Buffer *buffer, size_t more) {
     size_t needed = buffer->size + more, capacity = 2 * needed + 64;
-    /* A holder is copied when it grows, and memory that is never touched costs nothing. */
-    if (buffer->allocate)
-        return grow_holder(buffer, needed < buffer->expected ? buffer->expected
-                                   : buffer->expected        ? capacity
-                                                             : 4 * capacity);
+    if (buffer->allocate) return grow_holder(buffer, holder_capacity(buffer, needed));
     uint8_t *bytes = realloc(buffer->bytes, capacity);
     if (!bytes) return PyErr_NoMemory();
     buffer->bytes = bytes, buffer->capacity = capacity;

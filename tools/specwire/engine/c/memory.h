@@ -22,11 +22,17 @@ typedef struct {
 void *own(Owner *owner, size_t count, size_t size, void (*release)(void *));
 void disown(Owner *owner);
 
+/* Bytes of output that are written and not yet taken, and how many may be. */
+typedef struct {
+    size_t size, room;
+} Gauge;
+
 typedef struct {
     uint8_t *bytes;
     size_t size, capacity;
     /* With `allocate`, the memory is that of a Python object, which is handed over uncopied. */
     PyObject *allocate, *holder;
+    const Gauge *gauge; /* Of the output that a holder is a part of. */
     size_t expected;
 } Buffer;
 

@@ -8,6 +8,10 @@ typedef struct {
     size_t size;
 } Span;
 
+static inline bool is_inside(Span span, const uint8_t *at, size_t size) {
+    return span.size >= size && (uintptr_t)at - (uintptr_t)span.bytes <= span.size - size;
+}
+
 /* An attribute of a plan, and the struct's member of that name. A table of them ends with {0}. */
 typedef struct Member {
     const char *name;

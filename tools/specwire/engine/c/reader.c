@@ -92,7 +92,7 @@ static bool finish_block(Owner *owner, void *loaded) {
         block->steps.items[kept++] = step;
     }
     block->steps.count = kept;
-    if (!(block->plains = own(owner, kept, sizeof(Plain), NULL))) return false;
+    if (!(block->plains = own(owner, kept + 1, sizeof(Plain), NULL))) return false;
     for (size_t at = 0; at < kept; at++) block->plains[at] = plain_of(block->steps.items[at]);
     return !kept || !block->steps.items[0]->tag || index_tags(owner, block);
 }

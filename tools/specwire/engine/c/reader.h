@@ -53,7 +53,7 @@ struct Block {
     Cell *blank;   /* A record before anything is read into it. */
     Step **by_tag; /* Open addressing. */
     size_t tag_mask;
-    Plain *plains; /* For FAST, one for each step. */
+    Plain *plains; /* For FAST, one for each step, and one that ends them. */
 };
 
 /* A type of message. */
@@ -81,6 +81,7 @@ typedef struct {
 
 typedef struct {
     const uint8_t *at, *end;
+    Span input; /* Bytes that may be loaded, even those after `end`. */
     Cell *cells, *cells_end;
     uint8_t *text, *text_end;
     size_t entries,

@@ -2,20 +2,35 @@
 #include "writer.h"
 
 #define MAX_NAMES 4096
-#define LONGEST_NUMBER 320 /* 20 digits, an exponent of 255, and what is written past them. */
+#define LONGEST_PLAIN 320 /* 20 digits, an exponent of 255, and what is written past them. */
+#define FIELD_ROOM (SHORT_TEXT + LONGEST_PLAIN)
 
 static inline bool add(Buffer *out, char byte) { return append(out, &byte, 1); }
 
-/* The last `count` of a number's eight digits. It writes eight bytes, so these go left to right. */
-static inline char *put_eight(char *to, uint64_t number, int count) {
-    uint64_t halves = number / 10000 | number % 10000 << 32;
-    uint64_t high = halves * 10486 >> 20 & 0x0000007F0000007F, pairs = high | (halves - high * 100)
-                                                                                  << 16;
-    uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F, digits = tens | (pairs - tens * 10)
-                                                                                << 8;
-    digits = (digits | 0x3030303030303030) >> 8 * (8 - count);
-    if (PY_BIG_ENDIAN) digits = __builtin_bswap64(digits);
-    return (char *)memcpy(to, &digits, 8) + count;
+static inline char *end_of(const Buffer *out) { return (char *)out->bytes + out->size; }
+
+static inline bool end_at(Buffer *out, const char *end) {
+    out->size = end - (char *)out->bytes;
+    return true;
+}
+
+/* The last `count` of a number's eight digits, the first one lowest. */
+INLINE uint64_t eight_digits(uint64_t number, int count) {
+    uint64_t upper = (uint32_t)number / 10000, halves = upper | (number - upper * 10000) << 32;
+    uint64_t high = halves * 10486 >> 20 & 0x0000007F0000007F;
+    uint64_t pairs = high | (halves - high * 100) << 16;
+    uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F;
+    return (tens | (pairs - tens * 10) << 8 | 0x3030303030303030) >> 8 * (8 - count);
+}
+
+/* It writes eight bytes and keeps `count`, so these go left to right. */
+INLINE char *put_word(char *to, uint64_t word, int count) {
+    if (PY_BIG_ENDIAN) word = __builtin_bswap64(word);
+    return (char *)memcpy(to, &word, 8) + count;
+}
+
+INLINE char *put_eight(char *to, uint64_t number, int count) {
+    return put_word(to, eight_digits(number, count), count);
 }
 
 /* Exactly `count` digits, with zeros in front. */
@@ -36,16 +51,21 @@ INLINE char *put_number(char *to, const Cell *cell, bool is_unsigned, int expone
     uint64_t number = cell->number;
     if (!is_unsigned && cell->number < 0) *to++ = '-', number = -number;
     int digits = count_digits(number), places = -exponent;
-    if (exponent >= 0) {
+    if (!exponent) return number < 10 ? (*to = '0' + number, to + 1) : put_digits(to, number, digits);
+    if (exponent > 0) {
         to = put_digits(to, number, digits);
         for (; number && exponent; exponent--) *to++ = '0';
         return to;
     }
     if (digits <= places) return put_digits((char *)memcpy(to, "0.", 2) + 2, number, places);
-    char fraction[24], *point = put_digits(to, number, digits) - places;
-    memcpy(fraction, point, sizeof fraction);
-    *point = '.';
-    return (char *)memcpy(point + 1, fraction, sizeof fraction) + places;
+    if (digits <= 8) {
+        uint64_t word = eight_digits(number, digits);
+        to = put_word(to, word, digits - places), *to++ = '.';
+        return put_word(to, word >> 8 * (digits - places), places);
+    }
+    uint64_t unit = POWERS[places];
+    to = put_digits(to, number / unit, digits - places), *to++ = '.';
+    return put_digits(to, number % unit, places);
 }
 
 static void set_clock(Field *field, int64_t second) {
@@ -71,22 +91,6 @@ static char *put_time(char *to, Field *field, const Cell *cell) {
     if (field->digits) *to++ = '.', to = put_digits(to, fraction, field->digits);
     *to++ = 'Z';
     return to;
-}
-
-/* An integer, a decimal or a time. JSON has the last two as strings. */
-INLINE bool write_number(Field *field, const Cell *cell, bool quoted, Buffer *out) {
-    if (!reserve(out, LONGEST_NUMBER)) return false;
-    char *to = (char *)out->bytes + out->size;
-    if (field->form == AS_INTEGER) {
-        to = put_number(to, cell, field->is_unsigned, 0);
-    } else {
-        if (quoted) *to++ = '"';
-        to = field->form == AS_TIME ? put_time(to, field, cell)
-                                    : put_number(to, cell, false, cell->extra);
-        if (quoted) *to++ = '"';
-    }
-    out->size = (uint8_t *)to - out->bytes;
-    return true;
 }
 
 /* Takes over `value`. */
@@ -130,40 +134,63 @@ static bool write_float(Field *field, const Cell *cell, Buffer *out) {
 
 enum { ESCAPED = 1 /* in JSON */, SEPARATES = 2 /* in CSV */, NOT_ASCII = 4 };
 
-static inline unsigned classes_in(const Cell *cell) {
-    static const uint8_t CLASSES[256] = {[0 ... 31] = ESCAPED | SEPARATES,
-                                         ['"'] = ESCAPED | SEPARATES,
-                                         ['\\'] = ESCAPED,
-                                         [','] = SEPARATES,
-                                         [';'] = SEPARATES,
-                                         [128 ... 255] = NOT_ASCII};
-    unsigned classes = 0;
-    for (int32_t at = 0; at < cell->extra; at++) classes |= CLASSES[cell->text[at]];
-    return classes;
-}
-
-static inline bool write_json_text(Field *field, const Cell *cell, Buffer *out) {
-    if (classes_in(cell) & (ESCAPED | (field->form == AS_BYTES ? NOT_ASCII : 0)))
-        return write_answer(field, wire_value(field, cell), out);
-    if (!reserve(out, cell->extra + 2)) return false;
-    uint8_t *to = out->bytes + out->size;
-    copy_bytes(to + 1, cell->text, cell->extra);
-    to[0] = to[cell->extra + 1] = '"';
-    out->size += cell->extra + 2;
-    return true;
-}
-
 /* Whether it surely is no formula: it starts with a letter, a digit, or Latin or Cyrillic text. */
 static inline bool starts_plainly(const Cell *cell) {
     uint8_t first = cell->extra ? *cell->text : 'a';
     return first > 0xC2 ? first < 0xE0 : Py_ISALNUM(first);
 }
 
-static inline bool write_csv_text(Field *field, const Cell *cell, Buffer *out) {
-    if (!starts_plainly(cell) ||
-        classes_in(cell) & (SEPARATES | (field->form == AS_BYTES ? NOT_ASCII : 0)))
-        return write_answer(field, wire_value(field, cell), out);
-    return append(out, cell->text, cell->extra);
+/* NULL for a text that cannot stand as it is. */
+INLINE char *put_text(char *to, const Field *field, const Cell *cell, bool is_csv) {
+    static const uint8_t CLASSES[256] = {[0 ... 31] = ESCAPED | SEPARATES,
+                                         ['"'] = ESCAPED | SEPARATES,
+                                         ['\\'] = ESCAPED,
+                                         [','] = SEPARATES,
+                                         [';'] = SEPARATES,
+                                         [128 ... 255] = NOT_ASCII};
+    if (is_csv && !starts_plainly(cell)) return NULL;
+    unsigned odd = (is_csv ? SEPARATES : ESCAPED) | (field->form == AS_BYTES ? NOT_ASCII : 0);
+    const uint8_t *text = cell->text;
+    size_t size = cell->extra;
+    if (!is_csv) *to++ = '"';
+    for (size_t at = 0; at < size; at++) {
+        uint8_t byte = text[at];
+        if (CLASSES[byte] & odd) return NULL;
+        to[at] = byte;
+    }
+    to += size;
+    if (!is_csv) *to++ = '"';
+    return to;
+}
+
+static bool write_text(Field *field, const Cell *cell, bool is_csv, Buffer *out) {
+    if (!reserve(out, cell->extra + 2)) return false;
+    char *end = put_text(end_of(out), field, cell, is_csv);
+    return end ? end_at(out, end) : write_answer(field, wire_value(field, cell), out);
+}
+
+/* NULL for a name that is long, or has not been asked for. */
+INLINE char *put_name(char *to, const Field *field, const Cell *cell) {
+    size_t index = field->is_text ? memo_find(&field->memo, cell->text, cell->extra)
+                                  : memo_find(&field->memo, &cell->number, 8);
+    PyObject *text = index ? PyList_GET_ITEM(field->names, index - 1) : NULL;
+    if (!text || PyBytes_GET_SIZE(text) > LONGEST_PLAIN) return NULL;
+    copy_bytes((uint8_t *)to, (uint8_t *)PyBytes_AS_STRING(text), PyBytes_GET_SIZE(text));
+    return to + PyBytes_GET_SIZE(text);
+}
+
+/* A value that takes at most LONGEST_PLAIN bytes and needs no Python. NULL for any other. */
+INLINE char *put_plain(char *to, Field *field, const Cell *cell, bool is_csv) {
+    int64_t form = field->form;
+    if (form == AS_INTEGER) return put_number(to, cell, field->is_unsigned, 0);
+    if (form == AS_TEXT)
+        return cell->extra + 2 > LONGEST_PLAIN ? NULL : put_text(to, field, cell, is_csv);
+    if (form == AS_NAME) return put_name(to, field, cell);
+    if (form != AS_DECIMAL && form != AS_TIME) return form == AS_NOTHING ? to : NULL;
+    if (!is_csv) *to++ = '"';
+    to = form == AS_TIME ? put_time(to, field, cell) : put_number(to, cell, false, cell->extra);
+    if (!is_csv) *to++ = '"';
+    return to;
 }
 
 static bool write_csv_json(Field *field, const Cell *cell, Buffer *out) {
@@ -172,16 +199,6 @@ static bool write_csv_json(Field *field, const Cell *cell, Buffer *out) {
     PyObject *json = PyBytes_FromStringAndSize((char *)out->bytes + start, out->size - start);
     out->size = start;
     return write_answer(field, json, out);
-}
-
-/* What stands before a value, from its byte `skipped` on. */
-INLINE bool write_before(const Field *field, size_t skipped, Buffer *out) {
-    size_t size = field->before.size - skipped;
-    if (size > SHORT_TEXT) return append(out, field->before.bytes + skipped, size);
-    if (!reserve(out, SHORT_TEXT)) return false;
-    memcpy(out->bytes + out->size, field->padded + skipped, SHORT_TEXT);
-    out->size += size;
-    return true;
 }
 
 static inline bool is_omitted(const Field *field, const Cell *cell) {
@@ -202,15 +219,16 @@ static bool write_array(Field *field, const Cell *list, Buffer *out) {
     return add(out, ']');
 }
 
-INLINE bool write_value(Field *field, const Cell *cell, bool is_csv, Buffer *out) {
+static bool write_value(Field *field, const Cell *cell, bool is_csv, Buffer *out) {
     switch (field->form) {
     case AS_INTEGER:
     case AS_DECIMAL:
     case AS_TIME:
-        return write_number(field, cell, !is_csv, out);
+        return reserve(out, LONGEST_PLAIN) &&
+               end_at(out, put_plain(end_of(out), field, cell, is_csv));
     case AS_TEXT:
     case AS_BYTES:
-        return is_csv ? write_csv_text(field, cell, out) : write_json_text(field, cell, out);
+        return write_text(field, cell, is_csv, out);
     case AS_FLOAT:
         return write_float(field, cell, out);
     case AS_NAME:
@@ -233,35 +251,65 @@ bool write_json(Field *field, const Cell *cell, Buffer *out) {
     return write_value(field, cell, false, out);
 }
 
+/* Makes FIELD_ROOM for each of `count` fields, and returns where the first goes. */
+static inline char *room_for(Buffer *out, size_t count) {
+    return reserve(out, count * FIELD_ROOM) ? end_of(out) : NULL;
+}
+
+/* What stands before a value, from its byte `skipped` on, and the value if there is one. `to` has
+ * room for `count` fields, and so has the result. Until then `out` does not know its own size. */
+INLINE char *put_field(char *to, Field *field, size_t skipped, const Cell *cell, bool is_csv,
+                       Buffer *out, size_t count) {
+    size_t size = field->before.size - skipped;
+    if (size <= SHORT_TEXT) {
+        to = (char *)memcpy(to, field->padded + skipped, SHORT_TEXT) + size;
+    } else {
+        end_at(out, to);
+        if (!append(out, field->before.bytes + skipped, size) || !(to = room_for(out, count)))
+            return NULL;
+    }
+    char *end = cell ? put_plain(to, field, cell, is_csv) : to;
+    if (end) return end;
+    end_at(out, to);
+    return write_value(field, cell, is_csv, out) ? room_for(out, count) : NULL;
+}
+
 /* Each member's `before` starts with a comma and a space, which the first goes without. */
 static bool write_object(Field *field, const Cell *record, Buffer *out) {
-    size_t skipped = 2;
-    if (!add(out, '{')) return false;
-    for (size_t at = 0; at < field->fields.count; at++) {
-        Field *member = field->fields.items[at];
-        const Cell *cell = &record[member->cell];
-        if (is_omitted(member, cell)) continue;
-        if (!write_before(member, skipped, out) || !write_value(member, cell, false, out))
-            return false;
+    size_t skipped = 2, count = field->fields.count;
+    Field *const *members = field->fields.items;
+    char *to = add(out, '{') ? room_for(out, count) : NULL;
+    for (size_t at = 0; to && at < count; at++) {
+        const Cell *cell = &record[members[at]->cell];
+        if (is_omitted(members[at], cell)) continue;
+        to = put_field(to, members[at], skipped, cell, false, out, count);
         skipped = 0;
     }
-    return add(out, '}');
+    return to && end_at(out, to) && add(out, '}');
+}
+
+INLINE bool write_line(Table *table, const Cell *const *row, bool is_csv, Buffer *out) {
+    size_t count = table->fields.count;
+    Field *const *fields = table->fields.items;
+    char *to = room_for(out, count);
+    for (size_t at = 0; to && at < count; at++) {
+        Field *field = fields[at];
+        const Cell *record = row[field->scope], *cell = NULL;
+        Cell whole;
+        /* A JSON line takes the message as one object. */
+        if (!is_csv && field->cell < 0)
+            whole = list_cell((Cell *)record, 1), cell = &whole;
+        else if (record && !is_omitted(field, &record[field->cell]))
+            cell = &record[field->cell];
+        if (cell || is_csv) to = put_field(to, field, 0, cell, is_csv, out, count);
+    }
+    return to && end_at(out, to) && append(out, table->after.bytes, table->after.size);
 }
 
 bool write_lines(Table *table, bool is_csv, Buffer *out) {
     const Cell **row = (const Cell **)table->rows.bytes;
-    for (size_t count = waiting_rows(table); count; count--, row += table->scopes) {
-        for (size_t at = 0; at < table->fields.count; at++) {
-            Field *field = table->fields.items[at];
-            /* A JSON line takes the message as one object. */
-            Cell whole = list_cell((Cell *)row[field->scope], 1);
-            const Cell *cell =
-                field->cell < 0 ? &whole : cell_at((Run){row + field->scope, 0, 1, field->cell}, 0);
-            bool omitted = is_omitted(field, cell);
-            if ((is_csv || !omitted) && !write_before(field, 0, out)) return false;
-            if (!omitted && !write_value(field, cell, is_csv, out)) return false;
-        }
-        if (!append(out, table->after.bytes, table->after.size)) return false;
-    }
+    for (size_t count = waiting_rows(table); count; count--, row += table->scopes)
+        if (!(is_csv ? write_line(table, row, true, out) : write_line(table, row, false, out)))
+            return false;
     return true;
 }

@@ -4,7 +4,7 @@
 
 #include "plans.h"
 
-#define SHORT_TEXT 32
+#define SHORT_TEXT 48
 
 enum { TO_ARROW, TO_CSV, TO_JSON };
 enum {
@@ -84,8 +84,8 @@ static inline size_t waiting_rows(const Table *table) {
     return table->rows.size / (table->scopes * sizeof(Cell *));
 }
 
-/* Each writes the rows that wait. The first adds to `*size` about how many bytes they took. */
-bool write_arrow(Table *table, size_t *size);
+/* Each writes the rows that wait. The first adds to the gauge about how many bytes they took. */
+bool write_arrow(Table *table, Gauge *gauge);
 bool write_lines(Table *table, bool is_csv, Buffer *out);
 /* For each column: its rows, its nulls, whether it varies, validity, offsets, values, and its
  * names or items. The buffers of one that does not vary hold one row. */

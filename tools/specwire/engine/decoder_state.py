@@ -1,13 +1,36 @@
-"""Hands the FAST dictionary of a stream from its object decoder to the engine, and back."""
+"""Hands a stream from its object decoder to the engine, and back.
+
+Nothing else in the tools touches a Decoder's private attributes. They are a part of the steps'
+contract, so a change to one needs a new `VERSION` of the steps.
+"""
 
 import importlib
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from specwire_generator.model.steps import Step, Steps
 from specwire_runtime import decimals
 
 from .wire_plans import cell_value
+
+
+class Position(NamedTuple):
+    data: bytes
+    base: int
+    """The offset of `data` among all the bytes that the decoder was given."""
+    at: int
+    """Where its next message starts in `data`."""
+
+
+def position_of(decoder: Any) -> Position | None:
+    """None where it has stopped for good."""
+    if decoder._failure is not None:
+        return None
+    return Position(decoder._data, decoder._base, decoder._at)
+
+
+def move(decoder: Any, at: int) -> None:
+    decoder._start = decoder._at = at
 
 
 def _form(step: Step) -> str:
@@ -17,6 +40,8 @@ def _form(step: Step) -> str:
 
 
 class Dictionaries:
+    """The FAST dictionary, as the engine's `stream` takes and returns it."""
+
     def __init__(self, package: ModuleType, steps: Steps) -> None:
         state = importlib.import_module(f"{package.__name__}._fast_state")
         self._undefined, self._spoiled = state.UNDEFINED, state.OTHER_TYPE
