@@ -17,6 +17,8 @@ class Native(Protocol):
     passed: int
     """Counts of the messages that were written, and of those that were not wanted."""
     full: bool
+    waits: bool
+    """Whether `stream` last stopped at a message that only lacks its end."""
 
     def stream(
         self,

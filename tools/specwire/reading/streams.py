@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from specwire_runtime import DecodeError
@@ -153,11 +153,14 @@ class StreamReader(Generic[P]):
         self._data, self._base = self._data[offset - self._base :], offset
         self._place(offset)
 
-    def _taken(self, engine: Engine) -> Iterator[Found[P]]:
-        """An engine that takes nothing is asked less and less often."""
+    def _taken(self, engine: Engine) -> Generator[Found[P], None, bool]:
+        """Returns whether only an unfinished message is left.
+
+        An engine that takes nothing is asked less and less often.
+        """
         if self._wait:
             self._wait -= 1
-            return
+            return False
         newest_start, newest = self._places[-1]
         self._wait, self._patience = self._patience, min(2 * self._patience + 1, _MAX_PATIENCE)
         # A packet's place is that of the messages which end in it.
@@ -166,6 +169,7 @@ class StreamReader(Generic[P]):
         for taken in engine.stream(self._decoder, self._origin, place, least_end, self.ENVELOPED):
             self._wait = self._patience = 0
             yield taken, b"", self._base, newest
+        return not self._patience and engine.native.waits
 
     def _decode(self, chunk: bytes, ended: bool) -> Iterator[Found[P]]:
         decoder, (newest_start, newest) = self._decoder, self._places[-1]
@@ -173,8 +177,8 @@ class StreamReader(Generic[P]):
         if ended:
             decoder.close()
         while True:
-            if self._engine:
-                yield from self._taken(self._engine)
+            if self._engine and (yield from self._taken(self._engine)) and not ended:
+                break
             if (message := pull(decoder)) is None:
                 break
             raw, start = decoder.raw, self._origin + decoder.offset

@@ -92,7 +92,8 @@ def widened(table: pa.Table, schema: pa.Schema) -> pa.Table:
     """With empty cells in the last columns of the schema, which it lacks."""
     if table.num_columns == len(schema):
         return table
-    added = [pa.nulls(len(table), type) for type in schema.types[table.num_columns :]]
+    types: list[Any] = schema.types[table.num_columns :]
+    added: list[Any] = [pa.nulls(len(table), type) for type in types]
     return pa.Table.from_arrays(table.columns + added, schema=schema)
 
 

@@ -172,7 +172,7 @@ class Layouts:
     def __init__(self, schema: Schema, made: Callable[[Layout], object] = lambda _: None) -> None:
         self.schema, self._made = schema, made
         self._envelope: tuple[FieldInfo, ...] = ()
-        self._last = self._envelope
+        self._last: tuple[FieldInfo, ...] = ()
         self._layouts: dict[type, Layout] = {}
 
     def of(self, kind: type, envelope: tuple[FieldInfo, ...] = ()) -> Layout:

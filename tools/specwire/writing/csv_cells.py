@@ -14,7 +14,7 @@ from .text_plans import json_field, scalar_field, utf8
 _SIGNS = "[-=+@\uff0b\uff0d\uff1d\uff20]"
 _FORMULA = re.compile(f"['\t\r\n]|\\s*{_SIGNS}")
 # To a spreadsheet that splits on something else than commas, our quotes are plain characters.
-_LATER_FORMULA = re.compile(f"[;\t\r\n](?=(?:['\"]|[^\\S\t\r\n])*+{_SIGNS})")
+_LATER_FORMULA = re.compile(f"[;|\t\r\n](?=(?:['\"]|[^\\S\t\r\n])*+{_SIGNS})")
 _SEPARATOR = re.compile('[,;"\t\r\n]')
 _NUMERIC = ("integer", "decimal", "float", "time")
 
@@ -22,9 +22,8 @@ _NUMERIC = ("integer", "decimal", "float", "time")
 def text_cell(text: str) -> str:
     """Puts ' before what a spreadsheet would run, and before ' itself, so it can be undone."""
     text = f"'{text}" if _FORMULA.match(text) else text
-    if not _SEPARATOR.search(text):
-        return text
-    return '"' + _LATER_FORMULA.sub("\\g<0>'", text).replace('"', '""') + '"'
+    text = _LATER_FORMULA.sub("\\g<0>'", text)
+    return '"' + text.replace('"', '""') + '"' if _SEPARATOR.search(text) else text
 
 
 class Cells:

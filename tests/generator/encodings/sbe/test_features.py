@@ -139,4 +139,4 @@ message M msgid=1
     message = p.decode(other)
     assert (message.msgid, message.frame_msgid, message.sender_version) == (2, 6, 1)
     assert (message.body, message.frame_body, message.groups) == (b"\t\n", 5, b"")
-    assert [p.encode(p.decode(frame)) for frame in (known, other)] == [known, other]
+    assert all(p.encode(p.decode(frame), check=False) == frame for frame in (known, other))

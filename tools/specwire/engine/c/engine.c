@@ -171,6 +171,7 @@ static PyMethodDef METHODS[] = {{"stream", (PyCFunction)read_stream, METH_VARARG
 static PyMemberDef MEMBERS[] = {{"numbered", T_LONGLONG, offsetof(Engine, numbered)},
                                 {"taken", T_LONGLONG, offsetof(Engine, taken)},
                                 {"passed", T_LONGLONG, offsetof(Engine, passed)},
+                                {"waits", T_BOOL, offsetof(Engine, waits)},
                                 {0}};
 
 static PyGetSetDef PROPERTIES[] = {{"full", (getter)is_full}, {0}};

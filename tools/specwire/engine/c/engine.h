@@ -29,6 +29,7 @@ typedef struct {
     Previous *saved;
     Gauge gauge;
     long long numbered, taken, passed;
+    char waits;
 } Engine;
 
 /* What to go back to if a message is declined, or one of those that stand or fall with it. */

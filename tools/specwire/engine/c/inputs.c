@@ -121,6 +121,7 @@ PyObject *read_stream(Engine *engine, PyObject *arguments) {
         if (!read_next(engine, origin, (const uint8_t *)data + least_end, lasting, enveloped))
             break;
     }
+    engine->waits = room && !enveloped && reader->cut;
     if (!write_waiting(engine)) return NULL;
     return Py_BuildValue("nON", (const char *)reader->at - data, room ? Py_False : Py_True,
                          lasting ? dump_dictionary(reader, forms) : Py_NewRef(Py_None));

@@ -147,6 +147,7 @@ INLINE char *put_text(char *to, const Field *field, const Cell *cell, bool is_cs
                                          ['\\'] = ESCAPED,
                                          [','] = SEPARATES,
                                          [';'] = SEPARATES,
+                                         ['|'] = SEPARATES,
                                          [128 ... 255] = NOT_ASCII};
     if (is_csv && !starts_plainly(cell)) return NULL;
     unsigned odd = (is_csv ? SEPARATES : ESCAPED) | (field->form == AS_BYTES ? NOT_ASCII : 0);
