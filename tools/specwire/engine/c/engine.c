@@ -147,7 +147,8 @@ static PyObject *make(PyTypeObject *type, PyObject *arguments, PyObject *keyword
     if (!PyArg_ParseTuple(arguments, "OiOI", &plan, &output, &table_of, &room)) return NULL;
     Engine *engine = (Engine *)type->tp_alloc(type, 0);
     if (!engine) return NULL;
-    engine->output = output, engine->gauge.room = room ? room : 1, engine->table_of = Py_NewRef(table_of);
+    engine->output = output, engine->gauge.room = room ? room : 1;
+    engine->table_of = Py_NewRef(table_of);
     if (!set_up(engine, plan)) Py_CLEAR(engine);
     return (PyObject *)engine;
 }

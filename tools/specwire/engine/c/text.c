@@ -51,7 +51,8 @@ INLINE char *put_number(char *to, const Cell *cell, bool is_unsigned, int expone
     uint64_t number = cell->number;
     if (!is_unsigned && cell->number < 0) *to++ = '-', number = -number;
     int digits = count_digits(number), places = -exponent;
-    if (!exponent) return number < 10 ? (*to = '0' + number, to + 1) : put_digits(to, number, digits);
+    if (!exponent && number < 10) return *to = '0' + number, to + 1;
+    if (!exponent) return put_digits(to, number, digits);
     if (exponent > 0) {
         to = put_digits(to, number, digits);
         for (; number && exponent; exponent--) *to++ = '0';
