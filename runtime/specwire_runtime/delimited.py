@@ -46,18 +46,25 @@ class _Line(NamedTuple):
 
 
 class Document(NamedTuple):
-    """A file's message, with the text of each line's fields as it stands there."""
+    """As much of a file as there is, with the text of each line's fields as it stands there."""
 
+    name: str
+    """Its stated type. Where the spec lacks it, `message` is of the answer that is most like it."""
     message: Any
     lines: list[list[str]]
+    faults: list[Fault]
     unread: list[Fault]
     """Echoed values that are not of their field's type, and are None in the message."""
+    ends_midline: bool
 
 
 class _Reader:
-    """Reads on past a bad value, so that one pass finds every fault."""
+    """Reads on past a bad value, so that one pass finds every fault.
 
-    def __init__(self, schema: Schema, data: bytes) -> None:
+    With `any_answer`, it also reads an answer of an unknown type, or with a header line missing.
+    """
+
+    def __init__(self, schema: Schema, data: bytes, any_answer: bool = False) -> None:
         self.schema = schema
         self.faults: list[Fault] = []
         self.unread: list[Fault] = []
@@ -66,17 +73,24 @@ class _Reader:
         self._errors = "replace" if self.charset.startswith("utf") else "surrogateescape"
         text = data.decode(self.charset, self._errors).lstrip("\ufeff").rstrip("\x1a")
         self.lines = self._split(text, _ANY_LINE)
-        self.is_answer = any(_is_answer(schema, info) for info in self._named())
+        self._any_answer = any_answer
+        named = self._named() or (self._like_answers() if any_answer else [])
+        self.is_answer = any(_is_answer(schema, info) for info in named)
         if not self.is_answer:
             try:
                 data.decode(self.charset)
             except UnicodeDecodeError as error:
                 raise DecodeError(f"the file is not {self.charset} text", "", error.start) from None
-        self.info = self._identify()
+        if not named:
+            raise self._unknown()
+        self.info = named[0]
+        self.name = self._stated(self.info, "type")
         if self.is_answer and not self._adds_up(self.lines):
             # It may echo a request's stray line ends too.
             if self._adds_up(lines := self._split(text, _CRLF_LINE)):
                 self.lines = lines
+            else:
+                self._end_at_next_answer()
         self.places: dict[str, tuple[_Line, RecordInfo]] = {}
         self.records: dict[str, Any] = {}
         self.message = self._message()
@@ -108,36 +122,51 @@ class _Reader:
     def _adds_up(self, lines: list[_Line]) -> bool:
         return self._stated(self.info, "count") == str(len(lines) - len(self.info.fields) + 1)
 
-    def _identify(self) -> RecordInfo:
+    def _like_answers(self) -> list[RecordInfo]:
+        """If the stated type starts as every answer's does: the answers, the most like it first."""
+        answers = {n: i for n, i in self.schema.messages.items() if _is_answer(self.schema, i)}
+        start = os.path.commonprefix(list(answers))
+        name = self._stated(next(iter(answers.values())), "type") if start else ""
+        if not (start and name.startswith(start)):
+            return []
+        return [answers[close] for close in difflib.get_close_matches(name, answers, cutoff=0)]
+
+    def _end_at_next_answer(self) -> None:
+        answers = {n for n, info in self.schema.messages.items() if _is_answer(self.schema, info)}
+        for at in range(len(self.info.fields) - 1, len(self.lines)):
+            if answers.intersection(self.lines[at].cells):
+                cause = "another answer starts here; each needs its own file"
+                self.faults.append(Fault(self.lines[at].number, 0, "", cause))
+                del self.lines[at:]
+                return
+
+    def _unknown(self) -> DecodeError:
         if not self.lines:
-            raise DecodeError("the file is empty")
-        if named := self._named():
-            return named[0]
+            return DecodeError("the file is empty")
         first, messages = self.lines[0], self.schema.messages
         cause = f"line {first.number} is no header: its fields are not separated by tabs"
         if len(first.cells) > 1:
             name = self._stated(next(iter(messages.values())), "type")
             close = difflib.get_close_matches(name.upper(), messages, n=1)
             cause = f"line {first.number}: unknown document type {name!r}"
-            cause += self._reason(name) or (f"; did you mean {close[0]!r}?" if close else "")
-        raise DecodeError(cause, "", first.offset)
+            cause += self._reason() or (f"; did you mean {close[0]!r}?" if close else "")
+        return DecodeError(cause, "", first.offset)
 
-    def _reason(self, name: str) -> str:
+    def _reason(self) -> str:
         """The answer to a request of an unknown type has no class, but its reason is shown."""
-        answers = [n for n, info in self.schema.messages.items() if _is_answer(self.schema, info)]
-        start = os.path.commonprefix(answers)
-        if not (start and name.startswith(start) and len(self.lines) > 1):
+        if len(self.lines) < 2 or not self._like_answers():
             return ""
         said = printable(" ".join([text for text in self.lines[1].cells if text][-2:]))
         return f"; it answers a request of no known type, and says: {said}"
 
     def _message(self) -> Any:
         *headers, body = self.info.fields
-        if len(self.lines) < len(headers):
-            name = headers[len(self.lines)].name
-            raise DecodeError(
-                "a header line is missing", name, self.lines[-1].offset, self.info.name
-            )
+        while len(self.lines) < len(headers):
+            cause, last = "a header line is missing", self.lines[-1]
+            if not (self._any_answer and self.is_answer):
+                raise DecodeError(cause, headers[len(self.lines)].name, last.offset, self.info.name)
+            self.faults.append(Fault(0, 0, "", cause))
+            self.lines.append(_Line(last.number + 1, last.offset, [], last.is_whole))
         rows = self.lines[len(headers) :]
         values: dict[str, Any] = {
             field.attribute: self._record(line, field, field.attribute, len(rows))
@@ -187,7 +216,9 @@ class _Reader:
             return Fault(0, 0, "", str(violation))
         line, info = self.places[path]
         field = next(field for field in info.fields if field.attribute == attribute)
-        return Fault(line.number, field.tag, field.name, violation.text)
+        is_lacking = not (field.optional or any(line.cells[field.tag - 1 : field.tag]))
+        cause = "is required" if is_lacking and field.type else violation.text
+        return Fault(line.number, field.tag, field.name, cause)
 
 
 def _echoes(line: RecordInfo) -> bool:
@@ -224,26 +255,23 @@ def _value(field: FieldInfo, text: str) -> Any:
     return cells.read_date(text) if field.kind == "date" else cells.read_integer(text)
 
 
-def _sound(schema: Schema, data: bytes) -> _Reader:
+def read(schema: Schema, data: bytes) -> Any:
     reader = _Reader(schema, data)
     if reader.faults:
         fault = reader.faults[0]
         offset = next(line.offset for line in reader.lines if line.number == fault.line)
         raise DecodeError(str(fault), fault.field, offset, reader.info.name)
-    return reader
-
-
-def read(schema: Schema, data: bytes) -> Any:
-    return _sound(schema, data).message
+    return reader.message
 
 
 def read_document(schema: Schema, data: bytes) -> Document:
-    reader = _sound(schema, data)
+    reader = _Reader(schema, data, any_answer=True)
     lines = [
         (_align(line, info) + [""] * len(info.fields))[: len(info.fields)]
         for line, info in reader.places.values()
     ]
-    return Document(reader.message, lines, reader.unread)
+    midline = not reader.lines[-1].is_whole
+    return Document(reader.name, reader.message, lines, reader.faults, reader.unread, midline)
 
 
 def is_document(schema: Schema, data: bytes) -> bool:
@@ -360,7 +388,7 @@ def check_file(
     name, prefix = PurePath(name).name, reader.info.file_prefix
     if name and not (name.startswith(prefix) and name.lower().endswith(".txt")):
         causes.append(f"is named {name!r}, not {prefix}*.txt")
-    return sorted(faults + [Fault(0, 0, "", cause) for cause in causes])
+    return sorted({*faults, *(Fault(0, 0, "", cause) for cause in causes)})
 
 
 def results(schema: Schema, record: Any) -> list[tuple[str, str]]:

@@ -28,13 +28,13 @@ component LoginRegisterRow
   rule entity absent if operation in (Delete, Suspend, Resume)
   rule periods absent if operation in (Delete, Suspend, Resume)
   rule gateways exclusive (Transaction, FIX)  "A login uses the binary or the FIX trading gateway, not both"
-  rule addresses required or properties has NO_IP_CHECK if operation in (Add, Update)
+  rule addresses required or properties has NO_IP_CHECK if operation in (Add, Update)  "List the allowed addresses, or add NO_IP_CHECK to the properties"
   rule rights lacks LS_SETLIMIT  "Only the exchange sets this right"
-  rule rights lacks SOR_ISMM if login_type = Broker
-  rule gateways has DropCopy and gateways only (DropCopy, FIX) if login_type = DropCopy
-  rule properties only (NO_IP_CHECK) if login_type = DropCopy
+  rule rights lacks SOR_ISMM if login_type = Broker  "Only a market maker's login has this right"
+  rule gateways has DropCopy and gateways only (DropCopy, FIX) if login_type = DropCopy  "A Drop Copy login takes the gateway DropCopy, and may add only FIX"
+  rule properties only (NO_IP_CHECK) if login_type = DropCopy  "A Drop Copy login has no property but NO_IP_CHECK"
   rule gateways has Risk if login_type = ClearingMember
-  rule rights = 0 if login_type in (DropCopy, ClearingMember)
+  rule rights = 0 if login_type in (DropCopy, ClearingMember)  "This type of login cannot trade, so write 0"
   rule login_type != ClearingMember  file  "A clearing member's login is requested only in Word or on paper"
   rule properties lacks LEVEL_CLIENT if login_type = Broker  file  "A broker's login is at the member's level"
   rule entity absent if login_type in (Broker, DropCopy)  file  "Only a market maker's login has a named list"
@@ -104,7 +104,7 @@ component GroupClientRow
   1  group      c12        title="Код группы клиентов"
   2  operation  Operation  title="Тип операции"  values=Add,Delete
   3  client     c12        title="Код клиента"  "The client's short code"
-  rule group at-most 1 if operation = Add  per=client  "A client may be in one group only"
+  rule group at-most 1  per=client  "A client may be in one group only, and is never moved to another"
 
 message GROUP_CLIENT  prefix=GROUP_CLIENT_  from=client  "Adds clients to a group, or removes them"
   -  header  RequestHeader

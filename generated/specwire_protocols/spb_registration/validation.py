@@ -339,21 +339,27 @@ def _check_login_register_row(check: Checker, value: messages.LoginRegisterRow) 
     ):
         check.add(
             "addresses",
-            "addresses required or properties has NO_IP_CHECK if operation in (Add, Update)",
+            "List the allowed addresses, or add NO_IP_CHECK to the properties (addresses required or properties has NO_IP_CHECK if operation in (Add, Update))",
         )
     if not (bits(value.rights) & 0x10 == 0):
         check.add("rights", "Only the exchange sets this right (rights lacks LS_SETLIMIT)")
     if (value.login_type == enums.LoginType.Broker) and not (bits(value.rights) & 0x200 == 0):
-        check.add("rights", "rights lacks SOR_ISMM if login_type = Broker")
+        check.add(
+            "rights",
+            "Only a market maker's login has this right (rights lacks SOR_ISMM if login_type = Broker)",
+        )
     if (value.login_type == enums.LoginType.DropCopy) and not (
         (bits(value.gateways) & 0x4 == 0x4) and (bits(value.gateways) & ~0x24 == 0)
     ):
         check.add(
             "gateways",
-            "gateways has DropCopy and gateways only (DropCopy, FIX) if login_type = DropCopy",
+            "A Drop Copy login takes the gateway DropCopy, and may add only FIX (gateways has DropCopy and gateways only (DropCopy, FIX) if login_type = DropCopy)",
         )
     if (value.login_type == enums.LoginType.DropCopy) and not (bits(value.properties) & ~0x4 == 0):
-        check.add("properties", "properties only (NO_IP_CHECK) if login_type = DropCopy")
+        check.add(
+            "properties",
+            "A Drop Copy login has no property but NO_IP_CHECK (properties only (NO_IP_CHECK) if login_type = DropCopy)",
+        )
     if (value.login_type == enums.LoginType.ClearingMember) and not (
         bits(value.gateways) & 0x2 == 0x2
     ):
@@ -361,7 +367,10 @@ def _check_login_register_row(check: Checker, value: messages.LoginRegisterRow) 
     if (value.login_type in (enums.LoginType.DropCopy, enums.LoginType.ClearingMember)) and not (
         value.rights == enums.LoginRights(0)
     ):
-        check.add("rights", "rights = 0 if login_type in (DropCopy, ClearingMember)")
+        check.add(
+            "rights",
+            "This type of login cannot trade, so write 0 (rights = 0 if login_type in (DropCopy, ClearingMember))",
+        )
 
 
 def _check_login_register(check: Checker, value: messages.LOGIN_REGISTER) -> None:
@@ -503,11 +512,10 @@ def _check_group_client(check: Checker, value: messages.GROUP_CLIENT) -> None:
     check.found += delimited.over_limit(
         "rows",
         value.rows,
-        lambda value: isinstance(value, messages.GroupClientRow)
-        and (value.operation == enums.Operation.Add),
+        lambda value: isinstance(value, messages.GroupClientRow),
         ("group", "client"),
         1,
-        "A client may be in one group only (group at-most 1 per client if operation = Add)",
+        "A client may be in one group only, and is never moved to another (group at-most 1 per client)",
     )
 
 

@@ -116,3 +116,17 @@ def test_without_the_extra_the_error_says_what_to_install(run, monkeypatch):
         status, said = run(*command.split())
         assert status == 2 and "[excel]" in said
     assert run("encode", "in.csv", *HEADER)[0] == 0
+
+
+@pytest.mark.parametrize("command", ["decode", "validate", "decode --out a.xlsx"])
+def test_a_cut_answer_and_one_of_an_unknown_type_open(run, command):
+    Path("a.txt").write_bytes(answer(kind="FOO", echo="15.01.26\tA1\tF\tBEXEM\tFOO\t1\t40\tNo"))
+    status, said = run(*command.split(), "a.txt")
+    assert status == 0 and "the whole request was refused: 40: No" in said
+    row = "L1\tA\tsecret" + "\t" * 11 + "5\tNo"
+    Path("a.txt").write_bytes(answer(row, row, kind="LOGIN_REGISTER")[: -len(row) - 4])
+    status, said = run(*command.split(), "a.txt")
+    assert status == 1 and "it has 1 row, 1 refused" in said and "secret" not in said
+    if "xlsx" in command:
+        summary, rows = openpyxl.load_workbook("a.xlsx")
+        assert "damaged" in summary["B1"].value and rows["C2"].value == "***"

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import Annotated, Any
+from typing import Annotated, Any, BinaryIO
 
 import typer
 
 from specwire_generator.language.problems import UsageError
-from specwire_runtime import DecodeError, ValidationError, delimited
+from specwire_runtime import ValidationError, delimited
 from specwire_runtime.schema import Schema
 from specwire_runtime.text import printable
 
@@ -122,21 +122,44 @@ def write_documents(
                 complain(f"{path}: note: the exchange takes it only as {info.file_prefix}*.txt")
 
 
-def _sum_up_answer(schema: Schema, name: str, data: bytes) -> Answer | None:
-    """Says how many rows were refused. None if the file cannot be read."""
-    try:
-        answer = read_answer(schema, data)
-    except DecodeError:
-        return None
-    for text in filter(None, [*(f"note: {remark}" for remark in answer.remarks), answer.verdict]):
-        complain(f"{name}: {printable(text)}")
-    return answer
+def sum_up(answer: Answer, name: str, findings: Findings) -> None:
+    """All but the verdict."""
+    for remark in answer.remarks:
+        complain(f"{name}: note: {printable(remark)}")
+    for fault in answer.faults:
+        findings.report(name, printable(fault))
 
 
-def with_verdicts(schema: Schema, name: str, rows: Iterator[Row]) -> Iterator[Row]:
+def _tell(answer: Answer | None, name: str, findings: Findings) -> None:
+    if answer and answer.verdict:
+        sum_up(answer, name, findings)
+        complain(f"{name}: {printable(answer.verdict)}")
+
+
+def with_verdicts(
+    schema: Schema, name: str, rows: Iterator[Row], findings: Findings
+) -> Iterator[Row]:
     for row in rows:
         yield row
-        _sum_up_answer(schema, name, row[-1])
+        _tell(read_answer(schema, row[-1]), name, findings)
+
+
+def print_untyped_answer(schema: Schema, name: str, output: BinaryIO, findings: Findings) -> bool:
+    """Prints the file if it is an answer that gives no message: damaged, or of an unknown type."""
+    if not Path(name).is_file() or Path(name).stat().st_size > MAX_TEXT_FILE:
+        return False
+    answer = read_answer(schema, read_whole(name, findings) or b"")
+    if answer is None or answer.is_typed:
+        return False
+    lines = [answer.name]
+    for at, line in enumerate([*answer.headers, *answer.rows], 1 - len(answer.headers)):
+        pairs = zip(line.fields, line.masked, strict=True)
+        start = f"row {at}, {line.status}" if at > 0 else "header"
+        lines.append(f"  {start}: " + ", ".join(f"{f.name}={text}" for f, text in pairs if text))
+    output.write("".join(f"{printable(line)}\n" for line in lines).encode())
+    findings.tally(name).messages += 1
+    _tell(answer, name, findings)
+    return True
 
 
 def decode_to_workbook(package: ModuleType, files: list[str], out: Path) -> None:
@@ -148,7 +171,8 @@ def decode_to_workbook(package: ModuleType, files: list[str], out: Path) -> None
 
     name = files[0]
     if (data := read_whole(name, findings)) is not None:
-        if answer := _sum_up_answer(schema, name, data):
+        if answer := read_answer(schema, data):
+            _tell(answer, name, findings)
             with open_output(out, files) as output:
                 write_answer(answer, output)
         else:

@@ -37,6 +37,7 @@ from .registration import (
     is_document,
     is_folder,
     read_whole,
+    sum_up,
     write_documents,
 )
 
@@ -64,7 +65,15 @@ def _check_file(
     if (data := read_whole(name, findings)) is None:
         return ""
     findings.tally(name).messages += 1
-    schema, verdict = schema_of(package), ""
+    schema = schema_of(package)
+    answer = read_answer(schema, data)
+    if answer and answer.verdict and not (answer.is_typed and (out or asked.message)):
+        sum_up(answer, name, findings)
+        if answer.faults:
+            complain(f"{name}: {printable(answer.verdict)}")
+        elif out:
+            findings.report(name, f"{printable(answer.name)} is no known type, and is not written")
+        return printable(answer.verdict)
     if is_document(schema, data) and not asked.values:
         message = _check_document(package, name, data, out, findings)
         if message and asked.message:
@@ -72,7 +81,6 @@ def _check_file(
             if stated is not wanted:
                 findings.report(name, f"its header says {stated.name}, not {wanted.name}")
                 return ""
-        verdict = read_answer(schema, data).verdict if message else ""
     else:
         request = from_sheet(package, name, data, asked._replace(needs_header=bool(out)), findings)
         message = request.message
@@ -85,7 +93,7 @@ def _check_file(
     if out and message is not None:
         named = is_folder(out, may_be_new=False)
         write_documents(package, [message], out, named, name, findings)
-    return printable(verdict)
+    return printable(answer.verdict) if answer else ""
 
 
 def _check_messages(

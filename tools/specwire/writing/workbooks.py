@@ -9,10 +9,10 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from specwire_runtime.schema import MASK, Schema
+from specwire_runtime.schema import Schema
 from specwire_runtime.text import printable
 
-from ..reading.forms.answers import Answer, Line
+from ..reading.forms.answers import Answer
 from ..reading.forms.layouts import Form, column_letter
 from ..reading.forms.values import is_flags, members
 
@@ -23,7 +23,6 @@ _MAX_LIST = 255
 _REQUIRED, _OPTIONAL, _REFUSED = (
     PatternFill("solid", fgColor=colour) for colour in ("FFBDD7EE", "FFEDEDED", "FFFFC7CE")
 )
-_STATUS = {True: "refused", False: "accepted", None: "unknown"}
 
 
 def _text(text: str) -> str:
@@ -98,28 +97,26 @@ def write_template(schema: Schema, form: Form, output: BinaryIO) -> None:
     book.save(output)
 
 
-def _masked(line: Line) -> list[str]:
-    return [MASK if f.secret and t else t for f, t in zip(line.fields, line.texts, strict=True)]
-
-
 def write_answer(answer: Answer, output: BinaryIO) -> None:
     """Each cell has the text of the file, right or wrong."""
     book, sheet = _new_book(answer.name)
     added = ["status", "reason"] * bool(answer.verdict)
     _titles(sheet, [field.name for field in answer.columns] + added)
     for number, row in enumerate(answer.rows, 2):
-        verdict = [_STATUS[row.refused], row.reason if row.refused is not False else ""]
-        texts = _masked(row) + verdict[: len(added)]
+        verdict = [row.status, row.reason if row.refused is not False else ""]
+        texts = row.masked + verdict[: len(added)]
         _put(sheet, number, texts, _REFUSED if row.refused else None)
     sheet.auto_filter.ref = sheet.dimensions
     summary = book.create_sheet("summary")
     lines = [["result", answer.verdict]] * bool(answer.verdict)
+    lines += [["fault", fault] for fault in answer.faults]
+    lines += [["note", remark] for remark in answer.remarks]
     for header in answer.headers:
-        pairs = zip(header.fields, _masked(header), strict=True)
+        pairs = zip(header.fields, header.masked, strict=True)
         lines += [[], *([field.name, text] for field, text in pairs)]
     for number, texts in enumerate(lines, 1):
         _put(summary, number, texts)
-    if not answer.rows:
+    if answer.faults or not answer.rows:
         book.move_sheet(summary, -1)
     for each in (sheet, summary):
         _fit(each, 10)

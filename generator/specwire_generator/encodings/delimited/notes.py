@@ -13,7 +13,7 @@ def _value(field: DelimitedField) -> list[str]:
             if not field.values or m.value in field.values
         ]
     if field.type.kind is Kind.TEXT:
-        script = ", with Latin letters only" * (field.type.charset == "ascii")
+        script = ", with no Russian letters" * (field.type.charset == "ascii")
         return [f"At most {field.type.length} character{'s' * (field.type.length != 1)}{script}."]
     return ["A date, such as 2026-12-20." if field.type.kind is Kind.DATE else "A whole number."]
 

@@ -215,7 +215,7 @@ def request(kind, *rows, parties="FIRMM\tBEXEM"):
     [
         (request("GROUP_CLIENT", "G\tA\tK", parties="BEXEM\tFIRMM"), [(1, 3), (1, 4)]),
         (request("GROUP_CLIENT", "G1\tA\tK", "G1\tA\tL", "G2\tA\tK"), [(4, 1)]),
-        (request("GROUP_CLIENT", "G1\tD\tK", "G2\tA\tK"), []),
+        (request("GROUP_CLIENT", "G1\tD\tK", "G2\tA\tK"), [(3, 1)]),
         (request("LOGIN_ACCOUNT", *(f"L{n // 33}\tA\tT{n}" for n in range(65))), [(34, 3)]),
         (request("GROUP_REGISTER", *(f"G{n}\tA\t\tM" for n in range(31))), [(32, 1)]),
         (request("GROUP_REGISTER", "G\tA\tx\tM\t7,70123E+11"), [(2, 3), (2, 5)]),

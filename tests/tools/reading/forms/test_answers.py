@@ -50,3 +50,23 @@ def test_the_answer_to_an_unknown_type_shows_its_reason():
         reg.decode(
             answer(kind="GRUOP", echo="15.01.26\tA1\tFIRM\tBEXEM\tGRUOP\t1\t40\tNo such type")
         )
+
+
+def test_an_answer_cut_at_any_byte_shows_what_is_left_and_says_so():
+    data = answer("G\tA\tK1\t5\tNo", "G\tA\tK2\t0\tOK", "G\tA\tK3\t6\tNo", accepted=1)
+    for end in range(data.index(b"CLIENT") + 6, len(data) - 3):
+        cut = read_answer(SCHEMA, data[:end])
+        assert cut.faults or "cut short" in cut.remarks[-1], end
+    cut = read_answer(SCHEMA, data[: data.index(b"G\tA\tK3")])
+    assert [row.refused for row in cut.rows] == [True, False]
+    assert cut.verdict.endswith("it has 2 rows, 1 refused; its header says 2 of 3 refused")
+
+
+def test_a_second_answer_in_the_file_is_not_taken_for_rows():
+    both = read_answer(SCHEMA, answer("G\tA\tK1\t5\tNo") * 2)
+    assert len(both.rows) == 1 and both.faults[0].startswith("line 5: another answer starts")
+
+
+def test_of_an_unknown_types_rows_only_the_results_are_shown():
+    (row,) = read_answer(SCHEMA, answer("L\tU\tsecret\t5\tNo", kind="LOGINS")).rows
+    assert row.texts == ["5", "No"]

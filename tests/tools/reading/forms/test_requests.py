@@ -1,6 +1,7 @@
 import csv
 import io
 import random
+import zipfile
 from datetime import date, datetime
 
 import pytest
@@ -44,6 +45,7 @@ def computed(book, sheet):
         CLEAN.replace(";", ","),
         CLEAN.replace(";", "\t").encode("utf-16"),
         CLEAN.replace("\r\n", "\r").encode("utf-8-sig"),
+        CLEAN.replace("client", "client\nКод группы клиентов;Тип операции;Код клиента"),
         "sep=;\n" + CLEAN.replace(";", " ;\xa0"),
         CLEAN.replace("00123", '="00123"').replace("K2", '"K2" '),
         "Клиенты, январь, 2026\n\nФИО;Код клиента;ТИП ОПЕРАЦИИ;Group *\nА;00123;add;G1\n;;;\n"
@@ -141,6 +143,8 @@ def test_a_fault_has_the_sheets_row_and_title(cell, cause):
         (CLEAN.replace("client", "client;CLIENT"), "row 1, column D (CLIENT): column C is client"),
         (CLEAN.replace("K2", "K;2"), "row 3, column D: has a value but no title"),
         (CLEAN.replace(";D;", ";U;"), "row 3, column B (operation): 'U' is not one of Add (A), D"),
+        (CLEAN.replace(";D;", ";;"), "row 3, column B (operation): is required"),
+        (CLEAN.replace(";D;", ";Да;"), "row 3, column B (operation): 'Да' is not one of Add"),
         (CLEAN + "G2;A;00123", "row 4, column A (group): client '00123' has group 'G1'"),
         (CLEAN + CLEAN, "row 4: another table starts here"),
         (SENT * 2, "row 5: another table starts here"),
@@ -159,6 +163,8 @@ def test_a_fault_of_the_table(text, start):
         (b"", "empty"),
         (b"G1;A;K1", "add them: group, operation, client"),
         (CLEAN.replace("K2", '"K2'), "row 3: a quotation mark"),
+        (CLEAN.replace("00123", '"00123').replace("K2", 'K2"'), "row 2: a quotation mark joins"),
+        (b"<html><table>", "web page"),
         ("Код клиента;Тип операции".encode("cp866"), r"DOS \(866\)"),
         (b"\xd0\xcf\x11\xe0....", "old .xls"),
         (workbook(TITLES)[:900], "damaged"),
@@ -189,6 +195,52 @@ def test_what_is_left_out_or_doubtful_is_noted():
     assert [row.client for row in request.message.rows] == ["123"]
     for remark, word in zip(request.remarks, ["(name)", "row 3", "hidden", "zero"], strict=True):
         assert word in remark
+
+
+def test_an_unknown_title_does_not_turn_an_accounts_removal_into_the_logins():
+    assert "did you mean 'account'" in read("login;operation;acount\nL1;D;T1").faults[0]
+    data = "login;operation;Счёт\nL1;D;T1".encode()
+    with pytest.raises(SheetError, match="LOGIN_ACCOUNT.*--message"):
+        read(data)
+    assert read_request(reg, data, "LOGIN_ACCOUNT.csv", Asked(needs_header=False)).faults
+
+
+def test_a_sheet_that_explains_the_operations_is_no_request():
+    def legend(book, _):
+        sheet = book.add_worksheet("Legend")
+        sheet.write_row(0, 0, ["operation", "meaning"])
+        sheet.write_row(1, 0, ["A", "to add"])
+
+    assert sent(workbook(TITLES, ["G1", "A", "00123"], ["G1", "D", "K2"], more=legend)) == SENT
+
+
+def test_what_the_eye_skips_is_noted():
+    def disguise(book, sheet):
+        sheet.set_column("A:B", options={"hidden": 1})
+        sheet.write("C3", "K1", book.add_format({"font_strikeout": 1}))
+        old = book.add_worksheet("Old")
+        old.write_row(0, 0, TITLES)
+        old.write_row(1, 0, ["G2", "A", "K9"])
+        old.hide()
+
+    data = workbook(TITLES, ["G1", "A", "K1"], ["G1", "Add"], more=disguise)
+    words = ["'Old' (hidden)", "crossed-out", "column A", "column B", "row 3 is row 2 again"]
+    for remark, word in zip(read(data).remarks, words, strict=True):
+        assert word in remark
+    assert [row.client for row in read(data, sheet="Old").message.rows] == ["K9"]
+
+
+def test_a_zero_that_excel_computed_is_a_number_but_no_code():
+    def as_excel_saves(*rows):
+        data = io.BytesIO()
+        with zipfile.ZipFile(io.BytesIO(workbook(*rows))) as old, zipfile.ZipFile(data, "w") as new:
+            for name in old.namelist():
+                new.writestr(name, old.read(name).replace(b' fullCalcOnLoad="1"', b""))
+        return data.getvalue()
+
+    titles = ["operation", "login type", "gateways", "properties", "rights", "software"]
+    assert b"\t4\t0\tR" in sent(as_excel_saves(titles, ["A", "D", 4, 4, "=1-1", "R"]))
+    assert "gives 0" in read(as_excel_saves(TITLES, ["G1", "A", "=Z9"])).faults[0]
 
 
 CLUB = """protocol club revision 1 encoding delimited

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from specwire_runtime import delimited
-from specwire_runtime.schema import FieldInfo, Schema
+from specwire_runtime import DecodeError, delimited
+from specwire_runtime.schema import MASK, FieldInfo, Schema
 
 from ..capture.tally import counted
 
@@ -15,6 +15,14 @@ class Line(NamedTuple):
     """None where the answer does not tell."""
     reason: str
 
+    @property
+    def masked(self) -> list[str]:
+        return [MASK if f.secret and t else t for f, t in zip(self.fields, self.texts, strict=True)]
+
+    @property
+    def status(self) -> str:
+        return {True: "refused", False: "accepted", None: "unknown"}[self.refused]
+
 
 class Answer(NamedTuple):
     name: str
@@ -24,6 +32,10 @@ class Answer(NamedTuple):
     verdict: str
     """Empty for a file that has no results."""
     remarks: list[str]
+    faults: list[str]
+    """What is wrong with the file itself, such as lost rows."""
+    is_typed: bool
+    """Whether the package's `decode` reads it."""
 
 
 def _line(schema: Schema, record: Any, texts: list[str]) -> Line:
@@ -51,27 +63,52 @@ def _verdict(headers: list[Line], rows: list[Line], accepted: int | None) -> str
     return verdict + f"; of the whole request it says: {said}" * bool(said)
 
 
-def read_answer(schema: Schema, data: bytes) -> Answer:
-    """Raises DecodeError."""
-    message, texts, unread = delimited.read_document(schema, data)
-    info = schema.records[type(message)]
-    *heads, body = (getattr(message, holder.attribute) for holder in info.fields)
-    lines = [_line(schema, *pair) for pair in zip((*heads, *body), texts, strict=True)]
+def _partial_verdict(headers: list[Line], rows: list[Line]) -> str:
+    """Of a file whose header does not describe it."""
+    refused = sum(bool(row.refused) for row in rows)
+    parts = [f"the answer is damaged; it has {counted(len(rows), 'row')}, {refused:,} refused"]
+    stated, accepted = _stated(headers, "count"), _stated(headers, "accepted")
+    if stated and accepted is not None and accepted <= stated:
+        parts.append(f"its header says {stated - accepted:,} of {stated:,} refused")
+    return "; ".join(parts + [line.reason for line in headers if line.refused])
+
+
+def _stated(headers: list[Line], role: str) -> int | None:
+    pairs = (pair for line in headers for pair in zip(line.fields, line.texts, strict=True))
+    texts = (text for field, text in pairs if field.role == role)
+    return next((int(text) for text in texts if text.isdecimal() and len(text) < 20), None)
+
+
+def _results_only(line: Line) -> Line:
+    return line._replace(fields=line.fields[-2:], texts=line.texts[-2:])
+
+
+def read_answer(schema: Schema, data: bytes) -> Answer | None:
+    """As much of it as there is. None if it is no registration file, or a request with faults."""
+    try:
+        file = delimited.read_document(schema, data)
+    except DecodeError:
+        return None
+    info = schema.records[type(file.message)]
+    *heads, body = (getattr(file.message, holder.attribute) for holder in info.fields)
+    lines = [_line(schema, *pair) for pair in zip((*heads, *body), file.lines, strict=True)]
     headers, rows = lines[: len(heads)], lines[len(heads) :]
-    stated = (
-        getattr(record, field.attribute)
-        for record, line in zip(heads, headers, strict=True)
-        for field in line.fields
-        if field.role == "accepted"
-    )
-    accepted = next((n for n in stated if n is not None and 0 <= n <= len(rows)), None)
+    columns = schema.records[info.fields[-1].type].fields
+    if not any(f.role == "codes" for each in (columns, *(h.fields for h in headers)) for f in each):
+        return None if file.faults else Answer(info.name, headers, columns, rows, "", [], [], True)
+    remarks = [f"{fault}; the answer only repeats what was sent" for fault in file.unread]
+    if file.name != info.name:
+        # Which cell is which, and which is a password, cannot be told.
+        columns, rows = columns[-2:], [_results_only(row) for row in rows]
+        remarks = [f"{file.name} answers a request of no known type; only its results are read"]
+    if file.ends_midline:
+        remarks.append("the file ends in the middle of a line, whose result may be cut short")
+    accepted = _stated(headers, "accepted")
+    if file.faults or (accepted or 0) > len(rows):
+        accepted = None
     if accepted in (0, len(rows)):
         # The header's count settles each row whose code does not.
         rows = [r._replace(refused=not accepted) if r.refused is None else r for r in rows]
-    columns = schema.records[info.fields[-1].type].fields
-    has_results = any(
-        f.role == "codes" for each in (columns, *(h.fields for h in headers)) for f in each
-    )
-    verdict = _verdict(headers, rows, accepted) if has_results else ""
-    remarks = [f"{fault}; the answer only repeats what was sent" for fault in unread]
-    return Answer(info.name, headers, columns, rows, verdict, remarks)
+    verdict = _partial_verdict(headers, rows) if file.faults else _verdict(headers, rows, accepted)
+    faults, is_typed = list(map(str, file.faults)), file.name == info.name and not file.faults
+    return Answer(file.name, headers, columns, rows, verdict, remarks, faults, is_typed)

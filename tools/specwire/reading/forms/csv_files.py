@@ -10,6 +10,7 @@ from specwire_runtime.text import guess_charset
 from .sheets import SAVE_AS, Cell, Sheet, SheetError
 
 _SEPARATORS = ";,\t|"
+_JOINED = "a quotation mark joins the next rows to this cell; remove it, or save the list as .xlsx"
 
 
 def _text(data: bytes, legacy: str) -> str:
@@ -23,6 +24,11 @@ def _text(data: bytes, legacy: str) -> str:
     return re.sub(r"\r+\n", "\n", text)
 
 
+def _holds_rows(value: str, separator: str, width: int) -> bool:
+    """Prose has a space after its commas; a row has none."""
+    return len(re.findall(f"[{separator}](?! )", value)) >= max(width - 1, 2)
+
+
 def _split(text: str, separator: str) -> tuple[Sheet, str]:
     """As much as could be read, and what stopped it."""
     sheet, number = Sheet(is_csv=True), 0
@@ -34,6 +40,9 @@ def _split(text: str, separator: str) -> tuple[Sheet, str]:
         for number, row in enumerate(rows, 1):
             for column, value in enumerate(row, 1):
                 sheet.put(number, column, Cell(re.sub(r'^="([^"]*)"$', r"\1", value)))
+                # Two stray marks, as for inches or "the same", make one cell of the rows between.
+                if "\n" in value and _holds_rows(value, separator, len(row)):
+                    return sheet, f"row {number}: {_JOINED}"
     except csv.Error:
         return sheet, f"row {number + 1}: a quotation mark is not closed at the end of its cell"
     return sheet, ""

@@ -4,7 +4,7 @@ import difflib
 from dataclasses import dataclass, field
 from itertools import islice
 
-from specwire_runtime.damage import misread
+from specwire_runtime.code_pages import misread
 from specwire_runtime.schema import FieldInfo, RecordInfo, Schema
 
 from .sheets import Cell, Sheet, SheetError
@@ -73,6 +73,11 @@ class Layout:
         absent = (f for f in self.form.columns if f not in self.columns.values())
         return [f for f in absent if not (f.optional or f.default or f.name in given)]
 
+    @property
+    def unread(self) -> list[int]:
+        """The columns that hold something, and are no field's."""
+        return sorted({column for row in self.body.values() for column in row} - {*self.columns})
+
     def meant(self, title: str) -> FieldInfo | None:
         """The field with no column of which this may be the misspelt title."""
         free = {t: f for t, f in self.form.titles.items() if f not in self.columns.values()}
@@ -109,24 +114,27 @@ def _no_table(forms: list[Form], sheets: list[Sheet], charset: str) -> SheetErro
     return SheetError(f"no row has the titles of {forms[0].info.name}'s columns; add them: {names}")
 
 
-def _choose(found: list[Layout], file_name: str, given: set[str]) -> Layout:
-    """Which request one sheet holds."""
+def _likeliest(found: list[Layout], file_name: str, given: set[str]) -> list[Layout]:
+    """The requests that one sheet may hold."""
+    most = max(len(layout.columns) for layout in found)
 
-    def rank(layout: Layout) -> tuple[bool, bool, bool, int, bool]:
+    def rank(layout: Layout) -> tuple[bool, bool, bool, bool, int]:
         info = layout.form.info
         return (
             bool(layout.header_rows),
             folded(layout.sheet.name) == folded(info.name),
+            file_name.upper().startswith(info.name.upper()) and len(layout.columns) == most,
             not layout.missing(given),
             len(layout.columns),
-            file_name.upper().startswith(info.name.upper()),
         )
 
-    best = [layout for layout in found if rank(layout) == max(map(rank, found))]
-    if len(best) > 1:
-        names = " or ".join(layout.form.info.name for layout in best)
-        raise SheetError(f"the titles may be those of {names}; name the request with --message")
-    return best[0]
+    best = max(found, key=rank)
+    if not best.unread or any(rank(best)[:3]):
+        return [layout for layout in found if rank(layout) == rank(best)]
+    # An unknown title may be the one that tells a longer request from a shorter one.
+    rivals = [x for x in found if rank(x) == rank(best) or x.columns.keys() >= best.columns.keys()]
+    titles = [len(x.columns) + sum(bool(x.meant(x.title(c))) for c in x.unread) for x in rivals]
+    return [layout for layout, count in zip(rivals, titles, strict=True) if count == max(titles)]
 
 
 def find_layout(
@@ -135,23 +143,26 @@ def find_layout(
     """The one table, and the other sheets that hold something."""
     forms = forms_of(schema)
     asked = [forms[message]] if message else list(forms.values())
-    tables, others = [], []
+    tables: list[list[Layout]] = []
     for sheet in sheets:
         found = [layout for form in forms.values() if (layout := _layout(form, sheet))]
         stated = next((each.form for each in found if each.header_rows), None)
         if stated and stated not in asked and len(sheets) == 1:
             raise SheetError(f"its header line says {stated.info.name}, not {message}")
         found = [layout for layout in found if layout.form in asked]
-        if found and (len(sheets) == 1 or any(not layout.missing(given) for layout in found)):
-            tables.append(_choose(found, file_name, given))
-        elif found:
-            others.append(max(found, key=lambda layout: len(layout.columns)))
-    # A sheet that lacks a column is the table only if no sheet has them all.
-    tables = tables or sorted(others, key=lambda layout: -len(layout.columns))[:1]
+        if found:
+            tables.append(_likeliest(found, file_name, given))
     if not tables:
         raise _no_table(asked, sheets, schema.charset)
-    filled = [layout for layout in tables if layout.body] or tables[:1]
+    # A sheet that lacks a column is the table only if no sheet has them all.
+    whole = [each for each in tables if not any(layout.missing(given) for layout in each)]
+    tables = whole or [max(tables, key=lambda each: len(each[0].columns))]
+    filled = [each for each in tables if each[0].body] or tables[:1]
     if len(filled) > 1:
-        names = ", ".join(repr(layout.sheet.name) for layout in filled)
+        names = ", ".join(repr(each[0].sheet.name) for each in filled)
         raise SheetError(f"sheets {names} each hold a request; choose one with --sheet NAME")
-    return filled[0], [sheet for sheet in sheets if sheet.rows and sheet is not filled[0].sheet]
+    first, *rivals = filled[0]
+    if rivals:
+        names = " or ".join(layout.form.info.name for layout in filled[0])
+        raise SheetError(f"the titles may be those of {names}; name the request with --message")
+    return first, [sheet for sheet in sheets if sheet.rows and sheet is not first.sheet]

@@ -55,18 +55,23 @@ def form_named(schema: Schema, name: str) -> Form:
     raise UsageError(f"there is no request {name!r}{hint}")
 
 
-def _sheets(schema: Schema, data: bytes, name: str) -> list[Sheet]:
+def _sheets(schema: Schema, data: bytes) -> list[Sheet]:
     refuse_other_formats(data)
     if is_workbook(data):
         require_excel()
         from .xlsx_files import read_xlsx
 
-        sheets = read_xlsx(data)
-    else:
-        known = {word for n, form in forms_of(schema).items() for word in (folded(n), *form.titles)}
-        sheets = [read_csv(data, schema.charset, lambda text: folded(text) in known)]
-    chosen = [sheet for sheet in sheets if not name or sheet.name.casefold() == name.casefold()]
-    if name and not chosen:
+        return read_xlsx(data)
+    known = {word for n, form in forms_of(schema).items() for word in (folded(n), *form.titles)}
+    return [read_csv(data, schema.charset, lambda text: folded(text) in known)]
+
+
+def _chosen(sheets: list[Sheet], name: str) -> list[Sheet]:
+    """A hidden sheet is read only by its name."""
+    if not name:
+        return [sheet for sheet in sheets if not sheet.is_hidden]
+    chosen = [sheet for sheet in sheets if sheet.name.strip().casefold() == name.strip().casefold()]
+    if not chosen:
         names = ", ".join(repr(sheet.name) for sheet in sheets if sheet.name) or "none"
         raise SheetError(f"there is no sheet {name!r}; it has {names}")
     return chosen
@@ -171,7 +176,7 @@ class _Builder:
                 cause = f"column {column_letter(first[info])} is {info.name} too; keep one of them"
                 self.faults.append((self._place(layout.title_row, column), cause))
         meant, titles = [], self.sheet.rows.get(layout.title_row, {})
-        for column in sorted({c for row in layout.body.values() for c in row} - {*layout.columns}):
+        for column in layout.unread:
             title = layout.title(column)
             if close := layout.meant(title):
                 meant.append(close)
@@ -187,10 +192,13 @@ class _Builder:
                 self._fault(layout.title_row, f"{cause}; {advice}")
 
     def _rows(self) -> dict[int, Row]:
-        layout, rows, forms = self.layout, {}, forms_of(self.schema).values()
+        layout, forms = self.layout, forms_of(self.schema).values()
+        rows: dict[int, Row] = {}
         titles = self.sheet.rows.get(layout.title_row, {})
         for number, row in layout.body.items():
             repeats = len(self.form.titled(row)) >= max(len(layout.columns) - 1, 2)
+            if not rows and row != titles and self.form.titled(row) == layout.columns:
+                continue  # The titles again, in another language.
             if repeats or row == titles or any(form.is_header(row) for form in forms):
                 self._fault(number, "another table starts here; each request needs its own file")
                 break
@@ -209,9 +217,19 @@ class _Builder:
         top = min(filter(None, [layout.title_row, *layout.header_rows]))
         if above := [str(n) for n, row in self.sheet.rows.items() if n < top and len(row) > 1]:
             self.remarks.append(f"above the table, and left out: row {', '.join(above)}")
-        if hidden := sorted(self.sheet.hidden & rows.keys()):
-            count = counted(len(hidden), "hidden row")
-            self.remarks.append(f"the request includes {count}, from row {hidden[0]}")
+        for kind, marked in (("hidden", self.sheet.hidden), ("crossed-out", self.sheet.struck)):
+            if found := sorted(marked & rows.keys()):
+                count = counted(len(found), f"{kind} row")
+                self.remarks.append(f"the request includes {count}, from row {found[0]}")
+        for column in sorted(self.sheet.hidden_columns & layout.columns.keys()):
+            name = f"{column_letter(column)} ({layout.columns[column].name})"
+            self.remarks.append(f"the request includes the hidden column {name}")
+        first: dict[tuple[str, ...], int] = {}
+        lines = zip(rows, self.lines[len(self.form.headers) :], strict=True)
+        repeats = [(n, at) for n, line in lines if (at := first.setdefault(tuple(line), n)) != n]
+        if repeats and not self.faults:
+            count, (number, at) = counted(len(repeats), "repeated row"), repeats[0]
+            self.remarks.append(f"the request includes {count}: row {number} is row {at} again")
         for column, info in layout.columns.items():
             if info.kind != "text" or info.type or info.lengths or info.default:
                 continue
@@ -283,11 +301,15 @@ def read_request(package: ModuleType, data: bytes, file_name: str, asked: Asked)
     named = {folded(name) for name, _ in asked.values}
     forms = forms_of(schema).values()
     given = {f.name for form in forms for title, f in form.titles.items() if title in named}
-    sheets = _sheets(schema, data, asked.sheet)
+    every = _sheets(schema, data)
+    sheets = _chosen(every, asked.sheet)
     layout, others = find_layout(schema, sheets, message, PurePath(file_name).name, given)
     request = _Builder(package, layout, asked).build()
+    if not asked.sheet:
+        titled = (s for s in every if s.is_hidden and any(map(layout.form.titled, s.rows.values())))
+        others += titled
     if others:
-        left = ", ".join(repr(sheet.name) for sheet in others)
+        left = ", ".join(repr(sheet.name) + " (hidden)" * sheet.is_hidden for sheet in others)
         request.remarks.insert(0, f"sheet {layout.sheet.name!r} is read, and not {left}")
     return request
 

@@ -14,6 +14,10 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF file",
     b"\x1f\x8b": "a compressed file",
 }
+_MARKED_FORMATS = {
+    rb"PK.{28}mimetypeapplication/vnd\.oasis": "an OpenDocument file, such as .ods",
+    rb"(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table)": "a web page or an XML file",
+}
 SAVE_AS = "save it as an Excel workbook (.xlsx) with no password, or as CSV"
 
 
@@ -25,6 +29,7 @@ class Cell(NamedTuple):
     value: object
     number_format: str = ""
     fault: str = ""
+    is_computed: bool = False
 
 
 @dataclass
@@ -34,6 +39,10 @@ class Sheet:
     name: str = ""
     rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
     hidden: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[int] = field(default_factory=set)
+    """Rows with a value that is crossed out."""
+    is_hidden: bool = False
     is_csv: bool = False
 
     def put(self, row: int, column: int, cell: Cell) -> None:
@@ -60,4 +69,7 @@ def is_workbook(data: bytes) -> bool:
 def refuse_other_formats(data: bytes) -> None:
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
+            raise SheetError(f"this is {kind}; {SAVE_AS}")
+    for sign, kind in _MARKED_FORMATS.items():
+        if re.match(sign, data[:4096], re.DOTALL | re.IGNORECASE):
             raise SheetError(f"this is {kind}; {SAVE_AS}")

@@ -50,6 +50,8 @@ def _integer(text: str) -> int:
 
 def _flags(text: str, known: dict[str, int | str]) -> int:
     if text[0].isdigit():
+        if re.fullmatch(r"\d+(?:\s*[,;|+ ]\s*[1-9]\d*)+", text):
+            raise ValueError(f"{text!r} is several numbers; write their sum, or their names")
         return _integer(text)
     mask = 0
     for name in filter(None, re.split(r"[\s,;|+]+", text)):
@@ -106,6 +108,8 @@ def field_text(schema: Schema, field: FieldInfo, cell: Cell) -> str:
     if text in ("", cells.EMPTY):
         return ""
     if field.kind == "text" and not field.type:
+        if cell.is_computed and cell.value == 0:
+            raise ValueError("is a formula that gives 0, as it does for an empty cell; mend it")
         if fault := cells.text_fault(text):
             raise ValueError(fault)
         return text
@@ -116,4 +120,7 @@ def field_text(schema: Schema, field: FieldInfo, cell: Cell) -> str:
             return str(_integer(text))
         return str((_flags if is_flags(field) else _member)(text, members(schema, field)))
     except ValueError as error:
-        raise ValueError(damage(text, field, schema.charset) or str(error)) from None
+        # A word in Russian is helped by the list of choices; a look-alike letter, by its name.
+        is_word = field.type and len(text) > 1 and text.isalpha() and not text.isascii()
+        cause = "" if is_word else damage(text, field, schema.charset)
+        raise ValueError(cause or str(error)) from None

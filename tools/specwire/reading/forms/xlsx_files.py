@@ -11,6 +11,7 @@ import openpyxl
 from .sheets import SAVE_AS, Cell, Sheet, SheetError
 
 _MAX_UNPACKED = 64 << 20
+_LAST_COLUMN = 16_384
 _NOT_COMPUTED = (
     "is a formula with no saved result; open the workbook, recalculate it and save it, "
     "or paste the values"
@@ -37,29 +38,34 @@ def _cell(saved: Any) -> Cell:
     return Cell(value, saved.number_format)
 
 
-def _result(saved: Any) -> Cell:
-    if saved.value is None and saved.data_type == "n":
+def _has_stand_ins(data: bytes) -> bool:
+    """Whether a program saved 0 for each formula. openpyxl says so of a file that does not."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        return any(re.search(rb'fullCalcOnLoad="(?:1|true)"', part) for part in parts)
+
+
+def _result(saved: Any, has_stand_ins: bool) -> Cell:
+    if (saved.value is None and saved.data_type == "n") or (saved.value == 0 and has_stand_ins):
         return Cell(None, fault=_NOT_COMPUTED)
-    return _cell(saved)
+    return _cell(saved)._replace(is_computed=True)
 
 
 def read_xlsx(data: bytes) -> list[Sheet]:
-    """The visible sheets."""
     book, results, sheets = _load(data, results=False), None, []
+    has_stand_ins = _has_stand_ins(data)
     for source in book.worksheets:
-        if source.sheet_state != "visible":
-            continue
-        sheet = Sheet(source.title)
+        sheet = Sheet(source.title, is_hidden=source.sheet_state != "visible")
         # iter_rows would make every cell up to the last formatted one.
         for (row, column), cell in sorted(source._cells.items()):
-            if cell.data_type != "f":
-                sheet.put(row, column, _cell(cell))
-                continue
-            results = results or _load(data, results=True)
-            result = _result(results[source.title].cell(row, column))
-            if result.value == 0 and book.calculation and book.calculation.fullCalcOnLoad:
-                result = Cell(None, fault=_NOT_COMPUTED)  # A program's stand-in for the result.
-            sheet.put(row, column, result)
+            if cell.data_type == "f":
+                results = results or _load(data, results=True)
+                value = _result(results[source.title].cell(row, column), has_stand_ins)
+            else:
+                value = _cell(cell)
+            sheet.put(row, column, value)
+            if cell.value is not None and cell.has_style and cell.font.strike:
+                sheet.struck.add(row)
         for merged in source.merged_cells.ranges:
             first = sheet.rows.get(merged.min_row, {}).get(merged.min_col)
             if first and merged.min_col == merged.max_col:
@@ -67,5 +73,8 @@ def read_xlsx(data: bytes) -> list[Sheet]:
                     if row in sheet.rows:
                         sheet.put(row, merged.min_col, first)
         sheet.hidden = {row for row, shape in source.row_dimensions.items() if shape.hidden}
+        for shape in source.column_dimensions.values():
+            if shape.hidden and shape.min and shape.max:
+                sheet.hidden_columns.update(range(shape.min, min(shape.max, _LAST_COLUMN) + 1))
         sheets.append(sheet)
     return sheets
