@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 from ..asts_wire.layout import INPUT, layout_of, layouts_of
 from ..asts_wire.writing import values_of
 from ..errors import ValidationError
-from ..native.client import NativeClient
+from ..native.client import NativeClient, refuse_async
 from ..schema import Schema
 from ..session.errors import NotSent, RequestTimeout, SessionClosed
 from ..session.machine import NEVER
@@ -130,6 +130,7 @@ class AstsClient(NativeClient, Generic[M]):
         complete: bool,
         params: dict[str, Any],
     ) -> Table[Any]:
+        refuse_async(on_update)
         layouts = layouts_of(self._schema)
         if topic not in layouts or not layouts[topic].updates:
             known = ", ".join(name for name, layout in layouts.items() if layout.updates)

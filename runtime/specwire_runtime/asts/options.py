@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Final, TypedDict
 
 from ..asts_wire.layout import CHARSET
-from ..session.machine import NEVER, Address
-from ..session.options import Reconnect, check_address
+from ..session.machine import Address
+from ..session.options import Reconnect, check_address, check_positive
 from ..session.state import State
 
 _Path = str | os.PathLike[str]
@@ -81,10 +81,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_refresh(self.refresh)
-        if not isinstance(self.timeout, int | float) or not 0 < self.timeout < NEVER:
-            raise ValueError(f"timeout must be a number above 0, not {self.timeout!r}")
-        if self.rate is not None and not (isinstance(self.rate, int) and self.rate > 0):
-            raise ValueError(f"rate must be a whole number above 0, not {self.rate!r}")
+        check_positive("timeout", self.timeout)
+        if self.rate is not None:
+            check_positive("rate", self.rate)
         if isinstance(self.boards, str):
             raise TypeError("boards is a list of codes, not one code")
         for name in self.settings:

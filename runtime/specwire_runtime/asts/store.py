@@ -6,14 +6,13 @@ docs/asts-bridge.md has the format.
 import datetime
 import json
 import os
-import sqlite3
-from contextlib import suppress
 from decimal import Decimal
 from typing import Any, Final
 
 from ..asts_wire.layout import Column, Values
 from ..asts_wire.writing import values_of
-from ..session.journal_file import Format, failure, open_file
+from ..native.store import TableStore
+from ..session.journal_file import Format
 from .feed import Feed
 
 FORMAT: Final = Format(
@@ -56,37 +55,26 @@ def _value(column: Column, stored: Any) -> Any:
     return datetime.date.fromisoformat(stored) if column.type == "date" else Decimal(stored)
 
 
-class Store:
+class Store(TableStore):
     def __init__(self, path: str | os.PathLike[str], owner: str, *, fsync: bool) -> None:
-        self._name = os.fspath(path)
-        self._database = open_file(self._name, owner, fsync=fsync, format=FORMAT)
+        super().__init__(path, owner, FORMAT, fsync=fsync)
 
     def load(self, feed: Feed) -> None:
         """Rows that were stored by a package with other fields are passed over."""
         run, name = self._database.execute, _name(feed)
         columns = {column.attribute: column for column in feed.own.columns}
-        try:
+        with self._transaction("read"):
             query = "SELECT origin, snapshot FROM tables WHERE name = ? AND fields = ?"
             if found := run(query, (name, _fields(feed))).fetchone():
                 for (text,) in run("SELECT row FROM rows WHERE name = ? ORDER BY rowid", (name,)):
                     values = {n: _value(columns[n], v) for n, v in json.loads(text).items()}
                     feed.rows[feed.key(values, len(feed.rows))] = feed.own.type(**values)
                 (feed.origin, feed.snapshot), feed.unsaved = found, {}
-        except (sqlite3.Error, ValueError, LookupError, ArithmeticError) as error:
-            raise failure(self._name, "read", error) from error
 
     def save(self, feeds: list[Feed]) -> None:
-        """In one transaction, so that no snapshot is ever stored without its rows."""
-        database = self._database
-        try:
-            database.execute("BEGIN")
+        with self._transaction("written"):
             for feed in feeds:
                 self._save(feed, _name(feed))
-            database.execute("COMMIT")
-        except sqlite3.Error as error:
-            with suppress(sqlite3.Error):
-                database.rollback()
-            raise failure(self._name, "written", error) from error
         for feed in feeds:
             feed.unsaved = {}
 
@@ -98,7 +86,3 @@ class Store:
             run(_PUT, (name, _json(key), _json(_given(values_of(feed.own, feed.rows[key])))))
         table = name, _fields(feed), feed.origin, feed.snapshot
         run("REPLACE INTO tables VALUES (?, ?, ?, ?)", table)
-
-    def close(self) -> None:
-        with suppress(sqlite3.Error):
-            self._database.close()

@@ -1,12 +1,18 @@
 """The life of a session that runs on a library's thread, as the event loop sees it."""
 
 import asyncio
+import inspect
 from collections.abc import Callable, Generator
 from typing import Self
 
 from ..session.errors import SessionClosed
 from ..session.state import State
 from .thread import LibraryThread
+
+
+def refuse_async(*callbacks: object) -> None:
+    if any(map(inspect.iscoroutinefunction, callbacks)):
+        raise TypeError("callbacks are not awaited: give plain functions")
 
 
 class NativeClient:

@@ -1,7 +1,6 @@
 """The awaitable face of a session. A generated package adds the typed methods."""
 
 import asyncio
-import inspect
 import time
 from collections import deque
 from collections.abc import AsyncIterator, Callable
@@ -10,17 +9,18 @@ from functools import partial
 from types import ModuleType
 from typing import Any, Generic, TypeVar
 
-from ..native.client import NativeClient
+from ..native.client import NativeClient, refuse_async
 from ..native.thread import LibraryThread
 from ..session.delivery import Delivery
 from ..session.errors import NotSent, SessionClosed
 from ..session.machine import Address
+from ..session.options import refuse_unknown
 from ..session.state import State
 from .cgate import Environment
 from .commands import Command
 from .context import Context
 from .layouts import Records, table_name
-from .options import Options, Settings, StreamOptions, refuse_unknown, url_part
+from .options import Options, Settings, StreamOptions, url_part
 from .replica import Replica
 from .session import Session
 from .store import Store
@@ -244,8 +244,7 @@ class Plaza2Client(NativeClient, Generic[M]):
         if stream in self._streams:
             raise ValueError(f"{stream} is subscribed to already")
         wish, on_clear = self._wish(stream, options), options.get("on_clear")
-        if inspect.iscoroutinefunction(on_update) or inspect.iscoroutinefunction(on_clear):
-            raise TypeError("on_update and on_clear are not awaited: give plain functions")
+        refuse_async(on_update, on_clear)
         replica = Replica(wish, self._store, on_update, on_clear)
         return await self._take(wish, replica, once=False)
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Final, Literal, TypedDict
 
-from ..session.machine import NEVER, Address
-from ..session.options import Reconnect, check_address
+from ..session.machine import Address
+from ..session.options import Reconnect, check_address, check_positive
 from ..session.state import State
 
 _Log = str | os.PathLike[str] | Callable[[str], object] | None
@@ -96,13 +96,8 @@ class Settings:
         if self.transport not in ("p2tcp", "p2lrpcq"):
             raise ValueError(f"transport is p2tcp or p2lrpcq, not {self.transport!r}")
         for name in ("heartbeat", "rate", "timeout", "reply_timeout", "queue_size"):
-            value, whole = getattr(self, name), name in ("queue_size", "rate")
-            if value is None and name in ("heartbeat", "rate"):
-                continue
-            if not isinstance(value, int if whole else int | float) or not 0 < value < NEVER:
-                raise ValueError(
-                    f"{name} must be a {'whole ' * whole}number above 0, not {value!r}"
-                )
+            if (value := getattr(self, name)) is not None or name not in ("heartbeat", "rate"):
+                check_positive(name, value)
         if not 0 <= self.poll <= 1:
             raise ValueError(f"poll must be from 0 to 1 second, not {self.poll!r}")
 
@@ -113,8 +108,3 @@ class Settings:
     def url(self, address: Address, *, masked: bool = False) -> str:
         url = f"{self.transport}://{address[0]}:{address[1]};app_name={self.app_name}"
         return url + f";local_pass={'***' if masked else self.local_pass}" * bool(self.local_pass)
-
-
-def refuse_unknown(function: str, given: Iterable[str], known: frozenset[str]) -> None:
-    for name in sorted(set(given) - known):
-        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")

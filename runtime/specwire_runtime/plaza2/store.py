@@ -5,13 +5,10 @@ docs/plaza2.md has the format.
 
 import json
 import os
-import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from typing import Any, Final
 
-from ..errors import DecodeError
-from ..session.journal_file import Format, failure, open_file
+from ..native.store import TableStore
+from ..session.journal_file import Format
 from .layouts import Records, columns, table_name
 from .stream import Clear, Position, Update, Wish
 
@@ -42,25 +39,12 @@ def _description(wish: Wish) -> str:
     return json.dumps({"kept": wish.keep, "tables": tables}, sort_keys=True)
 
 
-class Store:
+class Store(TableStore):
     def __init__(
         self, path: str | os.PathLike[str], owner: str, records: Records, *, fsync: bool
     ) -> None:
-        self._name, self._records = os.fspath(path), records
-        self._database = open_file(self._name, owner, fsync=fsync, format=FORMAT)
-
-    @contextmanager
-    def _transaction(self, verb: str) -> Iterator[sqlite3.Connection]:
-        database = self._database
-        try:
-            database.execute("BEGIN")
-            yield database
-            database.execute("COMMIT")
-        except (sqlite3.Error, DecodeError, IndexError, json.JSONDecodeError) as error:
-            raise failure(self._name, verb, error) from error
-        finally:
-            with suppress(sqlite3.Error):
-                database.rollback()
+        super().__init__(path, owner, FORMAT, fsync=fsync)
+        self._records = records
 
     def load(self, wish: Wish) -> tuple[Position, list[Any]]:
         """Rows that were stored for other tables or fields are dropped, with their position."""
@@ -97,7 +81,3 @@ class Store:
                         run(_PUT, (*key, row.repl_rev, pack(row, check=False), row.nulls))
             statement = "UPDATE streams SET life = ?, revisions = ?, replstate = ? WHERE stream = ?"
             run(statement, (life, json.dumps(revisions), replstate, stream))
-
-    def close(self) -> None:
-        with suppress(sqlite3.Error):
-            self._database.close()

@@ -2,7 +2,7 @@
 
 import os
 import ssl
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -69,16 +69,23 @@ def addresses_of(address: object, options: Options) -> list[Address]:
     return [check_address(address) for address in given]
 
 
+def refuse_unknown(function: str, given: Iterable[str], known: frozenset[str]) -> None:
+    for name in sorted(set(given) - known):
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+
+
+def check_positive(name: str, value: object) -> None:
+    whole = name in ("queue_size", "rate")
+    if not isinstance(value, int if whole else int | float) or not 0 < value < NEVER:
+        raise ValueError(f"{name} must be a {'whole ' * whole}number above 0, not {value!r}")
+
+
 def check_options(options: Options) -> None:
-    for name in sorted(options.keys() - Options.__optional_keys__):
-        raise TypeError(f"connect() got an unexpected keyword argument {name!r}")
+    refuse_unknown("connect", options, Options.__optional_keys__)
     for name in ("heartbeat", "timeout", "queue_size", "rate"):
         value = options.get(name, 1)
-        if value is None and name == "rate":
-            continue
-        whole = name in ("queue_size", "rate")
-        if not isinstance(value, int if whole else int | float) or not 0 < value < NEVER:
-            raise ValueError(f"{name} must be a {'whole ' * whole}number above 0, not {value!r}")
+        if value is not None or name != "rate":
+            check_positive(name, value)
 
 
 def tls_context(tls: ssl.SSLContext | bool | None) -> ssl.SSLContext | None:

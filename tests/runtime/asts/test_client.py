@@ -100,6 +100,17 @@ def test_an_exception_in_a_callback_closes_the_session(server):
     assert not server.requests
 
 
+def test_a_callback_that_would_never_be_awaited_is_refused(server):
+    async def callback(_): ...
+
+    async def main():
+        async with connect(server) as gateway:
+            with pytest.raises(TypeError, match="are not awaited"):
+                await gateway.subscribe("SECURITIES", on_update=callback)
+
+    asyncio.run(main())
+
+
 def test_what_cannot_be_opened_is_said_before_any_connection(server, tmp_path):
     async def main():
         with pytest.raises(LibraryError, match="ASTS Bridge library .* no such file"):
