@@ -5,6 +5,7 @@ import re
 from datetime import date
 
 EMPTY = "-"
+PADDED_SECRET = "starts or ends with a space, which the file cannot carry; type it without"
 
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 _DATE = re.compile(r"([0-9]{1,2})\.([0-9]{1,2})\.(?:20)?([0-9]{2})")

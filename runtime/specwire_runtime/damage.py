@@ -43,6 +43,11 @@ _LATIN_CELL = {
     r"(?:\d\d?([./])\d\d?\1(?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d)(?: \d\d?(?::\d\d){1,2})?": (
         f"was turned into a date; {RETYPE}"
     ),
+    r"\d\d?:\d\d(?::\d\d)?(?: [AP]M)?|\d+(?:[.,]\d+)?%": (
+        f"was turned into a time or a percentage; {RETYPE}"
+    ),
+    r"=(?:\$?[A-Z]{1,3}\$?\d+|[A-Z]+\().*": "is a formula's text, not its result; type the value",
+    r'-*(?://|")-*': "is a mark for the same as above; repeat the value",
     r"\?+|.*\?\?\w.*": _LOST_LETTERS,
 }
 _ANY_SIGNS, _TEXT_SIGNS, _LATIN_SIGNS = (

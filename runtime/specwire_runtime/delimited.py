@@ -13,7 +13,7 @@ from . import cells
 from .damage import damage
 from .errors import DecodeError, Violation
 from .schema import FieldInfo, RecordInfo, Schema
-from .text import guess_charset, printable
+from .text import guess_charset
 
 _CODES = re.compile(r"-?[0-9]+(?:\s*;\s*-?[0-9]+)*;?")
 _ANY_LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|$)")
@@ -43,13 +43,15 @@ class _Line(NamedTuple):
     offset: int
     cells: list[str]
     is_whole: bool
+    sent: tuple[str, ...] = ()
+    """The cells with their spaces and quotes."""
 
 
 class Document(NamedTuple):
     """As much of a file as there is, with the text of each line's fields as it stands there."""
 
     name: str
-    """Its stated type. Where the spec lacks it, `message` is of the answer that is most like it."""
+    """Its stated type. Where the spec lacks it, `message` is the answer that has only results."""
     message: Any
     lines: list[list[str]]
     faults: list[Fault]
@@ -61,10 +63,10 @@ class Document(NamedTuple):
 class _Reader:
     """Reads on past a bad value, so that one pass finds every fault.
 
-    With `any_answer`, it also reads an answer of an unknown type, or with a header line missing.
+    With `partial`, it also reads an answer with a header line missing.
     """
 
-    def __init__(self, schema: Schema, data: bytes, any_answer: bool = False) -> None:
+    def __init__(self, schema: Schema, data: bytes, partial: bool = False) -> None:
         self.schema = schema
         self.faults: list[Fault] = []
         self.unread: list[Fault] = []
@@ -73,8 +75,8 @@ class _Reader:
         self._errors = "replace" if self.charset.startswith("utf") else "surrogateescape"
         text = data.decode(self.charset, self._errors).lstrip("\ufeff").rstrip("\x1a")
         self.lines = self._split(text, _ANY_LINE)
-        self._any_answer = any_answer
-        named = self._named() or (self._like_answers() if any_answer else [])
+        self._partial = partial
+        named = self._named() or self._any_answer()
         self.is_answer = any(_is_answer(schema, info) for info in named)
         if not self.is_answer:
             try:
@@ -89,8 +91,9 @@ class _Reader:
             # It may echo a request's stray line ends too.
             if self._adds_up(lines := self._split(text, _CRLF_LINE)):
                 self.lines = lines
-            else:
-                self._end_at_next_answer()
+        self.offsets = {line.number: line.offset for line in self.lines}
+        if self.is_answer and not self._adds_up(self.lines):
+            self._end_at_next_answer()
         self.places: dict[str, tuple[_Line, RecordInfo]] = {}
         self.records: dict[str, Any] = {}
         self.message = self._message()
@@ -99,13 +102,14 @@ class _Reader:
         empty = len("".encode(self.charset))
         lines, offset, quoted = [], 0, None
         for number, match in enumerate(line.finditer(text), 1):
-            parts = [part.strip() for part in _NO_TEXT.sub("\ufffd", match[1]).split("\t")]
+            sent = tuple(_NO_TEXT.sub("\ufffd", match[1]).split("\t"))
+            parts = [part.strip() for part in sent]
             if any(parts):
                 if quoted is None:
                     quoted = any(part.startswith('"') for part in parts)
                 parts = [cells.unquote(part, always=quoted).strip() for part in parts]
                 parts = ["" if part == cells.EMPTY else part for part in parts]
-                lines.append(_Line(number, offset, parts, match[0] != match[1]))
+                lines.append(_Line(number, offset, parts, match[0] != match[1], sent))
             offset += len(match[0].encode(self.charset, self._errors)) - empty
         return lines
 
@@ -122,14 +126,16 @@ class _Reader:
     def _adds_up(self, lines: list[_Line]) -> bool:
         return self._stated(self.info, "count") == str(len(lines) - len(self.info.fields) + 1)
 
-    def _like_answers(self) -> list[RecordInfo]:
-        """If the stated type starts as every answer's does: the answers, the most like it first."""
-        answers = {n: i for n, i in self.schema.messages.items() if _is_answer(self.schema, i)}
-        start = os.path.commonprefix(list(answers))
-        name = self._stated(next(iter(answers.values())), "type") if start else ""
-        if not (start and name.startswith(start)):
-            return []
-        return [answers[close] for close in difflib.get_close_matches(name, answers, cutoff=0)]
+    def _any_answer(self) -> list[RecordInfo]:
+        """An answer whose rows hold only results stands for any type that starts as answers do."""
+        answers = [info for info in self.schema.messages.values() if _is_answer(self.schema, info)]
+        start = os.path.commonprefix([info.name for info in answers]).rstrip("_")
+        return [
+            info
+            for info in answers
+            if start and self._stated(info, "type").startswith(start)
+            if _has_only_results(self.schema.records[info.fields[-1].type])
+        ]
 
     def _end_at_next_answer(self) -> None:
         answers = {n for n, info in self.schema.messages.items() if _is_answer(self.schema, info)}
@@ -149,21 +155,14 @@ class _Reader:
             name = self._stated(next(iter(messages.values())), "type")
             close = difflib.get_close_matches(name.upper(), messages, n=1)
             cause = f"line {first.number}: unknown document type {name!r}"
-            cause += self._reason() or (f"; did you mean {close[0]!r}?" if close else "")
+            cause += f"; did you mean {close[0]!r}?" if close else ""
         return DecodeError(cause, "", first.offset)
-
-    def _reason(self) -> str:
-        """The answer to a request of an unknown type has no class, but its reason is shown."""
-        if len(self.lines) < 2 or not self._like_answers():
-            return ""
-        said = printable(" ".join([text for text in self.lines[1].cells if text][-2:]))
-        return f"; it answers a request of no known type, and says: {said}"
 
     def _message(self) -> Any:
         *headers, body = self.info.fields
         while len(self.lines) < len(headers):
             cause, last = "a header line is missing", self.lines[-1]
-            if not (self._any_answer and self.is_answer):
+            if not (self._partial and self.is_answer):
                 raise DecodeError(cause, headers[len(self.lines)].name, last.offset, self.info.name)
             self.faults.append(Fault(0, 0, "", cause))
             self.lines.append(_Line(last.number + 1, last.offset, [], last.is_whole))
@@ -189,12 +188,17 @@ class _Reader:
         for field, text in zip(info.fields, texts + [""] * len(info.fields), strict=False):
             try:
                 value = _value(field, text)
-                if field.role == "count" and value != row_count:
-                    raise ValueError(f"states {value} rows, but the file has {row_count}")
             except ValueError as error:
-                faults = self.unread if echoes else self.faults
+                # An answer's own header may repeat the request's date or count too.
+                is_echo = echoes or (self.is_answer and (field.optional or field.role == "count"))
+                faults = self.unread if is_echo else self.faults
                 faults.append(Fault(line.number, field.tag, field.name, str(error)))
                 value = None if field.optional else _PLACEHOLDERS[field.kind]
+            else:
+                if field.role == "count" and value != row_count:
+                    cause = f"states {value} rows, but the file has {row_count}"
+                    faults = self.unread if self._is_refused_whole() else self.faults
+                    faults.append(Fault(line.number, field.tag, field.name, cause))
             if field.role not in _CODEC_ROLES:
                 values[field.attribute] = (
                     field.type(value) if field.type and value is not None else value
@@ -202,13 +206,24 @@ class _Reader:
         self.records[path] = info.type(**values)
         return self.records[path]
 
+    def _is_refused_whole(self) -> bool:
+        """Such an answer has no rows to lose, whatever count it repeats."""
+        headers = [self.schema.records[holder.type] for holder in self.info.fields[:-1]]
+        return len(self.lines) == len(headers) and any(
+            field.role == "codes" and line.is_whole and _is_refusal(field, text)
+            for line, info in zip(self.lines, headers, strict=True)
+            for field, text in zip(info.fields, _align(line, info), strict=False)
+        )
+
     def damaged(self) -> list[Fault]:
-        return [
-            Fault(line.number, field.tag, field.name, cause)
-            for line, info in self.places.values()
-            for field, text in zip(info.fields, line.cells, strict=False)
-            if text and (cause := damage(text, field, self.schema.charset))
-        ]
+        found = []
+        for line, info in self.places.values():
+            for field, text, sent in zip(info.fields, line.cells, line.sent, strict=False):
+                if field.secret and text and sent.strip('"') != sent.strip('"').strip():
+                    found.append(Fault(line.number, field.tag, field.name, cells.PADDED_SECRET))
+                elif text and (cause := damage(text, field, self.schema.charset)):
+                    found.append(Fault(line.number, field.tag, field.name, cause))
+        return found
 
     def place(self, violation: Violation) -> Fault:
         path, _, attribute = violation.path.partition(".")
@@ -226,6 +241,14 @@ def _echoes(line: RecordInfo) -> bool:
     return any(field.role == "codes" for field in line.fields)
 
 
+def _is_refusal(field: FieldInfo, codes: str) -> bool:
+    return bool(_CODES.fullmatch(codes)) and codes not in field.success
+
+
+def _has_only_results(line: RecordInfo) -> bool:
+    return [field.role for field in line.fields] == ["codes", "texts"]
+
+
 def _is_answer(schema: Schema, message: RecordInfo) -> bool:
     return any(_echoes(schema.records[field.type]) for field in message.fields)
 
@@ -236,13 +259,23 @@ def _align(line: _Line, info: RecordInfo) -> list[str]:
     if start < 0 or info.fields[start].role != "codes" or len(texts) == len(info.fields):
         return texts
     if len(texts) > len(info.fields):
-        tail = [text for text in texts[start:] if text]
-        return texts[:start] + (tail[-1:] if tail and _CODES.fullmatch(tail[-1]) else tail[-2:])
+        return texts[:start] + _results_in(texts[start:], start == 0)
     # The echo of a short line. A last cell that is a code in its own place stays there.
     is_short = line.is_whole and len(texts) > 1 and not _CODES.fullmatch(texts[-1])
     if is_short and _CODES.fullmatch(texts[-2]) and (texts[-1] or not info.fields[start].optional):
         return texts[:-2] + [""] * (len(info.fields) - len(texts)) + texts[-2:]
     return texts
+
+
+def _results_in(tail: list[str], has_echo: bool) -> list[str]:
+    """The last cell that reads as codes, and as their text what follows, which may hold tabs."""
+    filled = [text for text in tail if text]
+    found = [at for at, text in enumerate(filled) if _CODES.fullmatch(text)]
+    if not found:
+        return [] if has_echo else filled[-2:]
+    # A line that does not end with a tab ends with its text, even if that is a number.
+    at = found[-2] if tail[-1] and found[1:] and found[-1] == len(filled) - 1 else found[-1]
+    return [filled[at], " ".join(filled[at + 1 :])]
 
 
 def _value(field: FieldInfo, text: str) -> Any:
@@ -255,17 +288,16 @@ def _value(field: FieldInfo, text: str) -> Any:
     return cells.read_date(text) if field.kind == "date" else cells.read_integer(text)
 
 
-def read(schema: Schema, data: bytes) -> Any:
-    reader = _Reader(schema, data)
-    if reader.faults:
+def read(schema: Schema, data: bytes, partial: bool = False) -> Any:
+    reader = _Reader(schema, data, partial)
+    if reader.faults and not (partial and reader.is_answer):
         fault = reader.faults[0]
-        offset = next(line.offset for line in reader.lines if line.number == fault.line)
-        raise DecodeError(str(fault), fault.field, offset, reader.info.name)
+        raise DecodeError(str(fault), fault.field, reader.offsets[fault.line], reader.info.name)
     return reader.message
 
 
 def read_document(schema: Schema, data: bytes) -> Document:
-    reader = _Reader(schema, data, any_answer=True)
+    reader = _Reader(schema, data, partial=True)
     lines = [
         (_align(line, info) + [""] * len(info.fields))[: len(info.fields)]
         for line, info in reader.places.values()

@@ -52,6 +52,8 @@ class FieldInfo(NamedTuple):
     """The result codes that are no refusal."""
     label: bool = False
     """Its value goes into the file's name."""
+    refused: tuple[int | str, ...] = ()
+    """The members of its enum that a rule forbids in every row."""
 
 
 class RecordInfo(NamedTuple):

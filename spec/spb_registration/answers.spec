@@ -110,3 +110,13 @@ message ANSWER_TAG_REGISTER  prefix=ANSWER_TAG_REGISTER_  from=server  "The answ
   -  header   AnswerHeader
   -  request  RequestEcho
   -  rows     TagRegisterResult[]
+
+# Which of its cells is which, and which is a password, cannot be told.
+component UnknownResult
+  1  result_codes  c32   role=codes  success=0
+  2  result_texts  w255  optional  role=texts
+
+message ANSWER_UNKNOWN  prefix=ANSWER_UNKNOWN_  from=server  "The answer to a request of any other type"
+  -  header   AnswerHeader
+  -  request  RequestEcho
+  -  rows     UnknownResult[]

@@ -53,13 +53,13 @@ component RequestHeader  "The first line of a request"
   rule sender != BEXEM  file  "The sender is your own firm"
 
 component AnswerHeader  "The first line of an answer"
-  1  date            date
+  1  date            date  optional
   2  number          c12
   3  sender          c7
   4  recipient       c7
   5  document_type   c30   role=type
   6  row_count       int   role=count
-  7  accepted_count  int   role=accepted  "Rows that were carried out"
+  7  accepted_count  int   optional  role=accepted  "Rows that were carried out"
 
 # An answer echoes what was sent, right or wrong, so its fields take any text.
 component RequestEcho  "The second line of an answer: the request's header and its result"

@@ -38,6 +38,7 @@ from .messages import (
     ANSWER_LOGIN_REGISTER,
     ANSWER_OTCCODE_REGISTER,
     ANSWER_TAG_REGISTER,
+    ANSWER_UNKNOWN,
     AnswerHeader,
     GROUP_CLIENT,
     GROUP_REGISTER,
@@ -65,6 +66,7 @@ from .messages import (
     TAG_REGISTER,
     TagRegisterResult,
     TagRegisterRow,
+    UnknownResult,
 )
 from .validation import validate
 
@@ -114,6 +116,8 @@ __all__ = [
     "ANSWER_GROUP_CLIENT",
     "TagRegisterResult",
     "ANSWER_TAG_REGISTER",
+    "UnknownResult",
+    "ANSWER_UNKNOWN",
     "RequestHeader",
     "LoginRegisterRow",
     "LOGIN_REGISTER",

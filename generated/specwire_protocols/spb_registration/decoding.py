@@ -14,9 +14,12 @@ from .schema import SCHEMA
 from .validation import validate
 
 
-def decode(data: bytes | bytearray | memoryview) -> messages.Message:
-    """The file in `data`, however it was saved, or DecodeError."""
-    message: messages.Message = delimited.read(SCHEMA, as_bytes(data))
+def decode(data: bytes | bytearray | memoryview, *, partial: bool = False) -> messages.Message:
+    """The file in `data`, however it was saved, or DecodeError.
+
+    With `partial`, an answer that has lost lines gives what is left; `check_file` says what is not.
+    """
+    message: messages.Message = delimited.read(SCHEMA, as_bytes(data), partial)
     return message
 
 

@@ -20,15 +20,21 @@ from . import enums
 class AnswerHeader:
     """The first line of an answer"""
 
-    date: datetime.date
+    date: datetime.date | None
     number: str
     sender: str
     recipient: str
-    accepted_count: int
+    accepted_count: int | None
     """Rows that were carried out"""
 
     def __init__(
-        self, *, date: datetime.date, number: str, sender: str, recipient: str, accepted_count: int
+        self,
+        *,
+        date: datetime.date | None = None,
+        number: str,
+        sender: str,
+        recipient: str,
+        accepted_count: int | None = None,
     ) -> None:
         self.date = date
         self.number = number
@@ -532,6 +538,38 @@ class ANSWER_TAG_REGISTER:
 @final
 @mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
 @dataclass(init=False, kw_only=True, slots=True)
+class UnknownResult:
+    """UnknownResult"""
+
+    result_codes: str
+    result_texts: str | None
+
+    def __init__(self, *, result_codes: str, result_texts: str | None = None) -> None:
+        self.result_codes = result_codes
+        self.result_texts = result_texts
+
+
+@final
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
+@dataclass(init=False, kw_only=True, slots=True)
+class ANSWER_UNKNOWN:
+    """The answer to a request of any other type"""
+
+    header: AnswerHeader
+    request: RequestEcho
+    rows: list[UnknownResult]
+
+    def __init__(
+        self, *, header: AnswerHeader, request: RequestEcho, rows: list[UnknownResult] | None = None
+    ) -> None:
+        self.header = header
+        self.request = request
+        self.rows = [] if rows is None else rows
+
+
+@final
+@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)
+@dataclass(init=False, kw_only=True, slots=True)
 class RequestHeader:
     """The first line of a request"""
 
@@ -893,6 +931,7 @@ Message: TypeAlias = (
     | ANSWER_GROUP_REGISTER
     | ANSWER_GROUP_CLIENT
     | ANSWER_TAG_REGISTER
+    | ANSWER_UNKNOWN
     | LOGIN_REGISTER
     | LOGIN_ACCOUNT
     | OTCCODE_REGISTER

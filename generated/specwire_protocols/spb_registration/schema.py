@@ -101,6 +101,17 @@ SCHEMA: Final = Schema(
             file_prefix="ANSWER_TAG_REGISTER_",
         ),
         RecordInfo(
+            "ANSWER_UNKNOWN",
+            messages.ANSWER_UNKNOWN,
+            (
+                FieldInfo("header", "header", "record", messages.AnswerHeader),
+                FieldInfo("request", "request", "record", messages.RequestEcho),
+                FieldInfo("rows", "rows", "record", messages.UnknownResult, repeated=True),
+            ),
+            sender="server",
+            file_prefix="ANSWER_UNKNOWN_",
+        ),
+        RecordInfo(
             "LOGIN_REGISTER",
             messages.LOGIN_REGISTER,
             (
@@ -186,13 +197,20 @@ SCHEMA: Final = Schema(
             "AnswerHeader",
             messages.AnswerHeader,
             (
-                FieldInfo("date", "date", "date", tag=1),
+                FieldInfo("date", "date", "date", tag=1, optional=True),
                 FieldInfo("number", "number", "text", tag=2),
                 FieldInfo("sender", "sender", "text", tag=3),
                 FieldInfo("recipient", "recipient", "text", tag=4),
                 FieldInfo("document_type", "", "text", tag=5, role="type"),
                 FieldInfo("row_count", "", "integer", tag=6, role="count"),
-                FieldInfo("accepted_count", "accepted_count", "integer", tag=7, role="accepted"),
+                FieldInfo(
+                    "accepted_count",
+                    "accepted_count",
+                    "integer",
+                    tag=7,
+                    optional=True,
+                    role="accepted",
+                ),
             ),
         ),
         RecordInfo(
@@ -383,6 +401,18 @@ SCHEMA: Final = Schema(
             ),
         ),
         RecordInfo(
+            "UnknownResult",
+            messages.UnknownResult,
+            (
+                FieldInfo(
+                    "result_codes", "result_codes", "text", tag=1, role="codes", success=("0",)
+                ),
+                FieldInfo(
+                    "result_texts", "result_texts", "text", tag=2, optional=True, role="texts"
+                ),
+            ),
+        ),
+        RecordInfo(
             "RequestHeader",
             messages.RequestHeader,
             (
@@ -491,7 +521,8 @@ SCHEMA: Final = Schema(
                     tag=5,
                     optional=True,
                     titles=("Тип логина",),
-                    note="Тип логина\nOne of:\n  MarketMaker (T): For a named list of clients\n  Broker (W): At the level of the trading member\n  DropCopy (D)\n  ClearingMember (M)\nRule: login_type required if operation = Add\nRule: login_type absent if operation in (Delete, Suspend, Resume)\nRule: A clearing member's login is requested only in Word or on paper (login_type != ClearingMember)",
+                    note="Тип логина\nOne of:\n  MarketMaker (T): For a named list of clients\n  Broker (W): At the level of the trading member\n  DropCopy (D)\nRule: login_type required if operation = Add\nRule: login_type absent if operation in (Delete, Suspend, Resume)\nRule: A clearing member's login is requested only in Word or on paper (login_type != ClearingMember)",
+                    refused=("M",),
                     ascii=True,
                 ),
                 FieldInfo(
@@ -543,7 +574,8 @@ SCHEMA: Final = Schema(
                     tag=10,
                     optional=True,
                     titles=("Права логина",),
-                    note="Права логина\nA number, or any of these with commas between:\n  M_TRADE (1): May enter orders\n  LS_SETLIMIT (16): May manage client limits; only the exchange sets it\n  SOR_ISMM (512): May enter market maker orders\nRule: rights required if operation in (Add, Update)\nRule: rights absent if operation in (Delete, Suspend, Resume)\nRule: Only the exchange sets this right (rights lacks LS_SETLIMIT)\nRule: Only a market maker's login has this right (rights lacks SOR_ISMM if login_type = Broker)\nRule: This type of login cannot trade, so write 0 (rights = 0 if login_type in (DropCopy, ClearingMember))",
+                    note="Права логина\nA number, or any of these with commas between:\n  M_TRADE (1): May enter orders\n  SOR_ISMM (512): May enter market maker orders\nRule: rights required if operation in (Add, Update)\nRule: rights absent if operation in (Delete, Suspend, Resume)\nRule: Only the exchange sets this right (rights lacks LS_SETLIMIT)\nRule: Only a market maker's login has this right (rights lacks SOR_ISMM if login_type = Broker)\nRule: This type of login cannot trade, so write 0 (rights = 0 if login_type in (DropCopy, ClearingMember))",
+                    refused=(16,),
                     unsigned=True,
                 ),
                 FieldInfo(

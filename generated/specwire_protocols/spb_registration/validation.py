@@ -31,6 +31,8 @@ def _message(check: Checker, message: messages.Message) -> None:
         _check_answer_group_client(check, message)
     elif isinstance(message, messages.ANSWER_TAG_REGISTER):
         _check_answer_tag_register(check, message)
+    elif isinstance(message, messages.ANSWER_UNKNOWN):
+        _check_answer_unknown(check, message)
     elif isinstance(message, messages.LOGIN_REGISTER):
         _check_login_register(check, message)
     elif isinstance(message, messages.LOGIN_ACCOUNT):
@@ -52,11 +54,17 @@ def _message(check: Checker, message: messages.Message) -> None:
 
 
 def _check_answer_header(check: Checker, value: messages.AnswerHeader) -> None:
-    check.date("date", value.date, 2000, 2099)
+    check.date("date", value.date, 2000, 2099, optional=True)
     check.text("number", value.number, 12, "ascii", CELL)
     check.text("sender", value.sender, 7, "ascii", CELL)
     check.text("recipient", value.recipient, 7, "ascii", CELL)
-    check.integer("accepted_count", value.accepted_count, -9223372036854775808, 9223372036854775807)
+    check.integer(
+        "accepted_count",
+        value.accepted_count,
+        -9223372036854775808,
+        9223372036854775807,
+        optional=True,
+    )
 
 
 def _check_request_echo(check: Checker, value: messages.RequestEcho) -> None:
@@ -238,6 +246,22 @@ def _check_answer_tag_register(check: Checker, value: messages.ANSWER_TAG_REGIST
         check.items("rows", value.rows, 0, NO_LIMIT),
         messages.TagRegisterResult,
         _check_tag_register_result,
+    )
+
+
+def _check_unknown_result(check: Checker, value: messages.UnknownResult) -> None:
+    check.text("result_codes", value.result_codes, 32, "ascii", CELL)
+    check.text("result_texts", value.result_texts, 255, "cp1251", CELL, optional=True)
+
+
+def _check_answer_unknown(check: Checker, value: messages.ANSWER_UNKNOWN) -> None:
+    check.record("header", value.header, messages.AnswerHeader, _check_answer_header)
+    check.record("request", value.request, messages.RequestEcho, _check_request_echo)
+    check.records(
+        "rows",
+        check.items("rows", value.rows, 0, NO_LIMIT),
+        messages.UnknownResult,
+        _check_unknown_result,
     )
 
 

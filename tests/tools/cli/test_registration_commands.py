@@ -130,3 +130,42 @@ def test_a_cut_answer_and_one_of_an_unknown_type_open(run, command):
     if "xlsx" in command:
         summary, rows = openpyxl.load_workbook("a.xlsx")
         assert "damaged" in summary["B1"].value and rows["C2"].value == "***"
+
+
+@pytest.mark.parametrize("format", ["table", "jsonl", "csv"])
+def test_they_open_in_every_format_and_from_a_pipe(run, monkeypatch, format):
+    unknown = answer("L\tsecret\t5\tREASON", kind="FOO")
+    for data, status in ((unknown, 0), (unknown.replace(b"FOO\t1", b"FOO\t2"), 1)):
+        Path("a.txt").write_bytes(data)
+        with Path("a.txt").open() as stdin:
+            monkeypatch.setattr(sys, "stdin", stdin)
+            ended, said = run("decode", "-", "--format", format)
+        assert ended == status and "REASON" in said and "secret" not in said
+
+
+def test_a_drop_down_offers_nothing_that_is_always_refused(run):
+    run("template", "LOGIN_REGISTER", "--out", "form.xlsx")
+    rules = openpyxl.load_workbook("form.xlsx").active.data_validations.dataValidation
+    assert rules[4].formula1 == '"MarketMaker,Broker,DropCopy"'
+    assert rules[9].formula1 == '"M_TRADE,SOR_ISMM"'
+
+
+@pytest.mark.parametrize("password", [" pa55", "pa55 ", "pa55\xa0", "pa 55"])
+def test_spaces_around_a_password_are_refused(run, password):
+    titles = ["login", "operation", "rights", "software", "addresses", "password"]
+    row = [" L1 ", "U", "1", "Robot", "192.0.2.1", password]
+    Path("a.xlsx").write_bytes(workbook(titles, row))
+    Path("a.csv").write_text(f"{';'.join(titles)}\n{';'.join(row)}\n", "utf-8")
+    Path("b.xlsx").write_bytes(workbook(titles, row[:-1]))
+    text = f"15.01.26\tA1\tFIRM\tBEXEM\tLOGIN_REGISTER\t1\nL1\tU\t{password}"
+    Path("a.txt").write_text(text + "\t\t\t\t192.0.2.1\t\t\t1\tRobot\n", "utf-8")
+    for source in (
+        ["a.xlsx", *HEADER],
+        ["a.csv", *HEADER],
+        ["b.xlsx", *HEADER, "--set", f"password={password}"],
+        ["a.txt"],
+    ):
+        status, said = run("validate", *source, "--out", "LOGIN_REGISTER_1.txt")
+        is_padded = password != "pa 55"
+        assert (status, "ends with a space" in said) == (is_padded, is_padded), source
+        assert "pa55" not in said

@@ -40,7 +40,7 @@ from .common import (
     require_files,
 )
 from .decode_outputs import Format, choose_output
-from .registration import decode_to_workbook, print_untyped_answer, with_verdicts
+from .registration import decode_to_workbook, with_verdicts
 from .revisions import Revisions
 
 if TYPE_CHECKING:
@@ -293,10 +293,7 @@ def decode(
                 ) as scratch:
                     write_one_file(pieces(), output, scratch, jobs)
             else:
-                prints_files = codec.traits.tabular and format is Format.table and not annotate
                 for name, read in inputs:
-                    if prints_files and print_untyped_answer(codec.schema, name, output, findings):
-                        continue
                     show = loose or shown(revisions.named(name), revisions.codec(name))
                     live = output.isatty() or not os.path.isfile(name)
                     with written_behind(output, 1 if live else jobs) as behind:

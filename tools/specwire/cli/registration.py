@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import Annotated, Any, BinaryIO
+from typing import Annotated, Any
 
 import typer
 
@@ -17,7 +17,7 @@ from ..project.traits import traits_of
 from ..reading.capture.tally import counted
 from ..reading.forms.answers import Answer, read_answer
 from ..reading.forms.requests import Asked, Request, file_name_of, read_request
-from ..reading.forms.sheets import SheetError, is_workbook, require_excel, trimmed
+from ..reading.forms.sheets import SheetError, is_workbook, require_excel
 from ..reading.inputs import MAX_TEXT_FILE
 from ..reading.pipes import open_input
 from ..reading.placed_messages import Row
@@ -47,7 +47,7 @@ def asked_for(
     for name, sign, _ in pairs:
         if not sign:
             raise UsageError(f"--set takes FIELD=VALUE, not {name!r}")
-    return Asked(message or "", tuple((n, trimmed(value)) for n, _, value in pairs), sheet or "")
+    return Asked(message or "", tuple((n, value) for n, _, value in pairs), sheet or "")
 
 
 def read_whole(name: str, findings: Findings) -> bytes | None:
@@ -141,25 +141,9 @@ def with_verdicts(
 ) -> Iterator[Row]:
     for row in rows:
         yield row
-        _tell(read_answer(schema, row[-1]), name, findings)
-
-
-def print_untyped_answer(schema: Schema, name: str, output: BinaryIO, findings: Findings) -> bool:
-    """Prints the file if it is an answer that gives no message: damaged, or of an unknown type."""
-    if not Path(name).is_file() or Path(name).stat().st_size > MAX_TEXT_FILE:
-        return False
-    answer = read_answer(schema, read_whole(name, findings) or b"")
-    if answer is None or answer.is_typed:
-        return False
-    lines = [answer.name]
-    for at, line in enumerate([*answer.headers, *answer.rows], 1 - len(answer.headers)):
-        pairs = zip(line.fields, line.masked, strict=True)
-        start = f"row {at}, {line.status}" if at > 0 else "header"
-        lines.append(f"  {start}: " + ", ".join(f"{f.name}={text}" for f, text in pairs if text))
-    output.write("".join(f"{printable(line)}\n" for line in lines).encode())
-    findings.tally(name).messages += 1
-    _tell(answer, name, findings)
-    return True
+        # Whoever read the row has reported its faults.
+        answer = read_answer(schema, row[-1])
+        _tell(answer and answer._replace(faults=[]), name, findings)
 
 
 def decode_to_workbook(package: ModuleType, files: list[str], out: Path) -> None:

@@ -3,13 +3,14 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain, repeat
 from types import ModuleType
 from typing import Any
 
 from specwire_generator.language.problems import suggest
-from specwire_runtime import DecodeError
+from specwire_runtime import DecodeError, delimited
 from specwire_runtime.schema import Schema
 
 from ..engine import Engine, Taken, Target, start_engine
@@ -128,6 +129,8 @@ def _whole_file(codec: Codec, stream: io.BufferedReader, report: Report) -> Iter
         for fault in codec.package.check_file(data, form=False) or [error]:
             report(Fault(str(fault)))
         message = error
+        with suppress(DecodeError):
+            message = delimited.read(codec.schema, data, partial=True)
     yield _row(message, data, offset=0)
 
 

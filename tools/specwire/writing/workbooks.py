@@ -87,7 +87,7 @@ def write_template(schema: Schema, form: Form, output: BinaryIO) -> None:
         prompt = note if len(note) <= _MAX_LIST else "Point at the column's title for its note."
         rule = DataValidation(allow_blank=True, showInputMessage=True, prompt=prompt)
         if field.type:
-            names = list(members(schema, field))
+            names = [n for n, value in members(schema, field).items() if value not in field.refused]
             rule.type, rule.formula1 = "list", _choices(book, names)
             # Flags combine, so their list only suggests.
             rule.showErrorMessage = not is_flags(field)

@@ -4,13 +4,20 @@ from ...model import Field, Kind, Record, Test
 from .model import DelimitedField
 
 
-def _value(field: DelimitedField) -> list[str]:
+def refused_values(field: Field, line: Record) -> tuple[object, ...]:
+    """The members of its enum that a rule forbids in every row."""
+    demands = (rule.demand for rule in line.rules if field.enum and not rule.when)
+    tests = (test for test in demands if isinstance(test, Test) and test.path == (field,))
+    return tuple(v for test in tests if test.operator in ("!=", "lacks") for v in test.values)
+
+
+def _value(field: DelimitedField, refused: tuple[object, ...]) -> list[str]:
     if field.enum:
         start = "A number, or any of these with commas between:" if field.enum.flags else "One of:"
         return [start] + [
             f"  {m.name} ({m.value}){': ' * bool(m.description)}{m.description}"
             for m in field.enum.members
-            if not field.values or m.value in field.values
+            if (not field.values or m.value in field.values) and m.value not in refused
         ]
     if field.type.kind is Kind.TEXT:
         script = ", with no Russian letters" * (field.type.charset == "ascii")
@@ -26,6 +33,7 @@ def note(field: Field, line: Record) -> str:
     presence = "Required." if not field.optional else "" if rules else "May be left empty."
     if field.default:
         presence = f"If left empty, it is {field.default}."
-    lines = [*field.titles[:1], field.description, presence, *_value(field)]
+    lines = [*field.titles[:1], field.description, presence]
+    lines += _value(field, refused_values(field, line))
     lines += [f"{limit[0].upper()}{limit[1:]}." for limit in field.own_limits()]
     return "\n".join(filter(None, lines + [f"Rule: {rule.explained}" for rule in rules]))

@@ -38,7 +38,7 @@ def test_files_are_written_exactly():
     assert reg.encode(LOGINS) == TEXT.encode()
     assert reg.encode(reg.decode(CODES.encode())) == CODES.encode("cp1251")
     assert reg.check_file(TEXT.encode(), reg.file_name(LOGINS, "20230814")) == []
-    assert len(reg.Message.__args__) == 16
+    assert len(reg.Message.__args__) == 17
 
 
 @pytest.mark.parametrize(

@@ -45,11 +45,41 @@ def test_the_count_of_refused_rows(accepted, verdict):
     assert read_answer(SCHEMA, data).verdict.partition(":")[0] == verdict
 
 
-def test_the_answer_to_an_unknown_type_shows_its_reason():
-    with pytest.raises(reg.DecodeError, match="says: 40 No such type"):
-        reg.decode(
-            answer(kind="GRUOP", echo="15.01.26\tA1\tFIRM\tBEXEM\tGRUOP\t1\t40\tNo such type")
-        )
+@pytest.mark.parametrize("kind", ["GRUOP", "", "group_client", '"X', "ANSWER_GROUP_CLIENT"])
+def test_the_answer_to_an_unknown_type_is_a_message(kind):
+    data = answer(kind=kind, echo=f"15.01.26\tA1\tFIRM\tBEXEM\t{kind}\t1\t40\tNo such type")
+    message = reg.decode(data)
+    assert isinstance(message, reg.ANSWER_UNKNOWN) and message.request.document_type == kind
+    assert reg.results(message.request) == [("40", "No such type")]
+
+
+@pytest.mark.parametrize("count", ["3,00", "", "3"])
+def test_the_first_line_may_repeat_a_bad_date_and_count(count):
+    data = answer(echo=f"1/15\tA1\tFIRM\tBEXEM\tGROUP_CLIENT\t{count}\t41\tNo")
+    data = data.replace(b"15.01.26", b"1/15").replace(b"\t0\t0", f"\t{count}\t0".encode())
+    message = reg.decode(data)
+    assert message.header.date is None and reg.results(message.request) == [("41", "No")]
+
+
+@pytest.mark.parametrize(
+    ("tail", "result"),
+    [
+        ("5\tBad line: G\tA\t007", ("5", "Bad line: G A 007")),
+        ("7\tsurplus\t5\t", ("5", "")),
+        ("\t\t5", ("5", "")),
+        ("\tNo code", ("", "No code")),
+    ],
+)
+def test_results_are_found_among_surplus_cells(tail, result):
+    assert reg.results(reg.decode(answer(f"G\tA\tK\t{tail}")).rows[0]) == [result]
+
+
+def test_python_gives_an_answer_with_lost_rows_only_if_asked():
+    data = answer("G\tA\tK1\t5\tNo", "G\tA\tK2\t0\tOK")
+    for damaged, rows in ((data[: data.index(b"G\tA\tK2")], 1), (data * 2, 2)):
+        with pytest.raises(reg.DecodeError):
+            reg.decode(damaged)
+        assert reg.decode(damaged, partial=True).rows == reg.decode(data).rows[:rows]
 
 
 def test_an_answer_cut_at_any_byte_shows_what_is_left_and_says_so():

@@ -268,3 +268,20 @@ def test_a_users_spec_gives_the_titles_defaults_and_rules():
     assert file_name_of(schema_of(club), message) == "JOIN_DESK.txt"
     first, second = read_request(club, b"team,name\nX,Ann\nT,Ann", "", Asked()).faults
     assert "No such team" in first and second.startswith("row 3, column A (team): name 'Ann' has")
+
+
+@pytest.mark.parametrize("code", ["12:30", "5%", "=A1", "=VLOOKUP(A1)", "-//-"])
+def test_a_time_a_percentage_a_formula_or_a_ditto_mark_is_no_code(code):
+    (fault,) = read(CLEAN.replace("K2", code)).faults
+    assert fault.startswith(f"row 3, column C (client): {code!r}")
+
+
+def test_stray_quotes_swallow_no_row_where_a_space_follows_each_separator():
+    with pytest.raises(SheetError, match="row 2: a quotation mark joins"):
+        read('group; operation; client; name\nG1; A; K1; "One\nG1; A; K2; Two"\n')
+
+
+def test_a_lone_comma_is_no_set_of_flags():
+    titles = "operation;login_type;gateways;rights;software;addresses"
+    (fault,) = read(f"{titles}\nA;W;,;1;Robot;192.0.2.1\n").faults
+    assert "(gateways): ',' is not one of" in fault

@@ -35,7 +35,7 @@ class Answer(NamedTuple):
     faults: list[str]
     """What is wrong with the file itself, such as lost rows."""
     is_typed: bool
-    """Whether the package's `decode` reads it."""
+    """Whether it is whole, and of a type that the spec names."""
 
 
 def _line(schema: Schema, record: Any, texts: list[str]) -> Line:
@@ -79,10 +79,6 @@ def _stated(headers: list[Line], role: str) -> int | None:
     return next((int(text) for text in texts if text.isdecimal() and len(text) < 20), None)
 
 
-def _results_only(line: Line) -> Line:
-    return line._replace(fields=line.fields[-2:], texts=line.texts[-2:])
-
-
 def read_answer(schema: Schema, data: bytes) -> Answer | None:
     """As much of it as there is. None if it is no registration file, or a request with faults."""
     try:
@@ -98,9 +94,7 @@ def read_answer(schema: Schema, data: bytes) -> Answer | None:
         return None if file.faults else Answer(info.name, headers, columns, rows, "", [], [], True)
     remarks = [f"{fault}; the answer only repeats what was sent" for fault in file.unread]
     if file.name != info.name:
-        # Which cell is which, and which is a password, cannot be told.
-        columns, rows = columns[-2:], [_results_only(row) for row in rows]
-        remarks = [f"{file.name} answers a request of no known type; only its results are read"]
+        remarks += [f"{file.name} answers a request of no known type; only its results are read"]
     if file.ends_midline:
         remarks.append("the file ends in the middle of a line, whose result may be cut short")
     accepted = _stated(headers, "accepted")

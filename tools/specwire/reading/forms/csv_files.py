@@ -24,24 +24,30 @@ def _text(data: bytes, legacy: str) -> str:
     return re.sub(r"\r+\n", "\n", text)
 
 
-def _holds_rows(value: str, separator: str, width: int) -> bool:
-    """Prose has a space after its commas; a row has none."""
-    return len(re.findall(f"[{separator}](?! )", value)) >= max(width - 1, 2)
+def _holds_rows(value: str, separator: str, width: int, is_spaced: bool) -> bool:
+    """Prose has a space after its commas; a row has none, unless the file's rows are spaced."""
+    sign = f"[{separator}]" + "(?! )" * (not is_spaced)
+    return len(re.findall(sign, value)) >= max(width - 1, 2)
 
 
 def _split(text: str, separator: str) -> tuple[Sheet, str]:
     """As much as could be read, and what stopped it."""
-    sheet, number = Sheet(is_csv=True), 0
+    sheet, number, is_spaced = Sheet(is_csv=True), 0, False
     # A space beside a quoted cell belongs to no value.
     text = re.sub(f'(?<![" ])" +(?=[{separator}\\r\\n])', '"', text)
-    lines = io.StringIO(text, newline="")
+    lines, start = list(io.StringIO(text, newline="")), 0
     try:
         rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
         for number, row in enumerate(rows, 1):
+            # The reader drops the spaces before a value, which matter in a password.
+            parts = "".join(lines[start : rows.line_num]).rstrip("\r\n").split(separator)
+            padded, start = {part.lstrip(" ") for part in parts if part[:1] == " "}, rows.line_num
+            is_spaced = is_spaced or (len(parts) == len(row) and len(padded) > 1)
             for column, value in enumerate(row, 1):
-                sheet.put(number, column, Cell(re.sub(r'^="([^"]*)"$', r"\1", value)))
+                cell = Cell(re.sub(r'^="([^"]*)"$', r"\1", value), is_padded=value in padded)
+                sheet.put(number, column, cell)
                 # Two stray marks, as for inches or "the same", make one cell of the rows between.
-                if "\n" in value and _holds_rows(value, separator, len(row)):
+                if "\n" in value and _holds_rows(value, separator, len(row), is_spaced):
                     return sheet, f"row {number}: {_JOINED}"
     except csv.Error:
         return sheet, f"row {number + 1}: a quotation mark is not closed at the end of its cell"

@@ -130,7 +130,7 @@ class _Builder:
         self.lines[-1].append(text or cells.EMPTY)
 
     def _option(self, info: FieldInfo) -> tuple[Cell, _Place]:
-        return Cell(self.given[info]), _Place(0, info.tag, f"--set {info.name}")
+        return Cell(self.given[info]).trimmed(), _Place(0, info.tag, f"--set {info.name}")
 
     def _header(self, fields: tuple[FieldInfo, ...], number: int, count: int) -> None:
         row = self.sheet.rows.get(number, {})

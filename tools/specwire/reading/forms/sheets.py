@@ -30,6 +30,16 @@ class Cell(NamedTuple):
     number_format: str = ""
     fault: str = ""
     is_computed: bool = False
+    is_padded: bool = False
+    """Whether spaces were taken from around it."""
+
+    def trimmed(self) -> "Cell":
+        """Without the spaces, visible or not, around a pasted value; and with й as one letter."""
+        if not isinstance(self.value, str):
+            return self
+        text = _EDGES.sub("", self.value)
+        is_padded = self.is_padded or text != self.value
+        return self._replace(value=unicodedata.normalize("NFC", text), is_padded=is_padded)
 
 
 @dataclass
@@ -46,15 +56,9 @@ class Sheet:
     is_csv: bool = False
 
     def put(self, row: int, column: int, cell: Cell) -> None:
-        if isinstance(cell.value, str):
-            cell = cell._replace(value=trimmed(cell.value))
+        cell = cell.trimmed()
         if cell.value not in (None, "") or cell.fault:
             self.rows.setdefault(row, {})[column] = cell
-
-
-def trimmed(text: str) -> str:
-    """Without the spaces, visible or not, around a pasted value; and with й as one letter."""
-    return unicodedata.normalize("NFC", _EDGES.sub("", text))
 
 
 def require_excel() -> None:

@@ -54,7 +54,7 @@ def _flags(text: str, known: dict[str, int | str]) -> int:
             raise ValueError(f"{text!r} is several numbers; write their sum, or their names")
         return _integer(text)
     mask = 0
-    for name in filter(None, re.split(r"[\s,;|+]+", text)):
+    for name in re.findall(r"[^\s,;|+]+", text) or [text]:
         mask |= int(_member(name, known))
     return mask
 
@@ -110,6 +110,8 @@ def field_text(schema: Schema, field: FieldInfo, cell: Cell) -> str:
     if field.kind == "text" and not field.type:
         if cell.is_computed and cell.value == 0:
             raise ValueError("is a formula that gives 0, as it does for an empty cell; mend it")
+        if field.secret and cell.is_padded:
+            raise ValueError(cells.PADDED_SECRET)
         if fault := cells.text_fault(text):
             raise ValueError(fault)
         return text
