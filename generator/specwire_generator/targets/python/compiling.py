@@ -23,6 +23,8 @@ _C_FUNCTION = re.compile(r"^(?:static )?[A-Za-z_][\w ]*[ *\n](\w+)\([^;\n]*\)\s*
 _RUNS_ONCE = re.compile(r"___top_level__$|^CPy(GlobalsInit|Init_|Exec_)|_(vtable|coroutine)_setup$")
 _PRIVATE_ENTRY = re.compile(r"^CPyPy_.*[^_]____[a-z]\w*[^_]$")
 _SETTER = re.compile(r"^(?!CPy).*_set_")
+# Users read a FAST feed; only simulators build, check and write its messages.
+_MAKES_MESSAGE = re.compile(r"___(validation|encoding)___|^CPyPy_.*___messages___|_vectorcall$")
 
 
 class CompileError(Exception):
@@ -54,16 +56,18 @@ def _is_gcc() -> bool:
 
 def _spare_cold_code(source: Path) -> None:
     """Tells gcc which functions not to work hard on. They would take a quarter of its time."""
+    text = source.read_text("utf-8")
+    is_feed = "_fast_reader" in text
 
     def marked(function: re.Match[str]) -> str:
         name = function[1]
         if _RUNS_ONCE.search(name) or _PRIVATE_ENTRY.search(name):
             return f'__attribute__((optimize("O0"))) {function[0]}'
-        if _SETTER.search(name):
+        if _SETTER.search(name) or (is_feed and _MAKES_MESSAGE.search(name)):
             return f'__attribute__((optimize("Og"))) {function[0]}'
         return function[0]
 
-    source.write_text(_C_FUNCTION.sub(marked, source.read_text("utf-8")), "utf-8")
+    source.write_text(_C_FUNCTION.sub(marked, text), "utf-8")
 
 
 def _is_compiled(module: str) -> bool:
