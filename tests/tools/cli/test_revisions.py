@@ -66,7 +66,7 @@ def test_a_live_feed_is_named_once(packets, revision, capsys):
     read = Revisions("moex_fast", Options()).dialect("feed.xml").read
     for packet in packets * 2:
         read(packet)
-    assert capsys.readouterr().remarks == f"feed.xml: read as moex_fast@{revision}\n"
+    assert capsys.readouterr().err == f"feed.xml: read as moex_fast@{revision}\n"
 
 
 def test_a_revision_that_was_named_is_kept():

@@ -49,7 +49,9 @@ def _implied(report: Event, names: dict[Any, str]) -> Iterator[_Implied]:
         # The report itself changes the order: this only gives it the new id.
         yield SYSTEM, "ExecutionReport", answer | {"orig_cl_ord_id": replaced, "exec_type": "E"}
     elif kind == _CANCELED and known and _is_asked_for(report):
-        yield CLIENT, "OrderCancelRequest", terms | {"cl_ord_id": "cancel", "order_id": number}
+        # A report's OrderID is text, and a request's is a number.
+        named = {"order_id": int(number)} if str(number).isdecimal() else {}
+        yield CLIENT, "OrderCancelRequest", terms | {"cl_ord_id": "cancel"} | named
         return
     else:
         return
