@@ -19,13 +19,13 @@ SESSIONS = ("session", "orders", "fix", "spb", "twime")
 # Types and values that users build, subclass or inspect, and code that only awaits or reflects.
 INTERPRETED = {"__init__", "client", "codec", "delivery", "errors", "interface", "options"}
 INTERPRETED |= {"asts_interface", "credentials", "order", "reflected", "view", "views"}
-# To keep the install short, gcc works less on these libraries. The sessions mostly make system calls.
-LIGHTLY_OPTIMISED = {
-    "specwire_runtime.session": "-O1",
-    "specwire_protocols.moex_mfix": "-Og",
-    "specwire_protocols.moex_twime_2": "-Og",
-    "specwire_protocols.spb_registration": "-Og",
-}
+# To keep the install short: the sessions, which mostly make system calls, and little-used codecs.
+LIGHTLY_OPTIMISED = (
+    "specwire_runtime.session.",
+    "specwire_protocols.spb_registration.",
+    "specwire_protocols.moex_twime_2.",
+    "specwire_protocols.moex_mfix.",
+)
 
 
 def session_files():
@@ -82,9 +82,8 @@ def extensions():
     )
     built = compiling["extensions"](packages, sessions)
     for extension in built:
-        level = LIGHTLY_OPTIMISED.get(extension.name.rpartition(".")[0])
-        if level and "-O2" in extension.extra_compile_args:
-            extension.extra_compile_args = [*extension.extra_compile_args, level]
+        if extension.name.startswith(LIGHTLY_OPTIMISED) and "-O2" in extension.extra_compile_args:
+            extension.extra_compile_args = [*extension.extra_compile_args, "-O1"]
     return [*built, column_engine(), untrack, decimals, collect, scan, *stand_ins()]
 
 

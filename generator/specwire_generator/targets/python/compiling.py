@@ -17,14 +17,14 @@ _HOT = {"messages", "lookups", "decoding", "encoding", "validation"}
 # These passes take a sixth of gcc's time, and find little in code that mostly calls Python's API.
 _GCC_SAVINGS = ["-fno-gcse", "-fno-tree-pre", "-fno-schedule-insns2"]
 _GCC_SAVINGS += ["-fno-expensive-optimizations", "--param=ggc-min-heapsize=700000"]
+# Looking for warnings takes a third of it, and nobody reads mypyc's C.
+_GCC_SAVINGS += ["-w", "-ftrack-macro-expansion=0"]
 
 _C_FUNCTION = re.compile(r"^(?:static )?[A-Za-z_][\w ]*[ *\n](\w+)\([^;\n]*\)\s*\{", re.MULTILINE)
 # By mypyc's names: what runs once at import, and the Python entries to private functions.
 _RUNS_ONCE = re.compile(r"___top_level__$|^CPy(GlobalsInit|Init_|Exec_)|_(vtable|coroutine)_setup$")
 _PRIVATE_ENTRY = re.compile(r"^CPyPy_.*[^_]____[a-z]\w*[^_]$")
 _SETTER = re.compile(r"^(?!CPy).*_set_")
-# Users read a FAST feed; only simulators build, check and write its messages.
-_MAKES_MESSAGE = re.compile(r"___(validation|encoding)___|^CPyPy_.*___messages___|_vectorcall$")
 
 
 class CompileError(Exception):
@@ -56,18 +56,16 @@ def _is_gcc() -> bool:
 
 def _spare_cold_code(source: Path) -> None:
     """Tells gcc which functions not to work hard on. They would take a quarter of its time."""
-    text = source.read_text("utf-8")
-    is_feed = "_fast_reader" in text
 
     def marked(function: re.Match[str]) -> str:
         name = function[1]
         if _RUNS_ONCE.search(name) or _PRIVATE_ENTRY.search(name):
             return f'__attribute__((optimize("O0"))) {function[0]}'
-        if _SETTER.search(name) or (is_feed and _MAKES_MESSAGE.search(name)):
+        if _SETTER.search(name):
             return f'__attribute__((optimize("Og"))) {function[0]}'
         return function[0]
 
-    source.write_text(_C_FUNCTION.sub(marked, text), "utf-8")
+    source.write_text(_C_FUNCTION.sub(marked, source.read_text("utf-8")), "utf-8")
 
 
 def _is_compiled(module: str) -> bool:
