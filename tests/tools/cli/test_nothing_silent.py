@@ -13,7 +13,6 @@ import pytest
 import specwire
 from capture_helpers import FEED_B, cli, ethernet, one_of_each, pcap, read, series, udp
 from helpers import run
-from specwire.writing import write_behind
 from specwire_protocols import moex_fix, moex_twime
 
 FRAMES = series(moex_twime, 3)[1]
@@ -141,8 +140,7 @@ def test_one_parquet_file_holds_every_types_table(folder, name):
     assert {column["name"] for column in whole.schema.pandas_metadata["columns"]} == integers
 
 
-def test_json_lines_written_on_a_second_core_are_the_same(folder, monkeypatch):
-    monkeypatch.setattr(write_behind, "BLOCK", 50)
+def test_json_lines_are_the_same_with_jobs(folder):
     cli("moex_twime", "dump", "--out", "one.jsonl")
     cli("moex_twime", "dump", "--out", "two.jsonl", "--jobs", 2)
     assert (folder / "two.jsonl").read_bytes() == (folder / "one.jsonl").read_bytes() != b""

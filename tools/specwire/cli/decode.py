@@ -28,7 +28,6 @@ from ..reading.placed_messages import DEFAULT_SCALE, ENVELOPE_NAMES, Options, Ro
 from ..writing.lenient import Lenient
 from ..writing.message_text import JsonFormat, TableFormat, write_text
 from ..writing.scratch import scratch_folder
-from ..writing.write_behind import written_behind
 from .common import (
     Framing,
     FramingOption,
@@ -296,5 +295,4 @@ def decode(
                 for name, read in inputs:
                     show = loose or shown(revisions.named(name), revisions.codec(name))
                     live = output.isatty() or not os.path.isfile(name)
-                    with written_behind(output, 1 if live else jobs) as behind:
-                        write_text(show, name, read, behind, live=live)
+                    write_text(show, name, read, output, live=live)

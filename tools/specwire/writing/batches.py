@@ -32,7 +32,6 @@ from ..version import __version__
 from . import csv_tables
 from .message_text import JsonFormat, TableFormat, write_text
 from .scratch import scratch_folder
-from .write_behind import written_behind
 
 FORMAT = 1
 STATE = "_specwire"
@@ -157,8 +156,7 @@ def _write(
     else:
         show = (JsonFormat if job.format == "jsonl" else TableFormat)(codec.package, raw=job.raw)
         with stage(f"{job.stem}.{job.format}").open("wb") as file:
-            with written_behind(file, job.threads) as output:
-                write_text(show, job.name, read, output)
+            write_text(show, job.name, read, file)
 
 
 def _publish(staged: Path, target: Path) -> None:
