@@ -203,20 +203,16 @@ class Reader:
         return self._mantissa(name, self.integer(name, -63, 63))
 
     def decimal_or_null(self, name: str) -> Decimal | None:
+        start = self.at
         exponent = self._short(True)
         if exponent == 0:
             return None
-        if exponent < -63 or exponent > 64:
-            return self._odd_decimal(name, exponent)
-        return self._mantissa(name, exponent - 1 if exponent > 0 else exponent)
-
-    def _odd_decimal(self, name: str, short: i64) -> Decimal | None:
-        """One whose exponent is padded to over eight bytes, or out of range."""
-        exponent = self._number(name, True) if short == _LONG else int(short)
-        if exponent == 0:
-            return None
-        exponent = self._in_range(name, exponent - 1 if exponent > 0 else exponent, -63, 63)
-        return self._mantissa(name, exponent)
+        if -63 <= exponent <= 64:
+            return self._mantissa(name, exponent - 1 if exponent > 0 else exponent)
+        # The exponent is padded to over eight bytes, or is out of range.
+        self.at = start
+        padded = self.integer_or_null(name, -63, 63)
+        return None if padded is None else self._mantissa(name, padded)
 
     def join(self, exponent: int, mantissa: int) -> Decimal:
         """A decimal whose parts have operators of their own."""
